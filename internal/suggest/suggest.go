@@ -1,0 +1,43 @@
+// Package suggest words the error for a misspelt name.
+package suggest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+const (
+	longestName = 80 // characters quoted back, and compared
+	longestList = 12 // known names spelt out when none is close
+)
+
+// Unknown returns an error such as: unknown type "revreb" (did you mean "reverb"?)
+func Unknown(what, name string, known []string) error {
+	name = Clip(name)
+	best, distance := "", 1+max(2, len(name)/3)
+	for _, k := range known {
+		if d := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(k)); d < min(distance, len(k)) {
+			best, distance = k, d
+		}
+	}
+	switch {
+	case best != "":
+		return fmt.Errorf("unknown %s %q (did you mean %q?)", what, name, best)
+	case len(known) > 0 && len(known) <= longestList:
+		return fmt.Errorf("unknown %s %q (choose from %s)", what, name, strings.Join(known, ", "))
+	}
+	return fmt.Errorf("unknown %s %q", what, name)
+}
+
+// Clip shortens a user's text to what is fit to quote in a message.
+func Clip(text string) string {
+	count := 0
+	for i := range text {
+		if count++; count > longestName {
+			return text[:i] + "…"
+		}
+	}
+	return text
+}

@@ -1,0 +1,134 @@
+package latencycomp
+
+import (
+	"math/bits"
+	"sync/atomic"
+)
+
+// Delay is a stereo delay line whose length can change while it plays. A change
+// crossfades between the old and the new tap, and the contents are kept.
+//
+// Where the new tap reaches back further than the line remembers, the output is
+// silent until the oldest memory arrives, and that fades in.
+type Delay struct {
+	block, fade int
+
+	reserved Frames               // control thread
+	grown    atomic.Pointer[ring] // waits for the audio thread
+
+	ring     *ring
+	written  int // frames that have entered the ring
+	fadeIn   int // frames still to be faded as they enter
+	now, was Frames
+	fading   int // frames left of the crossfade from was to now
+	running  bool
+}
+
+// ring has a power-of-two length, so that an index wraps with a mask.
+type ring [2][]float32
+
+// NewDelay returns a line for blocks of up to maxBlock frames that crossfades
+// over fade frames. It costs nothing until [Delay.Reserve] gives it memory.
+func NewDelay(maxBlock int, fade Frames) *Delay {
+	return &Delay{block: maxBlock, fade: max(1, int(fade))}
+}
+
+// Splice readies a new line for a signal that is already flowing: it starts
+// with no delay, and fades to the first one asked of it. Control thread,
+// before the first Process.
+func (d *Delay) Splice() { d.running = true }
+
+// Reserve makes room for delays of up to the given length. Control thread.
+func (d *Delay) Reserve(frames Frames) {
+	if frames <= d.reserved {
+		return
+	}
+	// The spare fade keeps the stretch that adopt fades clear of any tap.
+	size := 1 << bits.Len(uint(int(frames)+d.block+d.fade-1))
+	r := &ring{make([]float32, size), make([]float32, size)}
+	clear(r[0]) // Takes the page faults here, not on the audio thread.
+	clear(r[1])
+	d.grown.Store(r)
+	d.reserved = Frames(size - d.block - d.fade)
+}
+
+// Process delays sig in place, by no more than was reserved. The first call
+// takes its length without a fade. Audio thread.
+func (d *Delay) Process(sig [2][]float32, frames Frames) {
+	if d.grown.Load() != nil {
+		d.adopt(d.grown.Swap(nil))
+	}
+	first := !d.running
+	d.running = true
+	if d.ring == nil {
+		return
+	}
+	frames = min(max(frames, 0), Frames(len(d.ring[0])-d.block-d.fade))
+	if first {
+		d.now = frames
+	} else if frames != d.now && d.fading == 0 {
+		d.was, d.now, d.fading = d.now, frames, d.fade
+	}
+	n := len(sig[0])
+	for side := range sig {
+		d.write(d.ring[side], sig[side])
+		d.read(d.ring[side], sig[side])
+	}
+	d.written += n
+	d.fadeIn = max(0, d.fadeIn-n)
+	d.fading = max(0, d.fading-n)
+}
+
+func (d *Delay) write(ring, sig []float32) {
+	mask := len(ring) - 1
+	copied := copy(ring[d.written&mask:], sig)
+	copy(ring, sig[copied:])
+	for i := range min(d.fadeIn, len(sig)) {
+		ring[(d.written+i)&mask] *= 1 - float32(d.fadeIn-i)/float32(d.fade)
+	}
+}
+
+func (d *Delay) read(ring, sig []float32) {
+	mask := len(ring) - 1
+	faded := min(d.fading, len(sig))
+	for i := range faded {
+		from, to := sig[i], sig[i]
+		if d.was > 0 {
+			from = ring[(d.written+i-int(d.was))&mask]
+		}
+		if d.now > 0 {
+			to = ring[(d.written+i-int(d.now))&mask]
+		}
+		sig[i] = to + (from-to)*float32(d.fading-i-1)/float32(d.fade)
+	}
+	if d.now > 0 {
+		rest := sig[faded:]
+		copied := copy(rest, ring[(d.written+faded-int(d.now))&mask:])
+		copy(rest[copied:], ring)
+	}
+}
+
+// adopt moves the contents into a larger ring.
+func (d *Delay) adopt(next *ring) {
+	old := d.ring
+	d.ring = next
+	if old == nil {
+		if d.running {
+			d.fadeIn = d.fade
+		}
+		return
+	}
+	oldMask, mask := len(old[0])-1, len(next[0])-1
+	oldest := max(0, d.written-len(old[0]))
+	for side := range next {
+		for at := oldest; at < d.written; {
+			from := old[side][at&oldMask:]
+			at += copy(next[side][at&mask:], from[:min(len(from), d.written-at)])
+		}
+		if oldest > 0 {
+			for i := range d.fade {
+				next[side][(oldest+i)&mask] *= float32(i) / float32(d.fade)
+			}
+		}
+	}
+}
