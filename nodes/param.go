@@ -1,0 +1,156 @@
+package nodes
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"tutti/internal/ports"
+	"tutti/internal/suggest"
+)
+
+// Kind is what a parameter holds.
+type Kind uint8
+
+// The first four kinds use [Value.Number], and the others [Value.Text].
+const (
+	Number  Kind = iota
+	Integer      // a whole number
+	Switch       // 0 or 1
+	Choice       // an index into Choices
+	File         // a path, absolute by the time a node sees it
+	Steps        // StepCount characters: "." rests, "x" plays, "X" accents
+	Inputs       // device inputs: "1" or "1/2"
+)
+
+// StepCount is the length of a [Steps] pattern.
+const StepCount = 16
+
+// Taper is how a knob's travel maps to a parameter's range.
+type Taper uint8
+
+const (
+	// Linear spreads the range evenly.
+	Linear Taper = iota
+	// Logarithmic gives equal ratios equal travel. Min must be above 0.
+	Logarithmic
+	// FineLow spends most of the travel near Min.
+	FineLow
+	// FineHigh spends most of the travel near Max, as a fader does.
+	FineHigh
+)
+
+// Param describes one parameter.
+type Param struct {
+	Key      string // as in a session: "lookahead_ms"
+	Label    string // as in the window: "Look-ahead"
+	Kind     Kind
+	Unit     string // "dB", "Hz", "ms", "%"
+	Min, Max float64
+	Default  Value
+	Taper    Taper
+	Choices  []string
+	// MinLabel, if set, names a special meaning of Min, such as "off".
+	MinLabel string
+}
+
+// Value is the setting of one parameter.
+type Value struct {
+	Number float64 `json:",omitempty"`
+	Text   string  `json:",omitempty"`
+}
+
+// Values holds a value for each of a type's parameters, in their order. The
+// host never changes one that it has handed out.
+type Values []Value
+
+// Float returns parameter i as a number.
+func (v Values) Float(i int) float64 { return v[i].Number }
+
+// Int returns parameter i as a whole number or a choice.
+func (v Values) Int(i int) int { return int(v[i].Number) }
+
+// On returns parameter i as a switch.
+func (v Values) On(i int) bool { return v[i].Number != 0 }
+
+// Parse reads a value as a user types it, with or without its unit, and checks
+// its range.
+func (p Param) Parse(text string) (Value, error) {
+	switch p.Kind {
+	case Number, Integer:
+		return p.parseNumber(text)
+	case Switch:
+		return parseSwitch(text)
+	case Choice:
+		i := slices.IndexFunc(p.Choices, func(c string) bool { return strings.EqualFold(c, text) })
+		if i < 0 {
+			return Value{}, suggest.Unknown("choice", text, p.Choices)
+		}
+		return Value{Number: float64(i)}, nil
+	case Steps:
+		if len(text) != StepCount || strings.Trim(text, ".xX") != "" {
+			return Value{}, fmt.Errorf(`%q is not %d steps of ".", "x" or "X"`, suggest.Clip(text), StepCount)
+		}
+	case Inputs:
+		pair, err := ports.Parse(text)
+		return Value{Text: pair.String()}, err
+	case File:
+		if strings.ContainsRune(text, 0) {
+			return Value{}, errors.New("a path cannot hold a NUL character")
+		}
+	}
+	return Value{Text: text}, nil
+}
+
+func parseSwitch(text string) (Value, error) {
+	switch strings.ToLower(text) {
+	case "true", "on", "yes", "1":
+		return Value{Number: 1}, nil
+	case "false", "off", "no", "0":
+		return Value{}, nil
+	}
+	return Value{}, fmt.Errorf("%q is neither true nor false", suggest.Clip(text))
+}
+
+func (p Param) parseNumber(text string) (Value, error) {
+	digits := strings.ToLower(strings.TrimSpace(text))
+	digits = strings.TrimSpace(strings.TrimSuffix(digits, strings.ToLower(p.Unit)))
+	if p.MinLabel != "" && digits == p.MinLabel {
+		return Value{Number: p.Min}, nil
+	}
+	digits, thousands := strings.CutSuffix(digits, "k")
+	x, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
+	if thousands {
+		x *= 1000
+	}
+	text = suggest.Clip(text)
+	switch {
+	case errors.Is(err, strconv.ErrSyntax) || math.IsNaN(x):
+		return Value{}, fmt.Errorf("%q is not a number", text)
+	case x < p.Min || x > p.Max:
+		limits := fmt.Sprintf("%s to %s %s", plain(p.Min), plain(p.Max), p.Unit)
+		return Value{}, fmt.Errorf("%s is out of range (%s)", text, strings.TrimSpace(limits))
+	case p.Kind == Integer && x != math.Trunc(x):
+		return Value{}, fmt.Errorf("%s is not a whole number", text)
+	}
+	return Value{Number: x}, nil
+}
+
+// Format writes a value so that Parse reads it back exactly.
+func (p Param) Format(v Value) string {
+	switch p.Kind {
+	case Number, Integer:
+		return plain(v.Number)
+	case Switch:
+		return strconv.FormatBool(v.Number != 0)
+	case Choice:
+		return p.Choices[int(v.Number)]
+	default:
+		return v.Text
+	}
+}
+
+func plain(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
