@@ -29,3 +29,9 @@ func (a *Adapter) Process(s Stereo) {
 		}
 	}
 }
+
+// Reset empties the adapter.
+func (a *Adapter) Reset() {
+	Clear(a.block)
+	a.at = 0
+}

@@ -1,0 +1,37 @@
+package audiofile
+
+/*
+// miniaudio, which malgo compiles into the program, holds a maintained MP3
+// decoder that malgo has no Go binding for.
+int ma_dr_mp3dec_decode_frame(void *state, const void *packet, int size, void *samples, void *info);
+*/
+import "C"
+
+import (
+	"unsafe"
+
+	_ "github.com/gen2brain/malgo" // Links the decoder.
+)
+
+// mp3Codec decodes one packet after another. The zero value is ready.
+type mp3Codec struct {
+	state [2048]uint64 // opaque; the decoder needs 6,668 bytes
+	info  [16]int32    // likewise 20 bytes, of which the second word is the channels
+	pcm   [2 * 1152]int16
+}
+
+func (c *mp3Codec) reset() { c.state = [len(c.state)]uint64{} }
+
+// decode appends a packet's interleaved samples to dst; none if it is damaged.
+func (c *mp3Codec) decode(dst []float32, packet []byte, channels int) []float32 {
+	frames := int(C.ma_dr_mp3dec_decode_frame(
+		unsafe.Pointer(&c.state), unsafe.Pointer(&packet[0]), C.int(len(packet)),
+		unsafe.Pointer(&c.pcm), unsafe.Pointer(&c.info)))
+	stored := int(c.info[1])
+	for i := range frames {
+		for side := range channels {
+			dst = append(dst, float32(c.pcm[i*stored+min(side, stored-1)])/(1<<15))
+		}
+	}
+	return dst
+}

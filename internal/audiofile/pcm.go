@@ -1,0 +1,77 @@
+package audiofile
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+)
+
+// pcmPiece is how many bytes are read at once.
+const pcmPiece = 32 << 10
+
+// sampleFormat is how one uncompressed sample is stored.
+type sampleFormat struct {
+	size      int // bytes
+	float     bool
+	unsigned  bool
+	bigEndian bool
+}
+
+// pcm decodes the sample data of a WAV or AIFF file.
+type pcm struct {
+	r *Reader
+	sampleFormat
+	offset  int64
+	raw     []byte
+	samples []float32
+}
+
+// newPCM reads size bytes from the offset, or as many as the file has.
+func newPCM(r *Reader, f sampleFormat, offset, size int64) (*pcm, error) {
+	if f.float && f.size != 4 && f.size != 8 || !f.float && (f.size < 1 || f.size > 4) {
+		return nil, fmt.Errorf("samples of %d bits are not supported", 8*f.size)
+	}
+	if present := max(0, r.source.Size()-offset); size > present {
+		r.warn("the file is shorter than its header says; playing what is there")
+		size = present
+	}
+	frame := f.size * r.Channels
+	r.Frames = Frames(size / int64(frame))
+	n := pcmPiece / frame
+	return &pcm{r, f, offset, make([]byte, n*frame), make([]float32, n*r.Channels)}, nil
+}
+
+func (p *pcm) piece(at Frames) ([]float32, Frames) {
+	n, _ := p.r.source.ReadAt(p.raw, p.offset+int64(at)*int64(p.size*p.r.Channels))
+	frames := min(Frames(n/p.size/p.r.Channels), p.r.Frames-at)
+	samples := p.samples[:int(frames)*p.r.Channels]
+	for i := range samples {
+		samples[i] = p.decode(p.raw[i*p.size:][:p.size])
+	}
+	return samples, pcmPiece
+}
+
+func (f sampleFormat) decode(b []byte) float32 {
+	var word uint64 // the sample, in the top bits
+	switch {
+	case f.bigEndian:
+		for i, x := range b {
+			word |= uint64(x) << (56 - 8*i)
+		}
+	case f.size == 4:
+		word = uint64(binary.LittleEndian.Uint32(b)) << 32
+	default:
+		for _, x := range b {
+			word = word>>8 | uint64(x)<<56
+		}
+	}
+	switch {
+	case f.float && f.size == 8:
+		return float32(math.Float64frombits(word))
+	case f.float:
+		return math.Float32frombits(uint32(word >> 32))
+	case f.unsigned:
+		word ^= 1 << 63
+	}
+	return float32(int32(word>>32)) / (1 << 31)
+}

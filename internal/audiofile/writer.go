@@ -1,0 +1,124 @@
+package audiofile
+
+import (
+	"encoding/binary"
+	"io"
+	"math"
+	"math/rand/v2"
+
+	"tutti/internal/dsp"
+	"tutti/latencycomp"
+)
+
+// Depth is the bits in a written sample: 16 or 24 are dithered integers, and
+// 32 is float.
+type Depth int
+
+// Float32 keeps every sample exactly.
+const Float32 Depth = 32
+
+// RIFFLimit is the size at which a file has to become RF64.
+const RIFFLimit = math.MaxUint32
+
+const ds64Size = 28
+
+// Writer writes a stereo WAV file. After each Commit, the file is whole as it
+// stands, so a crash loses only what came later.
+type Writer struct {
+	// Limit is the size past which the file turns into RF64.
+	Limit int64
+
+	file   io.WriterAt
+	rate   latencycomp.Rate
+	depth  Depth
+	frames Frames
+	start  int64 // offset of the audio
+	dither *rand.Rand
+	buffer []byte
+}
+
+// NewWriter starts a file. The dither is seeded, so output can be reproduced.
+func NewWriter(file io.WriterAt, rate latencycomp.Rate, depth Depth) (*Writer, error) {
+	w := &Writer{Limit: RIFFLimit, file: file, rate: rate, depth: depth, dither: rand.New(rand.NewPCG(1, 2))}
+	w.start = int64(len(w.header()))
+	return w, w.Commit()
+}
+
+// Frames returns how many frames have been written.
+func (w *Writer) Frames() Frames { return w.frames }
+
+func (w *Writer) frameSize() int64 { return 2 * int64(w.depth) / 8 }
+
+// Write appends audio. After an error, Commit still covers what was written.
+func (w *Writer) Write(audio dsp.Stereo) error {
+	b := w.buffer[:0]
+	for i := range audio[0] {
+		b = w.encode(w.encode(b, audio[0][i]), audio[1][i])
+	}
+	w.buffer = b
+	n, err := w.file.WriteAt(b, w.start+int64(w.frames)*w.frameSize())
+	w.frames += Frames(int64(n) / w.frameSize())
+	return err
+}
+
+func (w *Writer) encode(b []byte, x float32) []byte {
+	if w.depth == Float32 {
+		return binary.LittleEndian.AppendUint32(b, math.Float32bits(x))
+	}
+	// Triangular noise of one step each way makes the rounding error
+	// independent of the signal.
+	full := float64(int(1) << (w.depth - 1))
+	noisy := float64(x)*full + w.dither.Float64() - w.dither.Float64()
+	word := int32(min(max(math.Round(noisy), -full), full-1))
+	for shift := Depth(0); shift < w.depth; shift += 8 {
+		b = append(b, byte(word>>shift))
+	}
+	return b
+}
+
+// Commit brings the header up to date.
+func (w *Writer) Commit() error {
+	_, err := w.file.WriteAt(w.header(), 0)
+	return err
+}
+
+// header is the same length in both forms: a JUNK chunk keeps the place of the
+// ds64 chunk, so no audio has to move when the file turns into RF64.
+func (w *Writer) header() []byte {
+	le := binary.LittleEndian
+	data := uint64(int64(w.frames) * w.frameSize())
+	riff := uint64(w.start) - 8 + data
+	large := w.start+int64(data) > w.Limit
+	size32 := func(b []byte, size uint64) []byte {
+		if large {
+			size = inDS64
+		}
+		return le.AppendUint32(b, uint32(size))
+	}
+
+	b := w.buffer[:0]
+	if large {
+		b = append(size32(append(b, "RF64"...), riff), "WAVEds64"...)
+		b = le.AppendUint32(b, ds64Size)
+		b = le.AppendUint64(le.AppendUint64(le.AppendUint64(b, riff), data), uint64(w.frames))
+		b = le.AppendUint32(b, 0)
+	} else {
+		b = append(size32(append(b, "RIFF"...), riff), "WAVEJUNK"...)
+		b = append(le.AppendUint32(b, ds64Size), make([]byte, ds64Size)...)
+	}
+
+	tag, formatSize := uint16(wavInteger), uint32(16)
+	if w.depth == Float32 {
+		tag, formatSize = wavFloat, 18
+	}
+	b = le.AppendUint32(append(b, "fmt "...), formatSize)
+	b = le.AppendUint16(le.AppendUint16(b, tag), 2)
+	b = le.AppendUint32(le.AppendUint32(b, uint32(w.rate)), uint32(int64(w.rate)*w.frameSize()))
+	b = le.AppendUint16(le.AppendUint16(b, uint16(w.frameSize())), uint16(w.depth))
+	if w.depth == Float32 {
+		b = le.AppendUint16(b, 0)
+		b = size32(le.AppendUint32(append(b, "fact"...), 4), uint64(w.frames))
+	}
+	w.buffer = size32(append(b, "data"...), data)
+	return w.buffer
+}

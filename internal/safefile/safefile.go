@@ -1,0 +1,79 @@
+// Package safefile replaces files so that a crash leaves the old or the new
+// one whole, and turns a user's text into file names.
+package safefile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Pending is a file that takes the place of another once it is complete.
+type Pending struct {
+	*os.File
+	target string
+}
+
+// Create starts a file that will replace path. A link is followed, and an
+// existing file's permissions are kept.
+func Create(path string) (*Pending, error) {
+	if real, err := filepath.EvalSymlinks(path); err == nil {
+		path = real
+	}
+	old, err := os.Stat(path)
+	if err == nil && !old.Mode().IsRegular() {
+		return nil, fmt.Errorf("cannot write %s: it is not a regular file", path)
+	}
+	scratch := filepath.Join(filepath.Dir(path), ".tutti-"+rand.Text()[:10]+".tmp")
+	file, err := os.OpenFile(scratch, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, Explain("write", path, err)
+	}
+	if old != nil {
+		_ = file.Chmod(old.Mode().Perm()) // Some file systems have no modes.
+	}
+	return &Pending{file, path}, nil
+}
+
+// Commit puts the file in its place.
+func (p *Pending) Commit() error {
+	err := errors.Join(p.Sync(), p.Close())
+	if err == nil {
+		err = os.Rename(p.Name(), p.target)
+	}
+	return Explain("write", p.target, err)
+}
+
+// Discard removes the file, unless it was committed.
+func (p *Pending) Discard() {
+	_ = p.Close()
+	_ = os.Remove(p.Name())
+}
+
+// Write replaces a file's content.
+func Write(path string, data []byte) error {
+	p, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer p.Discard()
+	if _, err := p.Write(data); err != nil {
+		return Explain("write", path, err)
+	}
+	return p.Commit()
+}
+
+// Explain words a file error as "cannot VERB PATH: CAUSE", with the path that
+// the user knows and without the name of a system call. Nil stays nil.
+func Explain(verb, path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
+}
