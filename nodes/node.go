@@ -27,6 +27,8 @@ type Setup struct {
 	MaxBlock int
 	Values   Values
 	Remote   Remote
+	// Device is the latency to begin with; each block has the current one.
+	Device DeviceLatency
 	// Offline means that no clock is running, so Process may wait for a disk.
 	Offline bool
 }
@@ -58,7 +60,10 @@ type Block struct {
 	Audio [2][]float32
 	// Side is the side input, aligned with Audio; see [Side]. Its slices are
 	// nil while nothing is connected.
-	Side   [2][]float32
+	Side [2][]float32
+	// Send goes to the ports named by a [DeviceLoop] node's [Outputs]
+	// parameter. It starts out silent.
+	Send   [2][]float32
 	Values Values
 
 	// Sync is the transport at the first frame entering the node. Behind L
@@ -70,10 +75,18 @@ type Block struct {
 	// HostTime is when the first frame that the node puts out reaches the
 	// host's output buffer. It never goes back.
 	HostTime latencycomp.HostTime
-	// InputLatency and OutputLatency are the device's. Add OutputLatency to
-	// HostTime for the time at which the frame is heard.
-	InputLatency, OutputLatency Frames
+	Device   DeviceLatency
 }
+
+// DeviceLatency is how late the device is, converters included.
+type DeviceLatency struct {
+	Input Frames `json:"input"`
+	// Output, added to [Block.HostTime], gives the time a frame is heard.
+	Output Frames `json:"output"`
+}
+
+// RoundTrip returns the time from an output buffer back to an input buffer.
+func (d DeviceLatency) RoundTrip() Frames { return d.Input + d.Output }
 
 // Len returns the number of frames in the block.
 func (b *Block) Len() int { return len(b.Audio[0]) }

@@ -24,6 +24,7 @@ const (
 	File         // a path, absolute by the time a node sees it
 	Steps        // StepCount characters: "." rests, "x" plays, "X" accents
 	Inputs       // device inputs: "1" or "1/2"
+	Outputs      // device outputs, likewise
 )
 
 // StepCount is the length of a [Steps] pattern.
@@ -94,7 +95,7 @@ func (p Param) Parse(text string) (Value, error) {
 		if len(text) != StepCount || strings.Trim(text, ".xX") != "" {
 			return Value{}, fmt.Errorf(`%q is not %d steps of ".", "x" or "X"`, suggest.Clip(text), StepCount)
 		}
-	case Inputs:
+	case Inputs, Outputs:
 		pair, err := ports.Parse(text)
 		return Value{Text: pair.String()}, err
 	case File:

@@ -36,6 +36,9 @@ const (
 	Sidechain
 	// DeviceInput is the ports named by the node's [Inputs] parameter.
 	DeviceInput
+	// DeviceLoop is those ports too, as the return of what the node writes to
+	// [Block.Send]. A return is late by the loop itself, so it is not delayed.
+	DeviceLoop
 )
 
 // Display says what the window draws beside a node's knobs.

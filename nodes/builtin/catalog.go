@@ -1,0 +1,27 @@
+// Package builtin holds the nodes that come with Tutti, one to a file.
+//
+// In each file, a block of constants numbers the parameters, and a
+// [nodes.Type] describes them under the same numbers.
+package builtin
+
+import "tutti/nodes"
+
+// Catalog returns the built-in types, in the order of the node list.
+func Catalog() nodes.Catalog {
+	return nodes.Catalog{
+		&inputType, &playerType, &drumsType, &clickType,
+		&eqType, &filterType, &driveType, &spectralType,
+		&compressorType, &gateType, &limiterType,
+		&chorusType, &tremoloType, &delayType, &reverbType,
+		&utilityType, &insertType, &latencyType, &remoteType,
+	}
+}
+
+// The categories of the node list.
+const (
+	sources  = "Sources"
+	tone     = "Tone"
+	dynamics = "Dynamics"
+	motion   = "Time and space"
+	tools    = "Tools"
+)

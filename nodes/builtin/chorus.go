@@ -1,0 +1,75 @@
+package builtin
+
+import (
+	"math"
+	"time"
+
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	chorusRate = iota
+	chorusDepth
+	chorusDelay
+	chorusFeedback
+	chorusMix
+)
+
+const chorusLongest = 30 // ms
+
+var chorusType = nodes.Type{
+	Name: "chorus", Title: "Chorus", Category: motion,
+	Summary: "Chorus, flanger and vibrato",
+	Params: []nodes.Param{
+		chorusRate:     hertz("rate_hz", "Rate", 0.05, 0.7, 10),
+		chorusDepth:    percent("depth", "Depth", 30),
+		chorusDelay:    millis("delay_ms", "Delay", 1, 12, chorusLongest),
+		chorusFeedback: number("feedback", "Feedback", "%", -90, 0, 90, nodes.Linear),
+		chorusMix:      percent("mix", "Mix", 45),
+	},
+	Presets: []nodes.Preset{
+		preset("Shimmer", "rate_hz=1.4 depth=18 delay_ms=9"), preset("Deep", "rate_hz=0.35 depth=55 delay_ms=20 mix=50"),
+		preset("Flanger", "rate_hz=0.18 depth=85 delay_ms=2.5 feedback=65 mix=50"),
+		preset("Vibrato", "rate_hz=5.5 depth=25 delay_ms=4 mix=100"),
+	},
+	New: func() nodes.Node { return &chorus{} },
+}
+
+// chorus sweeps a short delay, with the two sides a quarter cycle apart.
+type chorus struct {
+	lines                       [2]dsp.Line
+	phase                       float64
+	depth, delay, feedback, mix dsp.Ramp
+}
+
+func (n *chorus) Prepare(s nodes.Setup) error {
+	ramps(s.Rate, &n.feedback, &n.mix)
+	// These two bend the pitch as they move, so they move slowly.
+	n.depth = dsp.NewRampOver(s.Rate.Frames(50 * time.Millisecond))
+	n.delay = n.depth
+	for i := range n.lines {
+		n.lines[i] = dsp.NewLine(2 * chorusLongest * int(s.Rate) / 1000)
+	}
+	return nil
+}
+
+func (n *chorus) Process(b *nodes.Block) {
+	v := b.Values
+	n.depth.Set(shareOf(v, chorusDepth))
+	n.delay.Set(float32(framesOf(v, chorusDelay, b.Sync.Rate)))
+	n.feedback.Set(shareOf(v, chorusFeedback))
+	n.mix.Set(shareOf(v, chorusMix))
+	step := 2 * math.Pi * v.Float(chorusRate) / float64(b.Sync.Rate)
+	for i := range b.Len() {
+		sin, cos := math.Sincos(n.phase)
+		n.phase += step
+		depth, delay, feedback, mix := n.depth.Next(), n.delay.Next(), n.feedback.Next(), n.mix.Next()
+		for s, sweep := range [2]float32{float32(sin), float32(cos)} {
+			dry, wet := b.Audio[s][i], n.lines[s].ReadBetween(max(2, delay*(1+depth*sweep)))
+			n.lines[s].Write(dry + wet*feedback)
+			b.Audio[s][i] = dsp.Lerp(dry, wet, mix)
+		}
+	}
+	n.phase = math.Mod(n.phase, 2*math.Pi)
+}

@@ -1,0 +1,100 @@
+package builtin
+
+import (
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	compressorThreshold = iota
+	compressorRatio
+	compressorAttack
+	compressorRelease
+	compressorKnee
+	compressorMakeup
+	compressorMix
+)
+
+var compressorType = nodes.Type{
+	Name: "compressor", Title: "Compressor", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction,
+	Summary: "Evens out levels, or ducks under a sidechain",
+	Params: []nodes.Param{
+		compressorThreshold: decibels("threshold_db", "Threshold", -60, -20, 0),
+		compressorRatio:     number("ratio", "Ratio", ":1", 1, 4, 20, nodes.Logarithmic),
+		compressorAttack:    millis("attack_ms", "Attack", 0, 5, 200),
+		compressorRelease:   millis("release_ms", "Release", 5, 120, 2000),
+		compressorKnee:      decibels("knee_db", "Knee", 0, 6, 24),
+		compressorMakeup:    decibels("makeup_db", "Make-up", 0, 0, 24),
+		compressorMix:       percent("mix", "Mix", 100),
+	},
+	Presets: []nodes.Preset{
+		preset("Glue", "threshold_db=-16 ratio=2 attack_ms=30 release_ms=200 makeup_db=2"),
+		preset("Vocal", "threshold_db=-24 ratio=3 attack_ms=4 release_ms=80 makeup_db=6"),
+		preset("Sustain", "threshold_db=-40 ratio=8 attack_ms=12 release_ms=400 makeup_db=16"),
+		preset("Pump", "threshold_db=-32 ratio=10 attack_ms=1 release_ms=160"),
+	},
+	New: func() nodes.Node { return &compressor{} },
+}
+
+// compressor smooths the reduction, in decibels, in two steps: a peak hold that
+// falls at the release rate, then the attack. So the attack time holds on any
+// waveform, and both sides always get one gain.
+type compressor struct {
+	reduction
+	threshold, slope, makeup, mix dsp.Ramp
+	held, cut                     float32
+}
+
+func (n *compressor) Prepare(s nodes.Setup) error {
+	ramps(s.Rate, &n.threshold, &n.slope, &n.makeup, &n.mix)
+	return nil
+}
+
+func (n *compressor) Process(b *nodes.Block) {
+	v := b.Values
+	n.threshold.Set(float32(v.Float(compressorThreshold)))
+	n.slope.Set(float32(1 - 1/v.Float(compressorRatio)))
+	n.makeup.Set(gainOf(v, compressorMakeup))
+	n.mix.Set(shareOf(v, compressorMix))
+	attack := dsp.Lag(framesOf(v, compressorAttack, b.Sync.Rate))
+	release := dsp.Lag(framesOf(v, compressorRelease, b.Sync.Rate))
+	knee := float32(v.Float(compressorKnee))
+	// Below this the logarithm can be spared.
+	quiet := dsp.Gain(min(v.Float(compressorThreshold), float64(n.threshold.Value())) - float64(knee)/2)
+
+	key, lowest := keyOf(b), float32(1)
+	for i := range b.Len() {
+		threshold, slope := n.threshold.Next(), n.slope.Next()
+		var want float32
+		if level := dsp.Level(key, i); level > quiet {
+			want = slope * overKnee(float32(dsp.Decibels(level))-threshold, knee)
+		}
+		n.held = max(want, n.held+(want-n.held)*release)
+		n.cut += (n.held - n.cut) * attack
+		gain := float32(1)
+		if n.cut > 1e-6 {
+			gain = dsp.Gain(float64(-n.cut))
+		}
+		lowest = min(lowest, gain)
+		gain = dsp.Lerp(1, gain*n.makeup.Next(), n.mix.Next())
+		b.Audio[0][i] *= gain
+		b.Audio[1][i] *= gain
+	}
+	n.show(lowest)
+}
+
+// overKnee is max(0, over), with its corner rounded across the knee's width.
+func overKnee(over, knee float32) float32 {
+	if into := over + knee/2; into > 0 && into < knee {
+		return into * into / (2 * knee)
+	}
+	return max(0, over)
+}
+
+// keyOf returns what a detector listens to: the sidechain, if there is one.
+func keyOf(b *nodes.Block) dsp.Stereo {
+	if b.Side[0] != nil {
+		return b.Side
+	}
+	return b.Audio
+}

@@ -1,0 +1,104 @@
+package builtin
+
+import (
+	"math"
+	"time"
+
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	delayDivision = iota
+	delayFeedback
+	delayTone
+	delayPingPong
+	delayMix
+)
+
+// delaySeconds is the longest echo. A longer note is halved until it fits, so
+// that it stays on the beat.
+const delaySeconds = 5
+
+var delayType = nodes.Type{
+	Name: "delay", Title: "Delay", Category: motion,
+	Summary: "Echoes in time with the tempo",
+	Params: []nodes.Param{
+		delayDivision: choice("division", "Time", dottedEighth, divisionNames...),
+		delayFeedback: number("feedback", "Feedback", "%", 0, 35, 98, nodes.Linear),
+		delayTone:     hertz("tone_hz", "Tone", 500, 5000, 20000),
+		delayPingPong: toggle("ping_pong", "Ping-pong"),
+		delayMix:      percent("mix", "Mix", 25),
+	},
+	Presets: []nodes.Preset{
+		preset("Slapback", "division=1/16 feedback=5 mix=30"), preset("Dub", "division=1/4. feedback=75 tone_hz=1600 mix=40"),
+		preset("Ping-pong", "division=1/8 feedback=50 ping_pong=true mix=35"), preset("On a bus", "mix=100"),
+	},
+	New: func() nodes.Node { return &delay{} },
+}
+
+// delay crossfades to a new time instead of sliding, so that a tapped tempo
+// does not bend the pitch of the echoes.
+type delay struct {
+	lines                      [2]dsp.Line
+	dull                       [2]float32
+	now, was                   int
+	old, feedback, tone, cross dsp.Ramp
+	blend                      wetDry
+}
+
+func (n *delay) Prepare(s nodes.Setup) error {
+	ramps(s.Rate, &n.feedback, &n.tone, &n.cross, &n.blend.dry, &n.blend.wet)
+	n.old = dsp.NewRampOver(s.Rate.Frames(40 * time.Millisecond))
+	for i := range n.lines {
+		n.lines[i] = dsp.NewLine(delaySeconds * int(s.Rate))
+	}
+	return nil
+}
+
+func (n *delay) Process(b *nodes.Block) {
+	v, rate := b.Values, float64(b.Sync.Rate)
+	n.feedback.Set(shareOf(v, delayFeedback))
+	n.tone.Set(dsp.Lag(rate / (2 * math.Pi * v.Float(delayTone))))
+	n.cross.Set(float32(v.Float(delayPingPong)))
+	n.blend.set(shareOf(v, delayMix))
+	frames := divisionBeats[v.Int(delayDivision)] * b.Sync.FramesPerBeat()
+	for frames > delaySeconds*rate {
+		frames /= 2
+	}
+	if want := int(math.Round(frames)); n.now == 0 {
+		n.now = want
+	} else if want != n.now && !n.old.Moving() {
+		n.was, n.now = n.now, want
+		n.old.Jump(1)
+		n.old.Set(0)
+	}
+
+	for i := range b.Len() {
+		old, tone, feedback, cross := n.old.Next(), n.tone.Next(), n.feedback.Next(), n.cross.Next()
+		for s := range n.lines {
+			echo := dsp.Lerp(n.lines[s].Read(n.now), n.lines[s].Read(n.was), old)
+			n.dull[s] += (echo - n.dull[s]) * tone
+		}
+		left, right := b.Audio[0][i], b.Audio[1][i]
+		backLeft, backRight := n.dull[0]*feedback, n.dull[1]*feedback
+		n.lines[0].Write(dsp.Lerp(left+backLeft, (left+right)/2+backRight, cross))
+		n.lines[1].Write(dsp.Lerp(right+backRight, backLeft, cross))
+		n.blend.mix(b.Audio, i, n.dull)
+	}
+}
+
+// wetDry is the mix knob of an effect that adds a tail. The dry sound stays at
+// unity up to the middle, so that adding echoes does not turn the player down.
+type wetDry struct{ dry, wet dsp.Ramp }
+
+func (w *wetDry) set(mix float32) {
+	w.dry.Set(min(1, 2-2*mix))
+	w.wet.Set(min(1, 2*mix))
+}
+
+func (w *wetDry) mix(audio dsp.Stereo, i int, tail [2]float32) {
+	dry, wet := w.dry.Next(), w.wet.Next()
+	audio[0][i] = audio[0][i]*dry + tail[0]*wet
+	audio[1][i] = audio[1][i]*dry + tail[1]*wet
+}

@@ -1,0 +1,112 @@
+package builtin
+
+import (
+	"math"
+
+	"tutti/internal/dsp"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+const (
+	driveAmount = iota
+	driveWarmth
+	driveTone
+	driveOutput
+	driveMix
+)
+
+var driveType = nodes.Type{
+	Name: "drive", Title: "Drive", Category: tone,
+	Summary: "Overdrive, oversampled 16 times",
+	Params: []nodes.Param{
+		driveAmount: decibels("drive_db", "Drive", 0, 12, 30),
+		driveWarmth: percent("warmth", "Warmth", 0),
+		driveTone:   withMin("off", number("tone", "Darken", "%", 0, 0, 100, nodes.Linear)),
+		driveOutput: decibels("output_db", "Output", -30, -6, 12),
+		driveMix:    percent("mix", "Mix", 100),
+	},
+	Presets: []nodes.Preset{
+		preset("Tape", "drive_db=5 warmth=20 tone=12 output_db=-4"),
+		preset("Crunch", "drive_db=20 warmth=50 tone=40 output_db=-10"),
+		preset("Lead", "drive_db=30 warmth=30 tone=50 output_db=-13"),
+		preset("Parallel grit", "drive_db=26 output_db=-12 mix=35"),
+	},
+	New: func() nodes.Node { return &drive{} },
+}
+
+// drive bends the signal by x/√(1+x²). Warmth shifts it off centre, which adds
+// even harmonics.
+type drive struct {
+	amount, bias, output, mix dsp.Ramp
+	tone                      dsp.Filter
+	dryLine                   *latencycomp.Delay
+	dry                       dsp.Stereo
+	dcLag                     float32
+	sides                     [2]driveSide
+}
+
+type driveSide struct {
+	oversampler *dsp.Oversampler
+	last, root  float64 // the previous input, and √(1+last²)
+	dc          float32
+}
+
+func (n *drive) Prepare(s nodes.Setup) error {
+	ramps(s.Rate, &n.amount, &n.bias, &n.output, &n.mix)
+	n.tone, n.dry = dsp.NewFilter(s.Rate), dsp.NewStereo(s.MaxBlock)
+	n.dryLine = latencycomp.NewDelay(s.MaxBlock, 0)
+	n.dryLine.Reserve(dsp.OversamplerDelay)
+	n.dcLag = dsp.Lag(float64(s.Rate) / (2 * math.Pi * 5))
+	bias := float64(shareOf(s.Values, driveWarmth) / 2)
+	for i := range n.sides {
+		n.sides[i] = driveSide{oversampler: dsp.NewOversampler(), last: bias, root: math.Sqrt(1 + bias*bias)}
+	}
+	s.Remote.Send(nodes.LatencyReport(dsp.OversamplerDelay))
+	return nil
+}
+
+func (n *drive) Process(b *nodes.Block) {
+	v := b.Values
+	n.amount.Set(gainOf(v, driveAmount))
+	n.bias.Set(shareOf(v, driveWarmth) / 2)
+	n.output.Set(gainOf(v, driveOutput))
+	n.mix.Set(1 - shareOf(v, driveMix))
+	tone := dsp.Design(dsp.LowPass, b.Sync.Rate, 20000*math.Exp2(-v.Float(driveTone)/22), math.Sqrt2/2, 0)
+	if !v.On(driveTone) {
+		tone = tone.Wire()
+	}
+	n.tone.Set(tone)
+
+	dry := dsp.Copy(n.dry, b.Audio)
+	n.dryLine.Process(dry, dsp.OversamplerDelay)
+	n.amount.Apply(b.Audio)
+	for i := range b.Len() {
+		bias := float64(n.bias.Next())
+		for s := range n.sides {
+			side := &n.sides[s]
+			y := side.bend(b.Audio[s][i], bias)
+			side.dc += (y - side.dc) * n.dcLag
+			b.Audio[s][i] = y - side.dc
+		}
+	}
+	n.tone.Process(b.Audio)
+	n.output.Apply(b.Audio)
+	n.mix.Blend(b.Audio, dry)
+}
+
+// bend takes the curve's mean between each sample and the one before, which
+// damps the harmonics that even 16 times the rate would fold back. For this
+// curve the mean is (a+b)/(√(1+a²)+√(1+b²)), with no division by a-b.
+func (s *driveSide) bend(x float32, bias float64) float32 {
+	var fast [dsp.Oversampling]float32
+	s.oversampler.Up(x, &fast)
+	rest := bias / math.Sqrt(1+bias*bias)
+	for i, sample := range fast {
+		now := float64(sample) + bias
+		root := math.Sqrt(1 + now*now)
+		fast[i] = float32((now+s.last)/(root+s.root) - rest)
+		s.last, s.root = now, root
+	}
+	return s.oversampler.Down(&fast)
+}

@@ -1,0 +1,73 @@
+package builtin
+
+import (
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	gateThreshold = iota
+	gateAttack
+	gateHold
+	gateRelease
+	gateFloor
+)
+
+var gateType = nodes.Type{
+	Name: "gate", Title: "Gate", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction,
+	Summary: "Silences hum between notes, or chops to a sidechain",
+	Params: []nodes.Param{
+		gateThreshold: decibels("threshold_db", "Threshold", -90, -45, 0),
+		gateAttack:    millis("attack_ms", "Attack", 0.1, 1, 200),
+		gateHold:      millis("hold_ms", "Hold", 0, 40, 2000),
+		gateRelease:   millis("release_ms", "Release", 5, 100, 4000),
+		gateFloor:     withMin("-inf", number("floor_db", "Closed at", "dB", dsp.Silence, dsp.Silence, 0, nodes.FineHigh)),
+	},
+	Presets: []nodes.Preset{
+		preset("Amp hum", "threshold_db=-55 release_ms=250"),
+		preset("Tight drums", "threshold_db=-24 attack_ms=0.2 hold_ms=25 release_ms=50"),
+		preset("Gentle", "threshold_db=-40 attack_ms=5 hold_ms=150 release_ms=600 floor_db=-12"),
+	},
+	New: func() nodes.Node { return &gate{} },
+}
+
+// gateHysteresis is how far, 4 dB, the level must fall below the threshold
+// before the gate closes. Without it a fading note chatters.
+const gateHysteresis = 0.63
+
+type gate struct {
+	reduction
+	floor   dsp.Ramp
+	open    float32 // from 0 to 1
+	holding int
+}
+
+func (n *gate) Prepare(s nodes.Setup) error {
+	n.floor = dsp.NewRamp(s.Rate)
+	return nil
+}
+
+func (n *gate) Process(b *nodes.Block) {
+	v, rate := b.Values, b.Sync.Rate
+	n.floor.Set(gainOf(v, gateFloor))
+	threshold, hold := gainOf(v, gateThreshold), 1+int(framesOf(v, gateHold, rate))
+	attack, release := float32(1/framesOf(v, gateAttack, rate)), float32(1/framesOf(v, gateRelease, rate))
+
+	key, lowest := keyOf(b), float32(1)
+	for i := range b.Len() {
+		if level := dsp.Level(key, i); level >= threshold || n.holding > 0 && level >= threshold*gateHysteresis {
+			n.holding = hold
+		}
+		if n.holding > 0 {
+			n.holding--
+			n.open = min(1, n.open+attack)
+		} else {
+			n.open = max(0, n.open-release)
+		}
+		gain := dsp.Lerp(n.floor.Next(), 1, n.open*n.open)
+		lowest = min(lowest, gain)
+		b.Audio[0][i] *= gain
+		b.Audio[1][i] *= gain
+	}
+	n.show(lowest)
+}

@@ -1,0 +1,42 @@
+package builtin
+
+import (
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	inputChannels = iota
+	inputGain
+)
+
+var inputType = nodes.Type{
+	Name: "input", Title: "Input", Category: sources, Source: true, Side: nodes.DeviceInput,
+	Summary: "A microphone or instrument on the audio device",
+	Params: []nodes.Param{
+		inputChannels: text("channels", "Inputs", nodes.Inputs, "1"),
+		inputGain:     level("gain_db", "Gain", 0),
+	},
+	Presets: []nodes.Preset{
+		preset("Input 1", "channels=1"), preset("Input 2", "channels=2"), preset("Stereo", "channels=1/2"),
+	},
+	New: func() nodes.Node { return &input{} },
+}
+
+// input adds the device's inputs, which the host has already picked and aligned.
+type input struct {
+	gain    dsp.Ramp
+	scratch dsp.Stereo
+}
+
+func (n *input) Prepare(s nodes.Setup) error {
+	n.gain, n.scratch = dsp.NewRamp(s.Rate), dsp.NewStereo(s.MaxBlock)
+	return nil
+}
+
+func (n *input) Process(b *nodes.Block) {
+	in := dsp.Copy(n.scratch, b.Side)
+	n.gain.Set(gainOf(b.Values, inputGain))
+	n.gain.Apply(in)
+	dsp.Add(b.Audio, in)
+}

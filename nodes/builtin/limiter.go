@@ -1,0 +1,139 @@
+package builtin
+
+import (
+	"math"
+	"math/bits"
+
+	"tutti/internal/dsp"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+const (
+	limiterGain = iota
+	limiterCeiling
+	limiterLookahead
+	limiterRelease
+)
+
+const limiterLongest = 100 // ms of look-ahead
+
+var limiterType = nodes.Type{
+	Name: "limiter", Title: "Limiter", Category: dynamics, Display: nodes.ShowReduction,
+	Summary: "Looks ahead, so that no peak passes the ceiling",
+	Params: []nodes.Param{
+		limiterGain:      decibels("gain_db", "Drive", 0, 0, 36),
+		limiterCeiling:   decibels("ceiling_db", "Ceiling", -60, -0.3, 0),
+		limiterLookahead: millis("lookahead_ms", "Look-ahead", 0, 5, limiterLongest),
+		limiterRelease:   millis("release_ms", "Release", 1, 80, 1000),
+	},
+	Presets: []nodes.Preset{
+		preset("Safety", "ceiling_db=-1 lookahead_ms=1.5"), preset("Loud", "gain_db=6 ceiling_db=-1 release_ms=150"),
+		preset("Crush", "gain_db=24 ceiling_db=-8 lookahead_ms=3 release_ms=25"),
+	},
+	New: func() nodes.Node { return &limiter{} },
+}
+
+// limiter holds the deepest cut that any frame in the look-ahead needs, and
+// averages that over the same span. Each peak is then in every term of the
+// average when it leaves the delay, so the gain has fully arrived, in a
+// straight line.
+type limiter struct {
+	reduction
+	remote        nodes.Remote
+	rate          nodes.Rate
+	line          *latencycomp.Delay
+	gain, ceiling dsp.Ramp
+	gains, limits []float32
+
+	frame       int
+	span        int // the look-ahead, plus the present frame
+	peaks       []neededCut
+	front, back int // of peaks, whose cuts fall from front to back
+	released    float32
+	sums        []uint64 // running sums of the cut; integers cannot drift
+}
+
+type neededCut struct {
+	frame int
+	cut   float32 // 1 minus the gain
+}
+
+// wholeCut is a cut of 1 in the running sums.
+const wholeCut = 1 << 32
+
+func (n *limiter) Prepare(s nodes.Setup) error {
+	longest := int(s.Rate)*limiterLongest/1000 + 1
+	size := 1 << bits.Len(uint(longest+1))
+	n.remote, n.rate = s.Remote, s.Rate
+	n.line = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
+	n.line.Reserve(nodes.Frames(longest))
+	ramps(s.Rate, &n.gain, &n.ceiling)
+	n.gains, n.limits = make([]float32, s.MaxBlock), make([]float32, s.MaxBlock)
+	n.peaks, n.sums = make([]neededCut, size), make([]uint64, size)
+	n.span = int(n.lookahead(s.Values)) + 1
+	return nil
+}
+
+func (n *limiter) lookahead(v nodes.Values) nodes.Frames {
+	return nodes.Frames(math.Round(framesOf(v, limiterLookahead, n.rate)))
+}
+
+func (n *limiter) Update(v nodes.Values) { n.remote.Send(nodes.LatencyReport(n.lookahead(v))) }
+
+func (n *limiter) Process(b *nodes.Block) {
+	n.gain.Set(gainOf(b.Values, limiterGain))
+	n.ceiling.Set(gainOf(b.Values, limiterCeiling))
+	n.gain.Apply(b.Audio)
+	lookahead := n.lookahead(b.Values)
+	release := dsp.Lag(framesOf(b.Values, limiterRelease, n.rate))
+
+	lowest := float32(1)
+	for i := range b.Len() {
+		// A new look-ahead is approached a frame at a time, or the gain would step.
+		n.span += min(max(int(lookahead)+1-n.span, -1), 1)
+		n.limits[i] = n.ceiling.Next()
+		var cut float32
+		if level := dsp.Level(b.Audio, i); level > n.limits[i] {
+			cut = 1 - n.limits[i]/level
+		}
+		held := n.hold(cut)
+		if n.released = max(held, n.released+(held-n.released)*release); n.released < 1e-7 {
+			n.released = 0
+		}
+		n.gains[i] = 1 - n.average(n.released)
+		lowest = min(lowest, n.gains[i])
+		n.frame++
+	}
+	n.show(lowest)
+
+	n.line.Process(b.Audio, lookahead)
+	for _, side := range b.Audio {
+		for i, x := range side {
+			// The clamp catches rounding, and the moments after a knob moves.
+			side[i] = min(max(x*n.gains[i], -n.limits[i]), n.limits[i])
+		}
+	}
+}
+
+// hold returns the deepest cut within the span.
+func (n *limiter) hold(cut float32) float32 {
+	mask := len(n.peaks) - 1
+	for n.back > n.front && n.peaks[(n.back-1)&mask].cut <= cut {
+		n.back--
+	}
+	n.peaks[n.back&mask] = neededCut{n.frame, cut}
+	n.back++
+	for n.peaks[n.front&mask].frame <= n.frame-n.span {
+		n.front++
+	}
+	return n.peaks[n.front&mask].cut
+}
+
+// average returns the mean cut over the span.
+func (n *limiter) average(cut float32) float32 {
+	mask := len(n.sums) - 1
+	sum := n.sums[(n.frame-1)&mask] + uint64(int64(float64(cut)*wholeCut))
+	n.sums[n.frame&mask] = sum
+	return float32(float64(int64(sum-n.sums[(n.frame-n.span)&mask])) / (wholeCut * float64(n.span)))
+}

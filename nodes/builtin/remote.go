@@ -1,0 +1,103 @@
+package builtin
+
+import (
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	remoteOn = iota
+	remoteAction
+	remoteThreshold
+	remoteSeconds
+	remoteBars
+	remoteRearm
+)
+
+const (
+	onSignal = iota
+	onSilence
+	onBars
+)
+
+const (
+	actionPlay = iota
+	actionRecord
+	actionRewind
+	actionStop
+)
+
+var remoteType = nodes.Type{
+	Name: "remote", Title: "Remote", Category: tools,
+	Summary: "Drives the transport on a signal, after silence or after some bars",
+	Params: []nodes.Param{
+		remoteOn:        choice("on", "When", onSignal, "signal", "silence", "bars"),
+		remoteAction:    choice("action", "Do", actionPlay, "play", "record", "rewind", "stop"),
+		remoteThreshold: decibels("threshold_db", "Threshold", -90, -30, 0),
+		remoteSeconds:   number("seconds", "Silence", "s", 0.05, 2, 600, nodes.Logarithmic),
+		remoteBars:      integer("bars", "Every", "bars", 1, 4, 999),
+		remoteRearm:     millis("rearm_ms", "Re-arm", 10, 200, 10000),
+	},
+	Presets: []nodes.Preset{
+		preset("Play when I play", "action=play"), preset("Record when I play", "action=record"),
+		preset("Stop when I stop", "on=silence action=stop seconds=4"), preset("Repeat 8 bars", "on=bars action=rewind bars=8"),
+	},
+	New: func() nodes.Node { return &remote{} },
+}
+
+// remote passes audio untouched. A signal counts again only after a quiet gap,
+// so that one held chord cannot fight the stop button.
+type remote struct {
+	host  nodes.Remote
+	grid  nodes.Grid
+	heard bool
+	quiet int // frames since the signal was last over the threshold
+}
+
+func (n *remote) Prepare(s nodes.Setup) error {
+	n.host = s.Remote
+	return nil
+}
+
+func (n *remote) Process(b *nodes.Block) {
+	began, ended := n.listen(b)
+	due := [...]bool{onSignal: began, onSilence: ended, onBars: n.barsPassed(b)}
+	if !due[b.Values.Int(remoteOn)] {
+		return
+	}
+	// The events toggle, so ask the transport as it is now: behind latency,
+	// b.Sync may still show it stopped.
+	switch action := b.Values.Int(remoteAction); {
+	case action == actionPlay && !b.Now.Playing, action == actionStop && b.Now.Playing:
+		n.host.Send(nodes.TogglePlay)
+	case action == actionRecord && !b.Now.Recording:
+		n.host.Send(nodes.ToggleRecord)
+	case action == actionRewind:
+		n.host.Send(nodes.Rewind)
+	}
+}
+
+func (n *remote) listen(b *nodes.Block) (began, ended bool) {
+	threshold := gainOf(b.Values, remoteThreshold)
+	rearm := int(framesOf(b.Values, remoteRearm, b.Now.Rate))
+	silence := int(b.Values.Float(remoteSeconds) * float64(b.Now.Rate))
+	for i := range b.Len() {
+		if dsp.Level(b.Audio, i) >= threshold {
+			began = began || !n.heard || n.quiet >= rearm
+			n.heard, n.quiet = true, 0
+		} else if n.quiet++; n.heard && n.quiet == silence {
+			ended = true
+		}
+	}
+	return began, ended
+}
+
+// barsPassed looks one frame ahead, so that a bar line on a block boundary is
+// acted on at that very boundary.
+func (n *remote) barsPassed(b *nodes.Block) (passed bool) {
+	n.grid.Begin(b.Now.After(1), b.Len(), nodes.Beats(b.Values.Int(remoteBars))*b.Now.Metre.Bar(), 0)
+	for step, _, ok := n.grid.Next(); ok; step, _, ok = n.grid.Next() {
+		passed = passed || step > 0
+	}
+	return passed
+}

@@ -1,0 +1,197 @@
+package builtin
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	spectralSize = iota
+	spectralFloor
+	spectralSmear
+	spectralFreeze
+	spectralMix
+)
+
+const (
+	smallestFFT = 256
+	fftSizes    = 6
+	fftOverlap  = 4
+)
+
+var spectralType = nodes.Type{
+	Name: "spectral", Title: "Spectral", Category: tone,
+	Summary: "Denoises, smears or freezes the spectrum",
+	Params: []nodes.Param{
+		spectralSize:   choice("fft_size", "FFT size", 2, "256", "512", "1024", "2048", "4096", "8192"),
+		spectralFloor:  withMin("off", decibels("floor_db", "Denoise", -100, -100, -20)),
+		spectralSmear:  millis("smear_ms", "Smear", 0, 0, 10000),
+		spectralFreeze: toggle("freeze", "Freeze"),
+		spectralMix:    percent("mix", "Mix", 100),
+	},
+	Presets: []nodes.Preset{
+		preset("Hiss removal", "fft_size=2048 floor_db=-72"), preset("Underwater", "fft_size=512 floor_db=-36"),
+		preset("Haze", "fft_size=4096 smear_ms=2500 mix=60"), preset("Drone", "fft_size=8192 smear_ms=10000"),
+	},
+	New: func() nodes.Node { return &spectral{} },
+}
+
+// spectral keeps a transform for each size that has been chosen, so that the
+// old one can fade out while the new one fills.
+type spectral struct {
+	setup    nodes.Setup
+	sizes    [fftSizes]atomic.Pointer[transform]
+	in, work dsp.Stereo
+	started  bool
+}
+
+func (n *spectral) Prepare(s nodes.Setup) error {
+	n.setup, n.in, n.work = s, dsp.NewStereo(s.MaxBlock), dsp.NewStereo(s.MaxBlock)
+	return nil
+}
+
+func (n *spectral) Update(v nodes.Values) {
+	i := v.Int(spectralSize)
+	if n.sizes[i].Load() == nil {
+		n.sizes[i].Store(newTransform(smallestFFT<<i, n.setup.Rate))
+	}
+	n.setup.Remote.Send(nodes.LatencyReport(n.sizes[i].Load().latency()))
+}
+
+func (n *spectral) Process(b *nodes.Block) {
+	in := dsp.Copy(n.in, b.Audio)
+	dsp.Clear(b.Audio)
+	for i := range n.sizes {
+		t := n.sizes[i].Load()
+		if t == nil {
+			continue
+		}
+		switch chosen := i == b.Values.Int(spectralSize); {
+		case chosen && t.out.At(0):
+			t.start(n.started)
+		case chosen:
+			t.out.Set(1)
+		case t.out.At(0):
+			continue
+		default:
+			t.out.Set(0)
+		}
+		work := dsp.Copy(n.work, in)
+		t.values = b.Values
+		t.in.Apply(work)
+		t.adapter.Process(work)
+		t.out.Apply(work)
+		dsp.Add(b.Audio, work)
+	}
+	n.started = true
+}
+
+// transform is a short-time Fourier transform of one size, with overlap-add.
+// The overlap crossfades each change of parameter.
+type transform struct {
+	rate    nodes.Rate
+	values  nodes.Values
+	in, out dsp.Ramp
+	adapter *dsp.Adapter
+	fft     *fourier.FFT
+	window  []float64
+	frame   []float64
+	bins    []complex128
+	phases  *rand.Rand
+	sides   [2]struct{ past, sum, held []float64 }
+}
+
+func newTransform(size int, rate nodes.Rate) *transform {
+	t := &transform{
+		rate: rate, fft: fourier.NewFFT(size), phases: rand.New(rand.NewPCG(1, 1)),
+		window: make([]float64, size), frame: make([]float64, size), bins: make([]complex128, size/2+1),
+	}
+	ramps(rate, &t.in, &t.out)
+	t.adapter = dsp.NewAdapter(size/fftOverlap, t.hop)
+	for i := range t.window {
+		t.window[i] = 0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))
+	}
+	for i := range t.sides {
+		side := &t.sides[i]
+		side.past, side.sum, side.held = make([]float64, size), make([]float64, size), make([]float64, len(t.bins))
+	}
+	return t
+}
+
+// latency is the adapter's one hop, and the three more that overlap it.
+func (t *transform) latency() nodes.Frames { return fftOverlap * t.adapter.Delay() }
+
+func (t *transform) start(fadeIn bool) {
+	t.adapter.Reset()
+	for _, side := range t.sides {
+		clear(side.past)
+		clear(side.sum)
+		clear(side.held)
+	}
+	t.out.Jump(1)
+	if fadeIn {
+		t.in.Jump(0)
+	}
+	t.in.Set(1)
+}
+
+func (t *transform) hop(block dsp.Stereo) {
+	size, hop := len(t.window), len(block[0])
+	// Two Hann windows at a quarter overlap add up to 1.5.
+	scale := 1 / (1.5 * float64(size))
+	for s, side := range t.sides {
+		copy(side.past, side.past[hop:])
+		for i, x := range block[s] {
+			side.past[size-hop+i] = float64(x)
+		}
+		for i, x := range side.past {
+			t.frame[i] = x * t.window[i]
+		}
+		t.shape(t.fft.Coefficients(t.bins, t.frame), side.held)
+		for i, x := range t.fft.Sequence(t.frame, t.bins) {
+			side.sum[i] += x * t.window[i] * scale
+		}
+		for i := range hop {
+			block[s][i] = float32(side.sum[i])
+		}
+		clear(side.sum[copy(side.sum, side.sum[hop:]):])
+	}
+}
+
+// shape fades the bins below the floor, and lets each bin's level linger. What
+// lingers gets a random phase, which turns a repeated frame into a steady wash.
+func (t *transform) shape(bins []complex128, held []float64) {
+	v, size := t.values, float64(len(t.window))
+	var floor, linger float64
+	if v.Float(spectralFloor) > -100 {
+		floor = float64(gainOf(v, spectralFloor)) * size / 4 // The bin of a sine at that level.
+	}
+	if smear := framesOf(v, spectralSmear, t.rate); smear > 0 {
+		linger = math.Pow(1e-3, size/fftOverlap/smear)
+	}
+	frozen, mix := v.On(spectralFreeze), complex(v.Float(spectralMix)/100, 0)
+	for i, dry := range bins {
+		wet, power := dry, real(dry)*real(dry)+imag(dry)*imag(dry)
+		level := math.Sqrt(power)
+		if level < floor {
+			keep := power * power / (floor * floor * floor * floor)
+			wet, level = wet*complex(keep, 0), level*keep
+		}
+		if frozen {
+			wet, level = 0, 0
+		} else {
+			held[i] = max(level, held[i]*linger)
+		}
+		if extra := held[i] - level; extra > 1e-9 {
+			wet += cmplx.Rect(extra, 2*math.Pi*t.phases.Float64())
+		}
+		bins[i] = dry + (wet-dry)*mix
+	}
+}

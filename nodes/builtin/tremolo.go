@@ -1,0 +1,88 @@
+package builtin
+
+import (
+	"math"
+
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+const (
+	tremoloDivision = iota
+	tremoloDepth
+	tremoloShape
+	tremoloSpread
+)
+
+var tremoloType = nodes.Type{
+	Name: "tremolo", Title: "Tremolo", Category: motion,
+	Summary: "Pulses or pans the level, locked to the beat",
+	Params: []nodes.Param{
+		tremoloDivision: choice("division", "Every", eighth, divisionNames...),
+		tremoloDepth:    percent("depth", "Depth", 70),
+		tremoloShape:    percent("shape", "Squareness", 0),
+		tremoloSpread:   percent("spread", "Spread", 0),
+	},
+	Presets: []nodes.Preset{
+		preset("Amp", "division=1/8t depth=50"), preset("Chop", "division=1/16 depth=100 shape=90"),
+		preset("Auto-pan", "division=1/2 depth=90 spread=100"),
+	},
+	New: func() nodes.Node { return &tremolo{} },
+}
+
+// tremolo is loudest on the beat. While the transport stands it runs on freely,
+// at the tempo.
+type tremolo struct {
+	follower             nodes.Follower
+	beat, division       float64
+	depth, shape, spread dsp.Ramp
+
+	// A jump of phase leaves a difference in gain, which fades away.
+	gain, jump [2]float32
+	fade       dsp.Ramp
+}
+
+func (n *tremolo) Prepare(s nodes.Setup) error {
+	ramps(s.Rate, &n.depth, &n.shape, &n.spread, &n.fade)
+	return nil
+}
+
+func (n *tremolo) Process(b *nodes.Block) {
+	v := b.Values
+	n.depth.Set(shareOf(v, tremoloDepth))
+	n.shape.Set(shareOf(v, tremoloShape))
+	n.spread.Set(shareOf(v, tremoloSpread))
+	division := divisionBeats[v.Int(tremoloDivision)]
+
+	m := n.follower.Beats(b.Sync, b.Len())
+	step := 1 / b.Sync.FramesPerBeat()
+	if m.Running {
+		n.beat, step = m.From-float64(m.Start)*m.Step, m.Step
+	}
+	jumped := n.division != 0 && (m.Relocated || division != n.division)
+	n.division = division
+
+	for i := range b.Len() {
+		gain := n.gainAt(n.beat + float64(i)*step)
+		if jumped && i == 0 {
+			n.jump = [2]float32{n.gain[0] - gain[0], n.gain[1] - gain[1]}
+			n.fade.Jump(1)
+			n.fade.Set(0)
+		}
+		fade := n.fade.Next()
+		for s := range gain {
+			n.gain[s] = gain[s] + n.jump[s]*fade
+			b.Audio[s][i] *= n.gain[s]
+		}
+	}
+	n.beat += float64(b.Len()) * step
+}
+
+func (n *tremolo) gainAt(beat float64) (gain [2]float32) {
+	depth, steep, spread := n.depth.Next(), 1+15*n.shape.Next(), float64(n.spread.Next())
+	for s := range gain {
+		wave := float32(math.Cos(2 * math.Pi * (beat/n.division + float64(s)*spread/2)))
+		gain[s] = 1 - depth*(1-min(max(wave*steep, -1), 1))/2
+	}
+	return gain
+}
