@@ -1,0 +1,145 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Command is one thing that a user asks of the engine. The window builds them
+// from IDs; [Session.Command] makes the same ones from typed words.
+type Command struct {
+	Verb    string
+	Subject ID       `json:",omitempty"` // zero for the session itself
+	Args    []string `json:",omitempty"`
+	// Gesture, if not zero, makes one undo step of consecutive commands that
+	// share it, such as all those of one drag of a fader.
+	Gesture uint64 `json:",omitempty"`
+}
+
+// Arg returns an argument, or "" if there are not that many.
+func (c Command) Arg(i int) string {
+	if i < len(c.Args) {
+		return c.Args[i]
+	}
+	return ""
+}
+
+// Syntax says what follows a verb.
+type Syntax struct {
+	// Usage is what to type, such as "move CHANNEL[/N] PLACE".
+	Usage string
+	// Target means that a channel, node or send comes first.
+	Target bool
+	// Least and Most count the arguments after the target. Words beyond Most
+	// join the last one, so a value may hold spaces.
+	Least, Most int
+}
+
+// Words splits a line at spaces, except within quotes. A backslash is an
+// ordinary character, since paths on Windows have them.
+func Words(line string) (words []string, err error) {
+	for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
+		var word string
+		if mark := line[:1]; mark == `"` || mark == "'" {
+			var closed bool
+			if word, line, closed = strings.Cut(line[1:], mark); !closed {
+				return nil, fmt.Errorf("a %s is not closed", mark)
+			}
+		}
+		end := strings.IndexFunc(line+" ", unicode.IsSpace)
+		words, line = append(words, word+line[:end]), line[end:]
+	}
+	return words, nil
+}
+
+// Command turns the words after a verb into a command. A name with spaces needs
+// no quotes: the longest run of words that names something is the target.
+func (s *Session) Command(verb string, syntax Syntax, words []string) (Command, error) {
+	cmd, usage := Command{Verb: verb}, errors.New("usage: "+syntax.Usage)
+	if syntax.Target {
+		err := usage
+		for n := min(len(words)-syntax.Least, longestName/2); n > 0 && err != nil; n-- {
+			var key []string
+			var failure error
+			if cmd.Subject, key, failure = s.resolve(strings.Join(words[:n], " "), verb == "set"); failure == nil {
+				words, err = slices.Concat(key, words[n:]), nil
+				syntax.Most += len(key)
+			} else if errors.Is(err, usage) || !errors.As(failure, new(noChannel)) {
+				err = failure
+			}
+		}
+		if err != nil {
+			return cmd, err
+		}
+	} else if len(words) < syntax.Least {
+		return cmd, usage
+	}
+	if last := syntax.Most - 1; len(words) > syntax.Most {
+		if last < 0 {
+			return cmd, usage
+		}
+		words = slices.Concat(words[:last], []string{strings.Join(words[last:], " ")})
+	}
+	cmd.Args = words
+	return cmd, nil
+}
+
+// noChannel is the error for a target that starts with no channel's name.
+type noChannel struct{ error }
+
+// resolve reads a target such as "Guitar/2", followed by a key if keyed. A name
+// may hold a slash, so the longest name is tried first.
+func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err error) {
+	if keyed {
+		slash := strings.LastIndexByte(target, '/')
+		if slash < 0 {
+			if _, err := s.fields().find(target); err == nil {
+				return 0, []string{target}, nil
+			}
+			return 0, nil, noChannel{fmt.Errorf("%s is not a target such as Guitar/gain_db or Guitar/2/bypass", quote(target))}
+		}
+		target, key = target[:slash], []string{target[slash+1:]}
+	}
+	name, part := target, ""
+	if slash := strings.LastIndexByte(target, '/'); slash >= 0 {
+		name, part = target[:slash], target[slash+1:]
+	}
+	whole, wholeErr := s.named(target)
+	c, err := s.named(name)
+	if wholeErr == nil && (err != nil || !keyed || s.hasKey(whole, key[0])) {
+		return whole.ID, key, nil
+	}
+	if err != nil {
+		return 0, nil, noChannel{err}
+	}
+	if id, err = c.part(part); err != nil && wholeErr == nil {
+		return whole.ID, key, nil
+	}
+	return id, key, err
+}
+
+func (s *Session) hasKey(c *Channel, key string) bool {
+	_, err := s.channelFields(c).find(key)
+	return err == nil
+}
+
+// part finds "2", the second node, or "send1", the first send.
+func (c *Channel) part(text string) (ID, error) {
+	digits, isSend := strings.CutPrefix(text, "send")
+	n, err := strconv.Atoi(digits)
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%s is neither a node's number nor a send such as send1", quote(text))
+	case isSend && n >= 1 && n <= len(c.Sends):
+		return c.Sends[n-1].ID, nil
+	case isSend:
+		return 0, fmt.Errorf("channel %s has no send %d (it has %d)", quote(c.Name), n, len(c.Sends))
+	case n >= 1 && n <= len(c.Nodes):
+		return c.Nodes[n-1].ID, nil
+	}
+	return 0, fmt.Errorf("channel %s has no node %d (it has %d, counted from 1)", quote(c.Name), n, len(c.Nodes))
+}

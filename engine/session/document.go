@@ -1,0 +1,98 @@
+package session
+
+import (
+	"errors"
+	"path/filepath"
+
+	"tutti/internal/safefile"
+	"tutti/nodes"
+)
+
+const mostUndoSteps = 1000
+
+// Document is a session with its file and its history.
+type Document struct {
+	catalog      nodes.Catalog
+	path         string
+	now, saved   *Session
+	past, future []*Session
+	gesture      uint64
+}
+
+// NewDocument starts a history. The path is "" for a session that has no file.
+func NewDocument(s *Session, path string, catalog nodes.Catalog) *Document {
+	if path != "" {
+		path = absolute(path)
+	}
+	return &Document{catalog: catalog, path: path, now: s, saved: s}
+}
+
+// Session returns the present state.
+func (d *Document) Session() *Session { return d.now }
+
+// Path returns the absolute path of the file, or "".
+func (d *Document) Path() string { return d.path }
+
+// Dir returns the folder that relative paths start from.
+func (d *Document) Dir() string { return absolute(filepath.Dir(d.path)) }
+
+// Unsaved reports whether the session differs from its file.
+func (d *Document) Unsaved() bool { return d.now != d.saved }
+
+// MarkUnsaved says that the session did not come from its file.
+func (d *Document) MarkUnsaved() { d.saved = nil }
+
+// Steps returns how many steps can be undone, and how many redone.
+func (d *Document) Steps() (undo, redo int) { return len(d.past), len(d.future) }
+
+// Apply carries out one of the [Edits]. Before it counts, accept sees the
+// result and may refuse it. After an error nothing has changed.
+func (d *Document) Apply(cmd Command, accept func(*Session) error) error {
+	next, err := d.now.apply(cmd, d.catalog, d.Dir())
+	if err == nil {
+		err = accept(next)
+	}
+	if err != nil {
+		return err
+	}
+	if cmd.Gesture == 0 || cmd.Gesture != d.gesture {
+		d.past = append(d.past[max(0, len(d.past)+1-mostUndoSteps):], d.now)
+	}
+	d.now, d.future, d.gesture = next, nil, cmd.Gesture
+	return nil
+}
+
+// Undo goes one step back.
+func (d *Document) Undo() error { return d.step(&d.past, &d.future, "nothing to undo") }
+
+// Redo goes one step forward again.
+func (d *Document) Redo() error { return d.step(&d.future, &d.past, "nothing to redo") }
+
+func (d *Document) step(from, to *[]*Session, none string) error {
+	last := len(*from) - 1
+	if last < 0 {
+		return errors.New(none)
+	}
+	*to = append(*to, d.now)
+	d.now, *from, d.gesture = (*from)[last], (*from)[:last], 0
+	return nil
+}
+
+// Save writes the session to path, which becomes its file; "" is the file it
+// has. A crash leaves the old or the new file whole.
+func (d *Document) Save(path string) error {
+	if path == "" {
+		path = d.path
+	}
+	if path == "" {
+		return errors.New("this session has no file yet: use save FILE")
+	}
+	data, err := d.now.Encode(filepath.Dir(path), d.catalog)
+	if err == nil {
+		err = safefile.Write(path, data)
+	}
+	if err == nil {
+		d.path, d.saved, d.gesture = absolute(path), d.now, 0
+	}
+	return err
+}

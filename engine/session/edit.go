@@ -1,0 +1,273 @@
+package session
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"tutti/internal/suggest"
+	"tutti/nodes"
+)
+
+// edit is a command at work on a clone of the session.
+type edit struct {
+	*Session
+	cmd     Command
+	catalog nodes.Catalog
+	dir     string
+	channel *Channel // owned; it is, or holds, the subject
+}
+
+var edits = map[string]struct {
+	Syntax
+	apply func(*edit) error
+}{
+	"set":     {Syntax{"set TARGET VALUE", true, 1, 1}, (*edit).set},
+	"tempo":   {Syntax{"tempo BPM", false, 1, 1}, func(e *edit) error { return e.fields().set("tempo", e.cmd.Arg(0)) }},
+	"add":     {Syntax{"add CHANNEL TYPE", true, 1, 1}, (*edit).add},
+	"remove":  {Syntax{"remove CHANNEL[/N|/sendN]", true, 0, 0}, (*edit).remove},
+	"move":    {Syntax{"move CHANNEL[/N] PLACE", true, 1, 1}, (*edit).move},
+	"channel": {Syntax{"channel [NAME]", false, 0, 1}, (*edit).newChannel},
+	"copy":    {Syntax{"copy CHANNEL", true, 0, 0}, (*edit).duplicate},
+	"send":    {Syntax{"send CHANNEL TO", true, 1, 1}, (*edit).send},
+	"preset":  {Syntax{"preset CHANNEL/N NAME", true, 1, 1}, (*edit).preset},
+	"reload":  {Syntax{"reload CHANNEL/N", true, 0, 0}, (*edit).reload},
+	"import":  {Syntax{"import FILE", false, 1, 1}, (*edit).importFile},
+}
+
+// Edits returns the verbs that [Document.Apply] knows.
+func Edits() map[string]Syntax {
+	all := make(map[string]Syntax, len(edits))
+	for verb, e := range edits {
+		all[verb] = e.Syntax
+	}
+	return all
+}
+
+// apply returns the session after a command, and leaves s as it is.
+func (s *Session) apply(cmd Command, catalog nodes.Catalog, dir string) (*Session, error) {
+	verb, known := edits[cmd.Verb]
+	if !known {
+		return nil, fmt.Errorf("unknown edit %s", quote(cmd.Verb))
+	}
+	e := &edit{Session: s.clone(), cmd: cmd, catalog: catalog, dir: dir}
+	place := cmd.Verb
+	if c := s.Channel(cmd.Subject); c != nil {
+		e.channel, place = e.own(c), "channel "+quote(c.Name)
+		if s.Node(cmd.Subject) != nil {
+			place = s.Place(cmd.Subject)
+		}
+	} else if cmd.Subject != 0 || verb.Target && cmd.Verb != "set" {
+		return nil, errors.New("that channel, node or send is no longer there")
+	}
+	if err := verb.apply(e); err != nil && e.channel == nil {
+		return nil, err
+	} else if err != nil {
+		return nil, within(place, err)
+	}
+	_, err := e.Order()
+	return e.Session, err
+}
+
+// node returns the subject, owned, and its type, which is nil if unknown.
+func (e *edit) node() (*Node, *nodes.Type, error) {
+	i := e.channel.nodeIndex(e.cmd.Subject)
+	if i < 0 {
+		return nil, nil, fmt.Errorf("%s needs a node, such as %s/1", e.cmd.Verb, suggest.Clip(e.channel.Name))
+	}
+	n := e.channel.own(i)
+	t, _ := e.catalog.Lookup(n.Type)
+	return n, t, nil
+}
+
+func (e *edit) set() error {
+	key, text := e.cmd.Arg(0), e.cmd.Arg(1)
+	if e.channel == nil {
+		return e.fields().set(key, text)
+	}
+	if i := e.channel.sendIndex(e.cmd.Subject); i >= 0 {
+		return e.sendFields(&e.channel.Sends[i]).set(key, text)
+	}
+	n, t, err := e.node()
+	if err != nil {
+		return e.channelFields(e.channel).set(key, text)
+	}
+	common := e.nodeFields(n, t)
+	if _, err := common.find(key); err == nil || t == nil {
+		return common.set(key, text)
+	}
+	return n.setParam(t, key, text, e.dir)
+}
+
+func (e *edit) add() error {
+	_, err := e.addNode(e.channel, e.cmd.Arg(0))
+	return err
+}
+
+func (e *edit) addNode(c *Channel, name string) (*nodes.Type, error) {
+	t, err := e.catalog.Lookup(name)
+	if err != nil {
+		return nil, err
+	}
+	if len(c.Nodes) == mostNodes {
+		return nil, fmt.Errorf("more than the limit of %d nodes", mostNodes)
+	}
+	c.Nodes = append(c.Nodes, &Node{ID: newID(), Type: t.Name, Values: t.Defaults()})
+	return t, nil
+}
+
+func (e *edit) remove() error {
+	c := e.channel
+	switch node, send := c.nodeIndex(e.cmd.Subject), c.sendIndex(e.cmd.Subject); {
+	case node >= 0:
+		c.Nodes = slices.Delete(c.Nodes, node, node+1)
+	case send >= 0:
+		c.Sends = slices.Delete(c.Sends, send, send+1)
+	case c.Name == Master:
+		return errors.New("every session keeps its Master")
+	default:
+		e.Channels = slices.DeleteFunc(e.Channels, func(other *Channel) bool { return other == c })
+		e.disconnect(c.ID)
+	}
+	return nil
+}
+
+func (e *edit) move() error {
+	if i := e.channel.nodeIndex(e.cmd.Subject); i >= 0 {
+		return moveTo(e.channel.Nodes, i, e.cmd.Arg(0))
+	}
+	if e.channel.ID != e.cmd.Subject || e.channel.Name == Master {
+		return errors.New("only nodes, and channels other than Master, can move")
+	}
+	return moveTo(e.Channels[:len(e.Channels)-1], slices.Index(e.Channels, e.channel), e.cmd.Arg(0))
+}
+
+// moveTo moves an item within a list, to a place counted from 1.
+func moveTo[T any](list []T, from int, place string) error {
+	to, err := strconv.Atoi(place)
+	if err != nil || to < 1 || to > len(list) {
+		return fmt.Errorf("%s is not a place from 1 to %d", quote(place), len(list))
+	}
+	item := list[from]
+	copy(list, slices.Insert(slices.Delete(slices.Clone(list), from, from+1), to-1, item))
+	return nil
+}
+
+func (s *Session) addChannel(name string) (*Channel, error) {
+	if len(s.Channels) > mostChannels {
+		return nil, errTooManyChannels
+	}
+	c := &Channel{ID: newID(), Output: s.Master().ID}
+	if err := s.rename(c, name); err != nil {
+		return nil, err
+	}
+	s.Channels = slices.Insert(s.Channels, len(s.Channels)-1, c)
+	return c, nil
+}
+
+// FreeName returns name, with a number after it if a channel has it already.
+func (s *Session) FreeName(name string) string {
+	free := name
+	for n := 2; slices.ContainsFunc(s.Channels, func(c *Channel) bool { return c.Name == free }); n++ {
+		free = fmt.Sprintf("%s %d", name, n)
+	}
+	return free
+}
+
+func (e *edit) newChannel() error {
+	name := e.cmd.Arg(0)
+	if name == "" {
+		name = e.FreeName("Channel")
+	}
+	_, err := e.addChannel(name)
+	return err
+}
+
+func (e *edit) duplicate() error {
+	twin, err := e.addChannel(e.FreeName(e.channel.Name))
+	if err != nil {
+		return err
+	}
+	id, name := twin.ID, twin.Name
+	*twin = *e.channel
+	twin.ID, twin.Name = id, name
+	twin = e.own(twin)
+	for i := range twin.Nodes {
+		twin.own(i).ID = newID()
+	}
+	for i := range twin.Sends {
+		twin.Sends[i].ID = newID()
+	}
+	return nil
+}
+
+func (e *edit) send() error {
+	c := e.channel
+	if len(c.Sends) == mostSends {
+		return fmt.Errorf("more than the limit of %d sends", mostSends)
+	}
+	c.Sends = append(c.Sends, Send{ID: newID()})
+	return e.link(&c.Sends[len(c.Sends)-1].To, e.cmd.Arg(0))
+}
+
+// preset keeps a node's file and ports unless the preset names them: they are
+// how it is wired, not how it sounds.
+func (e *edit) preset() error {
+	n, t, err := e.node()
+	if err == nil && t == nil {
+		_, err = e.catalog.Lookup(n.Type)
+	}
+	if err != nil {
+		return err
+	}
+	names := make([]string, len(t.Presets))
+	for i, p := range t.Presets {
+		names[i] = p.Name
+	}
+	chosen := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, e.cmd.Arg(0)) })
+	if chosen < 0 {
+		return suggest.Unknown("preset", e.cmd.Arg(0), names)
+	}
+	for i, p := range t.Params {
+		text, named := t.Presets[chosen].Values[p.Key]
+		if !named {
+			if p.Kind == nodes.File || p.Kind == nodes.Inputs || p.Kind == nodes.Outputs || n.Values[i] == p.Default {
+				continue
+			}
+			text = p.Format(p.Default)
+		}
+		if err := n.setParam(t, p.Key, text, e.dir); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// reload gives the node a new ID, so that the mixer makes it afresh.
+func (e *edit) reload() error {
+	n, _, err := e.node()
+	if err == nil {
+		n.ID = newID()
+	}
+	return err
+}
+
+func (e *edit) importFile() error {
+	path := e.cmd.Arg(0)
+	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+	if strings.TrimSpace(name) == "" {
+		name = "File"
+	}
+	c, err := e.addChannel(e.FreeName(name))
+	if err != nil {
+		return err
+	}
+	t, err := e.addNode(c, "player")
+	if err != nil {
+		return err
+	}
+	return c.Nodes[0].setParam(t, "file", path, e.dir)
+}

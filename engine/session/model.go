@@ -1,0 +1,136 @@
+package session
+
+import (
+	"encoding/json"
+	"slices"
+	"sync/atomic"
+
+	"tutti/nodes"
+)
+
+// Master is the name of the channel that every session has.
+const Master = "Master"
+
+const (
+	mostChannels = 256 // besides Master
+	mostNodes    = 32
+	mostSends    = 256
+	longestName  = 1024 // bytes
+)
+
+// ID names a channel, node or send for as long as the engine runs, whatever is
+// renamed or moved. It is not saved. Zero is nothing.
+type ID uint32
+
+var lastID atomic.Uint32
+
+func newID() ID { return ID(lastID.Add(1)) }
+
+// Session is one state of the document.
+type Session struct {
+	Tempo    nodes.Tempo
+	Metre    nodes.Metre
+	CountIn  int        // bars
+	Channels []*Channel // Master is the last
+}
+
+// Channel is a stereo chain of nodes, then a fader and pan.
+type Channel struct {
+	ID                       ID
+	Name                     string
+	GainDB, Pan              float64
+	Mute, Solo, Live, Record bool
+	// Output is the channel that this one feeds. If it is zero, Device names
+	// the device's outputs, such as "1/2".
+	Output ID
+	Device string
+	Nodes  []*Node
+	Sends  []Send
+}
+
+// Send feeds a copy of a channel to another.
+type Send struct {
+	ID     ID
+	To     ID
+	GainDB float64
+	Pre    bool // taken before the fader
+}
+
+// Node is a node's settings.
+type Node struct {
+	ID        ID
+	Type      string
+	Bypass    bool
+	Sidechain ID
+	// Latency, if set, is the user's figure in place of the node's report.
+	Latency *nodes.Frames
+	// Values has every parameter of the type, or is nil if that is unknown.
+	Values nodes.Values
+
+	// The parameters as they were written, so that a node which cannot be
+	// loaded is saved back untouched, and the folder their paths start from.
+	params  map[string]json.RawMessage
+	base    string
+	isolate json.RawMessage
+}
+
+// New returns a session with only Master in it.
+func New() *Session {
+	return &Session{
+		Tempo: 120, Metre: nodes.Metre{Count: 4, Unit: 4},
+		Channels: []*Channel{{ID: newID(), Name: Master, Device: firstPair}},
+	}
+}
+
+const firstPair = "1/2"
+
+// Master returns the Master channel.
+func (s *Session) Master() *Channel { return s.Channels[len(s.Channels)-1] }
+
+// Channel returns the channel with that ID, or the one that holds the node or
+// send with that ID, or nil.
+func (s *Session) Channel(id ID) *Channel {
+	for _, c := range s.Channels {
+		if c.ID == id || c.nodeIndex(id) >= 0 || c.sendIndex(id) >= 0 {
+			return c
+		}
+	}
+	return nil
+}
+
+// Node returns the node with that ID, or nil.
+func (s *Session) Node(id ID) *Node {
+	if c := s.Channel(id); c != nil && c.nodeIndex(id) >= 0 {
+		return c.Nodes[c.nodeIndex(id)]
+	}
+	return nil
+}
+
+func (c *Channel) nodeIndex(id ID) int {
+	return slices.IndexFunc(c.Nodes, func(n *Node) bool { return n.ID == id })
+}
+
+func (c *Channel) sendIndex(id ID) int {
+	return slices.IndexFunc(c.Sends, func(s Send) bool { return s.ID == id })
+}
+
+func (s *Session) clone() *Session {
+	next := *s
+	next.Channels = slices.Clone(s.Channels)
+	return &next
+}
+
+// own replaces a channel of a clone by a copy that may be changed.
+func (s *Session) own(c *Channel) *Channel {
+	mine := *c
+	mine.Nodes, mine.Sends = slices.Clone(c.Nodes), slices.Clone(c.Sends)
+	s.Channels[slices.Index(s.Channels, c)] = &mine
+	return &mine
+}
+
+// own does the same for a node of an owned channel.
+func (c *Channel) own(index int) *Node {
+	mine := *c.Nodes[index]
+	c.Nodes[index] = &mine
+	return &mine
+}

@@ -1,0 +1,84 @@
+package session
+
+import (
+	"encoding/json"
+	"reflect"
+
+	"tutti/nodes"
+)
+
+// These are the file's keys, in the order that they are written.
+type (
+	sessionFile struct {
+		Version  int           `json:"version"`
+		Tempo    nodes.Tempo   `json:"tempo"`
+		Metre    nodes.Metre   `json:"metre"`
+		CountIn  int           `json:"count_in,omitempty"`
+		Channels []channelFile `json:"channels"`
+	}
+	channelFile struct {
+		Name   string     `json:"name"`
+		GainDB float64    `json:"gain_db,omitempty"`
+		Pan    float64    `json:"pan,omitempty"`
+		Mute   bool       `json:"mute,omitempty"`
+		Solo   bool       `json:"solo,omitempty"`
+		Live   bool       `json:"live,omitempty"`
+		Record bool       `json:"record,omitempty"`
+		Output string     `json:"output,omitempty"`
+		Device string     `json:"device,omitempty"`
+		Nodes  []nodeFile `json:"nodes,omitempty"`
+		Sends  []sendFile `json:"sends,omitempty"`
+	}
+	nodeFile struct {
+		Type      string                     `json:"type"`
+		Params    map[string]json.RawMessage `json:"params,omitempty"`
+		Bypass    bool                       `json:"bypass,omitempty"`
+		Sidechain string                     `json:"sidechain,omitempty"`
+		Latency   *nodes.Frames              `json:"latency,omitempty"`
+		Isolate   json.RawMessage            `json:"isolate,omitempty"`
+	}
+	sendFile struct {
+		To     string  `json:"to"`
+		GainDB float64 `json:"gain_db,omitempty"`
+		Pre    bool    `json:"pre,omitempty"`
+	}
+)
+
+// Encode returns the text of a session file that is to live in dir.
+func (s *Session) Encode(dir string, catalog nodes.Catalog) ([]byte, error) {
+	names := map[ID]string{}
+	for _, c := range s.Channels {
+		names[c.ID] = c.Name
+	}
+	file := sessionFile{Version: version, Tempo: s.Tempo, Metre: s.Metre, CountIn: s.CountIn, Channels: []channelFile{}}
+	for _, c := range s.Channels {
+		f := c.encode(names, absolute(dir), catalog)
+		if !reflect.DeepEqual(f, channelFile{Name: Master}) {
+			file.Channels = append(file.Channels, f)
+		}
+	}
+	return marshal(file, "  ")
+}
+
+func (c *Channel) encode(names map[ID]string, dir string, catalog nodes.Catalog) channelFile {
+	f := channelFile{
+		Name: c.Name, GainDB: c.GainDB, Pan: c.Pan, Mute: c.Mute, Solo: c.Solo, Live: c.Live, Record: c.Record,
+	}
+	if output := names[c.Output]; output != Master {
+		f.Output = output
+	}
+	if c.Name != Master || c.Device != firstPair {
+		f.Device = c.Device
+	}
+	for _, n := range c.Nodes {
+		t, _ := catalog.Lookup(n.Type)
+		f.Nodes = append(f.Nodes, nodeFile{
+			Type: n.Type, Params: n.paramsFor(t, dir), Bypass: n.Bypass,
+			Sidechain: names[n.Sidechain], Latency: n.Latency, Isolate: n.isolate,
+		})
+	}
+	for _, send := range c.Sends {
+		f.Sends = append(f.Sends, sendFile{names[send.To], send.GainDB, send.Pre})
+	}
+	return f
+}
