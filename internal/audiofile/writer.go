@@ -61,6 +61,9 @@ func (w *Writer) Write(audio dsp.Stereo) error {
 	return err
 }
 
+// Skip leaves silence, as a hole that the next Write closes.
+func (w *Writer) Skip(frames Frames) { w.frames += frames }
+
 func (w *Writer) encode(b []byte, x float32) []byte {
 	if w.depth == Float32 {
 		return binary.LittleEndian.AppendUint32(b, math.Float32bits(x))

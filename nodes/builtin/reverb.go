@@ -124,13 +124,13 @@ func (n *reverb) stir(in [2]float32) [2]float32 {
 	size, damping := n.size.Next(), n.damping.Next()
 	n.sway *= n.per
 	a, b := 0.12*n.perMs*float32(real(n.sway)), 0.12*n.perMs*float32(imag(n.sway))
-	sway := [4]float32{a, b, -a, -b}
+	sway := [8]float32{a, b, -a, -b} // The four long lines stand still.
 
 	var x [8]float32
 	for i := range x {
 		var out float32
-		if length := tankLengths[i] * size; i < len(sway) || n.size.Moving() {
-			out = n.tank[i].ReadBetween(length + sway[i%len(sway)]*float32(1-i/len(sway)))
+		if length := tankLengths[i] * size; i < 4 || n.size.Moving() {
+			out = n.tank[i].ReadBetween(length + sway[i])
 		} else {
 			out = n.tank[i].Read(int(length + 0.5))
 		}

@@ -1,0 +1,196 @@
+package control
+
+import (
+	"bufio"
+	"encoding/binary"
+	"encoding/json"
+	"io"
+	"net"
+	"sync"
+	"time"
+
+	"tutti/engine/session"
+)
+
+// Request is one line from a client. It sets one of the first three fields.
+type Request struct {
+	// Words is a command as typed. The reply waits until it is audible.
+	Words []string `json:"words,omitempty"`
+	// Command names its subject by ID, and is answered at once.
+	Command *session.Command `json:"command,omitempty"`
+	Watch   bool             `json:"watch,omitempty"`
+	// Dir is the folder that the file named by save, open or import is in.
+	Dir string `json:"dir,omitempty"`
+}
+
+type reply struct {
+	Error  string          `json:"error,omitempty"`
+	Result json.RawMessage `json:"result,omitempty"`
+}
+
+const longestRequest = 1 << 20
+
+// A watcher's stream is frames: a kind, a 32-bit length, and that many bytes.
+const (
+	stateFrame = 'S'
+	pulseFrame = 'P'
+)
+
+// Server is the engine's end of the channel.
+type Server struct {
+	listener net.Listener
+	serving  sync.WaitGroup
+
+	mu       sync.Mutex
+	conns    map[net.Conn]*watcher // nil for a client that only asks
+	newcomer bool
+	closed   bool
+}
+
+// watcher keeps only the newest frame of each kind, so that a client which has
+// stopped reading costs nothing and holds nobody up.
+type watcher struct {
+	state, pulse []byte
+	wake         chan struct{}
+}
+
+// Listen opens the channel at a path; "" is the user's usual one.
+func Listen(path string) (*Server, error) {
+	listener, err := listen(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Server{listener: listener, conns: map[net.Conn]*watcher{}}, nil
+}
+
+// Serve answers requests, each client on a goroutine of its own, until Close.
+func (s *Server) Serve(handle func(Request) (json.RawMessage, error)) {
+	for {
+		conn, err := s.listener.Accept()
+		s.mu.Lock()
+		closed := s.closed
+		if err == nil && !closed {
+			s.conns[conn] = nil
+			s.serving.Go(func() { s.converse(conn, handle) })
+		}
+		s.mu.Unlock()
+		if closed {
+			return
+		}
+		if err != nil {
+			time.Sleep(100 * time.Millisecond) // Out of descriptors, for now.
+		}
+	}
+}
+
+func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, error)) {
+	defer func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.conns, conn)
+		_ = conn.Close()
+	}()
+	lines, out := bufio.NewScanner(conn), json.NewEncoder(conn)
+	lines.Buffer(nil, longestRequest)
+	for lines.Scan() {
+		var request Request
+		var r reply
+		err := json.Unmarshal(lines.Bytes(), &request)
+		if err == nil && request.Watch {
+			s.stream(conn)
+			return
+		}
+		if err == nil {
+			r.Result, err = handle(request)
+		}
+		if err != nil {
+			r = reply{Error: err.Error()}
+		}
+		if out.Encode(r) != nil {
+			return
+		}
+	}
+}
+
+func (s *Server) stream(conn net.Conn) {
+	w, gone := &watcher{wake: make(chan struct{}, 1)}, make(chan struct{})
+	s.mu.Lock()
+	s.conns[conn], s.newcomer = w, true
+	s.mu.Unlock()
+	go func() {
+		_, _ = io.Copy(io.Discard, conn)
+		close(gone)
+	}()
+	var frames []byte
+	add := func(kind byte, body []byte) {
+		if len(body) > 0 {
+			frames = append(binary.LittleEndian.AppendUint32(append(frames, kind), uint32(len(body))), body...)
+		}
+	}
+	for {
+		select {
+		case <-gone:
+			return
+		case <-w.wake:
+		}
+		s.mu.Lock()
+		frames = frames[:0]
+		add(stateFrame, w.state)
+		add(pulseFrame, w.pulse)
+		w.state, w.pulse = nil, w.pulse[:0]
+		s.mu.Unlock()
+		if _, err := conn.Write(frames); err != nil {
+			return
+		}
+	}
+}
+
+// Newcomer reports whether a watcher has come since the last call, and so
+// needs the state.
+func (s *Server) Newcomer() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	newcomer := s.newcomer
+	s.newcomer = false
+	return newcomer
+}
+
+// Publish sends the state to every watcher. It calls state only if there is one.
+func (s *Server) Publish(state func() *State) {
+	encoded := sync.OnceValue(func() []byte {
+		data, _ := json.Marshal(state()) // It holds nothing that cannot be encoded.
+		return data
+	})
+	s.tell(func(w *watcher) { w.state = encoded() })
+}
+
+// Pulse sends a pulse to every watcher, and allocates nothing.
+func (s *Server) Pulse(p *Pulse) { s.tell(func(w *watcher) { w.pulse = p.append(w.pulse[:0]) }) }
+
+func (s *Server) tell(fill func(*watcher)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, w := range s.conns {
+		if w != nil {
+			fill(w)
+			select {
+			case w.wake <- struct{}{}:
+			default:
+			}
+		}
+	}
+}
+
+// Close removes the channel, and gives replies that are under way a moment.
+func (s *Server) Close() error {
+	s.mu.Lock()
+	s.closed = true
+	for conn := range s.conns {
+		_ = conn.SetReadDeadline(time.Now())
+		_ = conn.SetWriteDeadline(time.Now().Add(time.Second))
+	}
+	s.mu.Unlock()
+	err := s.listener.Close()
+	s.serving.Wait()
+	return err
+}

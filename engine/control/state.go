@@ -1,0 +1,100 @@
+package control
+
+import (
+	"tutti/engine/session"
+	"tutti/nodes"
+)
+
+// State is all that changes only when something is edited or goes wrong.
+type State struct {
+	Session    *session.Session
+	Path       string // of the session's file, if it has one
+	Unsaved    bool
+	Undo, Redo int // steps
+	Nodes      map[session.ID]NodeState
+
+	Latency     nodes.Frames // the graph's
+	Compensated bool
+	Audio       Audio
+	Device      Device
+
+	Recent []string
+	// Recovery describes the unsaved work of a crashed run, if there is any.
+	Recovery string
+	// Notices holds the latest few, oldest first.
+	Notices []Notice
+}
+
+// NodeState is what the engine knows of a node beyond its settings.
+type NodeState struct {
+	Reported nodes.Frames
+	Latency  nodes.Frames // as planned: the report, or the user's figure
+	Fault    string
+}
+
+// Notice is something that the user should be told.
+type Notice struct {
+	Serial  int
+	Text    string
+	Warning bool
+}
+
+// Audio is the user's choice of device. A zero field leaves it to Tutti.
+type Audio struct {
+	Backend string     `json:"backend,omitempty"`
+	Output  string     `json:"output,omitempty"`
+	Input   string     `json:"input,omitempty"` // NoInput for playback only
+	Rate    nodes.Rate `json:"rate,omitempty"`  // the engine's
+	Block   int        `json:"block,omitempty"`
+	Quality string     `json:"quality,omitempty"` // of the resampler
+}
+
+// NoInput is the [Audio.Input] that opens none.
+const NoInput = "none"
+
+// Device is the audio device as it really runs.
+type Device struct {
+	Backend string `json:"backend"`
+	Output  string `json:"output"`
+	Input   string `json:"input"`
+	Inputs  int    `json:"inputs"`
+	Outputs int    `json:"outputs"`
+	// Rate is the engine's. Block is in the device's own frames.
+	Rate       nodes.Rate `json:"rate"`
+	DeviceRate nodes.Rate `json:"device_rate"`
+	Block      int        `json:"block"`
+	Budget     Budget     `json:"budget"`
+	// StandIn means that a silent clock runs in place of a missing device.
+	StandIn bool `json:"stand_in"`
+}
+
+// Offer is the devices of one back end, or the reason that it has none.
+type Offer struct {
+	Backend string   `json:"backend"`
+	Outputs []string `json:"outputs"`
+	Inputs  []string `json:"inputs"`
+	Error   string   `json:"error,omitempty"`
+}
+
+// Status is the answer to the status command.
+type Status struct {
+	Playing    bool         `json:"playing"`
+	Recording  bool         `json:"recording"`
+	CountingIn bool         `json:"counting_in"`
+	Beat       nodes.Beats  `json:"beat"`
+	Seconds    float64      `json:"seconds"`
+	Tempo      nodes.Tempo  `json:"tempo"`
+	Metre      nodes.Metre  `json:"metre"`
+	Latency    nodes.Frames `json:"latency"`
+	Xruns      int          `json:"xruns"`
+	Load       float32      `json:"load"`
+	Backend    string       `json:"backend"`
+	Rate       nodes.Rate   `json:"rate"`
+	Block      int          `json:"block"`
+	LinkPeers  int          `json:"link_peers"`
+	Device     Device       `json:"device"`
+	Session    string       `json:"session"`
+	Unsaved    bool         `json:"unsaved"`
+	DrivenBy   string       `json:"driven_by,omitempty"`
+	Warnings   []string     `json:"warnings,omitempty"`
+}

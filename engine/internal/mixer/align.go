@@ -1,0 +1,169 @@
+package mixer
+
+import (
+	"slices"
+
+	"tutti/internal/ports"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// layout is the mixer as a latency graph, with the way back to its parts.
+// Leaving routes are not in it: they keep their delay while they fade.
+type layout struct {
+	latencycomp.Graph
+	routes map[*route]int // their edges
+	waits  map[*slot]int
+}
+
+// align plans every delay, and every part's place in time.
+func (m *Mixer) align(into map[*strip][]*route) {
+	l := layout{routes: map[*route]int{}, waits: map[*slot]int{}}
+	l.Uncompensated = m.conditions.Uncompensated
+	strips := slices.DeleteFunc(slices.Clone(m.allStrips), func(s *strip) bool { return !m.wanted(s) })
+	for _, s := range strips {
+		m.layStrip(&l, s, into[s])
+	}
+	output := l.Add(0)
+	for _, r := range into[nil] {
+		if r.mixes() {
+			m.layRoute(&l, r, r.from.end, output)
+		}
+	}
+	solved, err := latencycomp.Solve(l.Graph)
+	if err != nil {
+		panic(err) // The strips are sorted, so every edge leads forward.
+	}
+
+	m.total = solved.Total
+	for r, edge := range l.routes {
+		r.setting.delay = solved.Delays[edge]
+		r.line.Reserve(r.setting.delay)
+	}
+	for _, s := range strips {
+		for _, sl := range s.chain {
+			m.timeSlot(sl, m.live(s), solved.Points[sl.point], solved.Delays[l.waits[sl]])
+		}
+		m.timeStrip(s, into[s], solved)
+	}
+	m.describePorts(l, solved)
+}
+
+func (m *Mixer) layStrip(l *layout, s *strip, routes []*route) {
+	// Each device input starts a path of its own.
+	starts := map[*route]latencycomp.Point{}
+	for _, r := range routes {
+		if r.from != nil {
+			starts[r] = r.from.end
+		} else if !r.loops() {
+			starts[r] = l.Add(0)
+		}
+	}
+	meet := func(sl *slot, at latencycomp.Point) {
+		for _, r := range routes {
+			if r.slot == sl && !r.loops() {
+				m.layRoute(l, r, starts[r], at)
+			}
+		}
+	}
+	s.sum = l.Add(0)
+	s.end = s.sum
+	meet(nil, s.sum)
+	for _, sl := range s.chain {
+		var latency nodes.Frames
+		if sl.setting.state != leaving {
+			latency, _ = sl.claim()
+			sl.setting.latency = latency
+		}
+		sl.point = l.Add(latency)
+		l.waits[sl] = l.Connect(s.end, sl.point, latencycomp.Aligned)
+		s.end = sl.point
+		meet(sl, sl.point)
+	}
+}
+
+func (m *Mixer) layRoute(l *layout, r *route, from, to latencycomp.Point) {
+	join := latencycomp.Aligned
+	switch intoLiveNode := r.slot != nil && m.live(r.to); {
+	case r.setting.leaving:
+		return
+	case r.from != nil && m.live(r.from), r.from == nil && intoLiveNode:
+		join = latencycomp.Live
+	case intoLiveNode:
+		join = latencycomp.Follow
+	}
+	l.routes[r] = l.Connect(from, to, join)
+}
+
+func (m *Mixer) timeSlot(sl *slot, live bool, t latencycomp.Timing, wait nodes.Frames) {
+	set := &sl.setting
+	set.wait, set.shift, set.presentation = wait, t.Upstream, m.Rate.Duration(t.Playback.Min)
+	if live {
+		// A live node's sound skips the delays, so it is made that much later.
+		set.shift = max(0, m.total-set.latency-t.Playback.Min)
+	}
+	if m.conditions.Uncompensated {
+		set.shift = 0
+	}
+	sl.align.Reserve(wait)
+	sl.dry.Reserve(set.latency)
+}
+
+func (m *Mixer) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
+	end := solved.Points[s.end]
+	own := end.Upstream
+	if n := len(s.chain); n > 0 && s.chain[n-1].setting.state != leaving {
+		own += s.chain[n-1].setting.latency
+	}
+	s.upstream, s.setting.late = solved.Points[s.sum].Upstream, own
+	if m.live(s) {
+		s.setting.late = max(own, m.total-end.Playback.Min)
+	}
+	s.setting.takeLate = s.setting.late
+	// The player followed what they heard, which was a round trip ago.
+	if s.fromDevice = playedIn(s, routes); s.fromDevice && !s.setting.afterFader {
+		s.setting.takeLate = end.Capture.Max + m.total + m.conditions.Device.RoundTrip()
+	}
+}
+
+// playedIn reports whether a strip has a device input, or is a bus for nothing
+// but such strips.
+func playedIn(s *strip, routes []*route) bool {
+	played, other := false, false
+	for _, sl := range s.chain {
+		if sl.node != nil && sl.kind.Side == nodes.DeviceInput {
+			return true
+		}
+		other = other || sl.node != nil && sl.kind.Source
+	}
+	for _, r := range routes {
+		if r.mixes() && !r.setting.leaving {
+			played, other = played || r.from.fromDevice, other || !r.from.fromDevice
+		}
+	}
+	return played && !other
+}
+
+func (m *Mixer) describePorts(l layout, solved latencycomp.Plan) {
+	m.uses = ports.Uses{}
+	for _, r := range m.routes {
+		if r.setting.leaving || r.from != nil && r.to != nil {
+			continue
+		}
+		var span latencycomp.Range
+		uses := &m.uses.Out
+		switch {
+		case r.loops() && r.to == nil:
+			span = solved.Points[r.slot.point].Capture.Add(-r.slot.setting.latency)
+		case r.loops():
+			span, uses = solved.Points[r.slot.point].Playback, &m.uses.In
+		case r.to == nil:
+			span = solved.Points[r.from.end].Capture.Add(r.setting.delay)
+		default:
+			span, uses = solved.Points[l.Edges[l.routes[r]].From].Playback, &m.uses.In
+		}
+		for _, port := range r.ports {
+			uses[port].Add(span, r.loops())
+		}
+	}
+}

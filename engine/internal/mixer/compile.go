@@ -1,0 +1,123 @@
+package mixer
+
+import (
+	"slices"
+
+	"tutti/engine/internal/transport"
+	"tutti/internal/order"
+	"tutti/nodes"
+)
+
+// plan is all that the audio thread needs to know. It never changes.
+type plan struct {
+	serial    uint64
+	transport transport.Settings
+	device    nodes.DeviceLatency
+	total     nodes.Frames
+	strips    []stripStep // each after all that feed it
+	outputs   []routeStep
+}
+
+type stripStep struct {
+	*strip
+	stripSetting
+	inputs []routeStep
+	slots  []slotStep
+}
+
+type slotStep struct {
+	*slot
+	set  slotSetting
+	side []routeStep
+}
+
+type routeStep struct {
+	*route
+	set routeSetting
+}
+
+// compile brings the parts in line with the session, and publishes a plan.
+func (m *Mixer) compile() {
+	m.stale.Store(false)
+	for _, s := range m.allStrips {
+		if m.wanted(s) {
+			m.adjust(s)
+			m.arrange(s)
+		}
+	}
+	m.connect()
+	m.solo()
+	m.dropSilentStrips()
+
+	into, sorted := m.sort()
+	if !sorted {
+		// A route has been turned round, and would close a loop with the one
+		// that is fading. New routes wait for the plan that follows the fade.
+		m.routes = slices.DeleteFunc(m.routes, func(r *route) bool { return !r.published })
+		into, _ = m.sort()
+	}
+	m.align(into)
+	m.publish(into)
+}
+
+// sort puts each strip after all that feed it, unless there is a loop, and
+// returns the routes into each. Those into the device are under nil.
+func (m *Mixer) sort() (into map[*strip][]*route, sorted bool) {
+	into = map[*strip][]*route{}
+	for _, r := range m.routes {
+		into[r.to] = append(into[r.to], r)
+	}
+	strips, loop := order.Sort(m.allStrips, func(s *strip) (feeds []*strip) {
+		for _, r := range into[s] {
+			if r.from != nil {
+				feeds = append(feeds, r.from)
+			}
+		}
+		return feeds
+	})
+	if loop == nil {
+		m.allStrips = strips
+	}
+	return into, loop == nil
+}
+
+// dropSilentStrips lets go of removed channels that no route carries any more.
+func (m *Mixer) dropSilentStrips() {
+	heard := map[*strip]bool{}
+	for _, r := range m.routes {
+		heard[r.from] = true
+	}
+	m.allStrips = slices.DeleteFunc(m.allStrips, func(s *strip) bool {
+		gone := !m.wanted(s) && !heard[s]
+		if gone {
+			m.retire(s)
+			m.routes = slices.DeleteFunc(m.routes, func(r *route) bool { return r.to == s || slices.Contains(s.chain, r.slot) })
+		}
+		return gone
+	})
+}
+
+func (m *Mixer) publish(into map[*strip][]*route) {
+	steps := func(routes []*route, keep func(*route) bool) (steps []routeStep) {
+		for _, r := range routes {
+			if keep(r) {
+				steps, r.published = append(steps, routeStep{r, r.setting}), true
+			}
+		}
+		return steps
+	}
+	m.serial++
+	p := &plan{
+		serial: m.serial, device: m.conditions.Device, total: m.total,
+		transport: transport.Settings{Tempo: m.session.Tempo, Metre: m.session.Metre, CountIn: m.session.CountIn},
+		outputs:   steps(into[nil], func(*route) bool { return true }),
+	}
+	for _, s := range m.allStrips {
+		step := stripStep{strip: s, stripSetting: s.setting, inputs: steps(into[s], (*route).mixes)}
+		for _, sl := range s.chain {
+			step.slots = append(step.slots, slotStep{sl, sl.setting, steps(into[s], func(r *route) bool { return r.slot == sl })})
+		}
+		p.strips = append(p.strips, step)
+	}
+	m.newest.Store(p)
+}

@@ -1,0 +1,93 @@
+package mixer
+
+import (
+	"tutti/engine/control"
+	"tutti/engine/session"
+	"tutti/internal/dsp"
+	"tutti/internal/ports"
+	"tutti/nodes"
+)
+
+// Total returns the graph's latency.
+func (m *Mixer) Total() nodes.Frames { return m.total }
+
+// Ports returns what the plan does with the device's ports.
+func (m *Mixer) Ports() *ports.Uses { return &m.uses }
+
+// Status returns what the audio thread said last.
+func (m *Mixer) Status() Status { return m.status.Load() }
+
+// Ticket returns a function that reports whether the audio thread has acted on
+// all that it has been given up to now.
+func (m *Mixer) Ticket() func() bool {
+	serial, asked := m.serial, m.Transport.Asked()
+	return func() bool {
+		s := m.Status()
+		return s.Serial >= serial && s.Done >= asked
+	}
+}
+
+// Tail returns how long the last take goes on after the transport has stopped.
+func (m *Mixer) Tail() (frames nodes.Frames) {
+	for _, s := range m.allStrips {
+		if s.setting.tap != nil {
+			frames = max(frames, s.setting.takeLate)
+		}
+	}
+	return frames
+}
+
+// Stem returns a channel's last block, after the fader, and how late that is.
+// It is for a render, in which one thread does everything.
+func (m *Mixer) Stem(id session.ID) (audio dsp.Stereo, late nodes.Frames) {
+	if s := m.strips[id]; s != nil {
+		return m.cut(s.post), s.setting.late
+	}
+	return m.cut(m.audio.quiet), 0
+}
+
+// Meters appends the peaks and readings since the last call. Given room, it
+// does not allocate.
+func (m *Mixer) Meters(meters []control.Meter) []control.Meter {
+	for _, s := range m.allStrips {
+		meters = append(meters, control.Meter{ID: s.channel.ID, Value: [2]float32{s.peaks[0].Take(), s.peaks[1].Take()}})
+		for _, sl := range s.chain {
+			if meter, ok := sl.node.(nodes.Meter); ok {
+				meters = append(meters, control.Meter{ID: sl.id, Value: [2]float32{meter.Reading()}})
+			}
+		}
+	}
+	return meters
+}
+
+// Faults calls tell for each node whose fault is new, and reports whether any
+// has come or gone. While none has, it does not allocate.
+func (m *Mixer) Faults(tell func(place, fault string)) (changed bool) {
+	for _, c := range m.session.Channels {
+		for _, n := range c.Nodes {
+			sl := m.slots[n.ID]
+			fault := sl.fault()
+			if sl.broken != nil {
+				if fault = sl.warned; fault == "" {
+					fault = sl.broken.Error()
+				}
+			}
+			if fault != sl.warned {
+				if sl.warned, changed = fault, true; fault != "" {
+					tell(m.session.Place(n.ID), fault)
+				}
+			}
+		}
+	}
+	return changed
+}
+
+// Nodes returns the state of each node, as of the last call of Faults.
+func (m *Mixer) Nodes() map[session.ID]control.NodeState {
+	states := make(map[session.ID]control.NodeState, len(m.slots))
+	for id, sl := range m.slots {
+		planned, _ := sl.claim()
+		states[id] = control.NodeState{Reported: nodes.Frames(sl.reported.Load()), Latency: planned, Fault: sl.warned}
+	}
+	return states
+}

@@ -1,0 +1,165 @@
+package mixer
+
+import (
+	"sync/atomic"
+	"time"
+
+	"tutti/engine/session"
+	"tutti/internal/dsp"
+	"tutti/internal/ports"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// remembered is how much every route keeps of its past. When a node with up to
+// this much latency is added beside it, the route has that past to fade to.
+const remembered = 180 * time.Millisecond
+
+// wire says where a route leads. To change any of it is to crossfade to
+// another route.
+type wire struct {
+	owner session.ID // the channel, send or node
+	// from is nil for the device, or for the send of an insert.
+	from *strip
+	pre  bool
+	// to is nil for the device.
+	to *strip
+	// slot is the node whose side input this is, or whose send.
+	slot  *slot
+	ports ports.Pair
+}
+
+// mixes reports whether the wire carries a channel into the mix.
+func (w wire) mixes() bool { return w.slot == nil }
+
+// loops reports whether the wire is one half of a hardware insert.
+func (w wire) loops() bool { return w.slot != nil && w.slot.kind.Side == nodes.DeviceLoop }
+
+// route carries sound along a wire, with a gain and a compensating delay.
+type route struct {
+	wire
+	setting   routeSetting // control thread
+	published bool         // control thread
+	faded     atomic.Bool
+
+	// Audio thread. A route fades in before its delay, which is empty then, and
+	// fades out after it, so that it need not wait for the delay to drain.
+	line       *latencycomp.Delay
+	gain, stay dsp.Ramp
+}
+
+type routeSetting struct {
+	gain    float32
+	delay   nodes.Frames
+	leaving bool
+}
+
+// wiring is a wire that the session wants, and its gain.
+type wiring struct {
+	wire
+	gain float32
+}
+
+// wires lists what the session connects.
+func (m *Mixer) wires() (all []wiring) {
+	for _, c := range m.session.Channels {
+		s := m.strips[c.ID]
+		pair, _ := ports.Parse(c.Device) // Unused if the output is a channel.
+		all = append(all, wiring{wire{owner: c.ID, from: s, to: m.strips[c.Output], ports: pair}, 1})
+		for _, send := range c.Sends {
+			gain := dsp.Gain(send.GainDB)
+			if c.Mute && send.Pre {
+				gain = 0
+			}
+			all = append(all, wiring{wire{owner: send.ID, from: s, pre: send.Pre, to: m.strips[send.To]}, gain})
+		}
+		for _, n := range c.Nodes {
+			all = append(all, m.sideWires(s, m.slots[n.ID])...)
+		}
+	}
+	return all
+}
+
+func (m *Mixer) sideWires(s *strip, sl *slot) []wiring {
+	if sl.node == nil {
+		return nil
+	}
+	pair := func(kind nodes.Kind) ports.Pair {
+		p, _ := ports.Parse(sl.config.Values[sl.kind.Find(kind)].Text) // The session has checked it.
+		return p
+	}
+	in := wire{owner: sl.id, to: s, slot: sl}
+	switch sl.kind.Side {
+	case nodes.DeviceInput:
+		in.ports = pair(nodes.Inputs)
+	case nodes.DeviceLoop:
+		in.ports = pair(nodes.Inputs)
+		return []wiring{{in, 1}, {wire{owner: sl.id, slot: sl, ports: pair(nodes.Outputs)}, 1}}
+	default:
+		if in.from, in.pre = m.strips[sl.config.Sidechain], true; in.from == nil {
+			return nil
+		}
+	}
+	return []wiring{{in, 1}}
+}
+
+// connect makes the routes that are wanted, and sees the others out.
+func (m *Mixer) connect() {
+	existing := map[wire]*route{}
+	for _, r := range m.routes {
+		if !r.setting.leaving {
+			existing[r.wire] = r
+		}
+		r.setting.leaving = true
+	}
+	var routes []*route
+	for _, w := range m.wires() {
+		r := existing[w.wire]
+		if r == nil {
+			r = &route{wire: w.wire, line: m.newDelay(), gain: m.arrive(), stay: dsp.NewRamp(m.Rate)}
+			r.stay.Jump(1)
+			r.line.Reserve(m.Rate.Frames(remembered))
+		}
+		r.setting.gain, r.setting.leaving = w.gain, false
+		routes = append(routes, r)
+	}
+	for _, r := range m.routes {
+		if r.setting.leaving && m.playing() && !r.faded.Load() && (r.slot == nil || r.slot.placed) {
+			routes = append(routes, r)
+		}
+	}
+	m.routes = routes
+}
+
+// solo silences the routes that neither lead to a soloed channel nor carry one
+// on. So a soloed channel keeps its reverb, and a soloed bus its feeds.
+func (m *Mixer) solo() {
+	above, below := map[*strip]bool{}, map[*strip]bool{}
+	for _, s := range m.strips {
+		if s.channel.Solo {
+			above[s], below[s] = true, true
+		}
+	}
+	if len(above) == 0 {
+		return
+	}
+	for spreading := true; spreading; {
+		spreading = false
+		for _, r := range m.routes {
+			if !r.mixes() || r.setting.leaving || r.to == nil {
+				continue
+			}
+			if above[r.to] && !above[r.from] {
+				above[r.from], spreading = true, true
+			}
+			if below[r.from] && !below[r.to] {
+				below[r.to], spreading = true, true
+			}
+		}
+	}
+	for _, r := range m.routes {
+		if r.mixes() && !r.setting.leaving && !below[r.from] && !above[r.to] {
+			r.setting.gain = 0
+		}
+	}
+}

@@ -1,0 +1,116 @@
+package mixer
+
+import (
+	"tutti/internal/dsp"
+	"tutti/nodes"
+)
+
+// processSlot passes audio through a slot:
+//
+//	out = (1 - feed·mix)·in + mix·wet,  wet = node(feed·in)
+//
+// Both ramps rest at 1. While bypassed, the node goes on running, and wet is
+// its input delayed by its latency, so that nothing else has to move.
+func (m *Mixer) processSlot(s *slotStep, audio dsp.Stereo) {
+	a := &m.audio
+	s.align.Process(audio, s.set.wait)
+	var side dsp.Stereo
+	if len(s.side) > 0 || s.node != nil && s.kind.Side >= nodes.DeviceInput {
+		side = m.gather(a.side, s.side)
+	}
+	s.steer()
+	var direct dsp.Stereo
+	feed, resting := s.feed, s.feed.At(1) && s.mix.At(1)
+	if !resting {
+		direct = dsp.Copy(a.direct, audio)
+		s.feed.Apply(audio)
+	}
+	dry := dsp.Copy(a.dry, audio)
+	s.dry.Process(dry, s.set.latency)
+	m.run(s, audio, side)
+	s.bypass.Blend(audio, dry)
+	if resting {
+		return
+	}
+	for i := range audio[0] {
+		mix := s.mix.Next()
+		keep := 1 - feed.Next()*mix
+		audio[0][i] = keep*direct[0][i] + mix*audio[0][i]
+		audio[1][i] = keep*direct[1][i] + mix*audio[1][i]
+	}
+	if s.set.state != present && s.mix.At(0) && !s.faded.Swap(true) {
+		m.stale.Store(true)
+	}
+}
+
+func (s *slotStep) steer() {
+	switch s.set.state {
+	case present:
+		s.feed.Set(1)
+		s.mix.Set(1)
+	case moving:
+		s.feed.Set(0)
+		s.mix.Set(0)
+	case leaving:
+		s.mix.Set(0)
+	}
+	if s.set.bypass || s.failure.Load() != nil {
+		s.bypass.Set(1)
+	} else {
+		s.bypass.Set(0)
+	}
+}
+
+// run calls the node. One that has failed holds its last good frame, which the
+// bypass then fades away.
+func (m *Mixer) run(s *slotStep, audio, side dsp.Stereo) {
+	if s.node == nil {
+		return
+	}
+	dsp.Clear(s.send)
+	if s.failure.Load() == nil {
+		m.call(s, audio, side)
+		if s.failure.Load() == nil && (!dsp.Finite(audio[0]) || !dsp.Finite(audio[1])) {
+			s.failure.Store(&notNumbers)
+		}
+	}
+	if s.failure.Load() == nil {
+		s.last = [2]float32{audio[0][len(audio[0])-1], audio[1][len(audio[1])-1]}
+		return
+	}
+	s.bypass.Set(1)
+	for i := range audio[0] {
+		audio[0][i], audio[1][i] = s.last[0], s.last[1]
+	}
+}
+
+// call cuts the block wherever the transport changes, as the node sees it.
+func (m *Mixer) call(s *slotStep, audio, side dsp.Stereo) {
+	defer func() {
+		if recover() != nil {
+			s.failure.Store(&crashed)
+		}
+	}()
+	a, b := &m.audio, &m.audio.block
+	for done := 0; done < a.frames; {
+		now, nowHolds := m.Transport.At(a.frame + nodes.Frames(done))
+		then, thenHolds := now, nowHolds
+		if s.set.shift != 0 {
+			then, thenHolds = m.Transport.At(a.frame + nodes.Frames(done) - s.set.shift)
+		}
+		end := done + min(nowHolds, thenHolds, a.frames-done)
+		start := a.time.Add(m.Rate.Duration(nodes.Frames(done)))
+		*b = nodes.Block{
+			Audio: dsp.Slice(audio, done, end), Values: s.set.values, Sync: then.Sync, Now: now.Sync, Device: a.plan.device,
+			HostTime: s.clock.Next(start, s.set.presentation, m.Rate.Duration(nodes.Frames(end-done))),
+		}
+		if side[0] != nil {
+			b.Side = dsp.Slice(side, done, end)
+		}
+		if s.send[0] != nil {
+			b.Send = dsp.Slice(s.send, done, end)
+		}
+		s.node.Process(b)
+		done = end
+	}
+}

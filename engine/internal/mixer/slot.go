@@ -1,0 +1,181 @@
+package mixer
+
+import (
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"tutti/engine/session"
+	"tutti/internal/dsp"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// longestLatency is the greatest report that is compensated.
+const longestLatency = 10 * time.Second
+
+// slot holds a node, and is the host's end of its remote-control channel.
+type slot struct {
+	mixer  *Mixer
+	id     session.ID
+	kind   *nodes.Type // nil if unknown
+	node   nodes.Node  // nil for a placeholder
+	broken error       // why it is one
+
+	// Control thread.
+	setting slotSetting
+	config  *session.Node
+	placed  bool // in a strip's chain
+	point   latencycomp.Point
+	warned  string // the fault that was seen last
+
+	reported atomic.Int64
+	silenced atomic.Bool // its transport events do not count
+	failure  atomic.Pointer[string]
+	faded    atomic.Bool
+
+	// Audio thread.
+	align, dry        *latencycomp.Delay
+	feed, mix, bypass dsp.Ramp
+	send              dsp.Stereo // for a DeviceLoop node
+	last              [2]float32
+	clock             latencycomp.PresentationClock
+}
+
+type slotState uint8
+
+const (
+	present slotState = iota
+	moving
+	leaving
+)
+
+type slotSetting struct {
+	state  slotState
+	values nodes.Values
+	bypass bool
+	// wait delays the chain for a sidechain that is later.
+	wait    nodes.Frames
+	latency nodes.Frames // as planned
+	// shift is how long ago the transport was as this node sees it.
+	shift        nodes.Frames
+	presentation time.Duration
+}
+
+func (m *Mixer) newSlot(n *session.Node) *slot {
+	s := &slot{
+		mixer: m, id: n.ID, config: n, align: m.newDelay(), dry: m.newDelay(),
+		feed: m.arrive(), mix: dsp.NewRamp(m.Rate), bypass: dsp.NewRamp(m.Rate),
+	}
+	if m.playing() {
+		s.align.Splice()
+	}
+	if s.kind, s.broken = m.Catalog.Lookup(n.Type); s.broken != nil {
+		return s
+	}
+	// An effect hears its input fade in, so that what it puts out later, behind
+	// its latency or as an echo, does too. A source is faded itself.
+	if s.kind.Source {
+		s.feed, s.mix = s.mix, s.feed
+	}
+	if s.kind.Side == nodes.DeviceLoop {
+		s.send = dsp.NewStereo(m.MaxBlock)
+	}
+	s.guard(func() error {
+		s.node = s.kind.New()
+		return s.node.Prepare(nodes.Setup{
+			Rate: m.Rate, MaxBlock: m.MaxBlock, Values: n.Values, Remote: s, Device: m.conditions.Device, Offline: m.Offline,
+		})
+	}, &s.broken)
+	if s.broken != nil {
+		s.node = nil
+	}
+	return s
+}
+
+func (m *Mixer) newDelay() *latencycomp.Delay {
+	return latencycomp.NewDelay(m.MaxBlock, m.Rate.Frames(dsp.FadeTime))
+}
+
+// guard calls a node on the control thread, and turns a panic into an error.
+func (s *slot) guard(call func() error, err *error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			*err = fmt.Errorf("%s crashed: %v", s.kind.Name, cause)
+		}
+	}()
+	*err = call()
+}
+
+// serves reports whether the slot's node can go on under new settings.
+func (s *slot) serves(n *session.Node) bool {
+	if s.kind == nil {
+		return true
+	}
+	file := s.kind.Find(nodes.File)
+	return file < 0 || n.Values[file] == s.config.Values[file]
+}
+
+func (s *slot) update(n *session.Node) {
+	if updater, ok := s.node.(nodes.Updater); ok && (n != s.config || s.setting.values == nil) {
+		var err error
+		if s.guard(func() error { updater.Update(n.Values); return nil }, &err); err != nil {
+			s.failure.Store(&crashed)
+		}
+	}
+	s.config, s.setting.values, s.setting.bypass = n, n.Values, n.Bypass
+	s.silenced.Store(n.Bypass)
+}
+
+// Send takes an event from the node. Any thread.
+func (s *slot) Send(e nodes.Event) {
+	if frames, isReport := e.Latency(); isReport {
+		if s.reported.Swap(int64(frames)) != int64(frames) {
+			s.mixer.stale.Store(true)
+		}
+	} else if !s.silenced.Load() {
+		s.mixer.Transport.Signal(e, uint32(s.id))
+	}
+}
+
+// claim returns the node's latency: the user's figure, or else its own.
+func (s *slot) claim() (frames nodes.Frames, tooLong bool) {
+	if s.node == nil {
+		return 0, false
+	}
+	if frames = nodes.Frames(s.reported.Load()); s.config.Latency != nil {
+		frames = *s.config.Latency
+	}
+	if frames > s.mixer.Rate.Frames(longestLatency) {
+		return 0, true
+	}
+	return frames, false
+}
+
+var (
+	crashed    = "it crashed, and is bypassed until it is reloaded"
+	notNumbers = "it put out NaN or Inf, and is bypassed until it is reloaded"
+)
+
+// fault returns what is wrong with a working node, or "". It does not allocate.
+func (s *slot) fault() string {
+	if text := s.failure.Load(); text != nil {
+		return *text
+	}
+	if _, tooLong := s.claim(); tooLong {
+		return "its latency is over 10 s, and is not compensated"
+	}
+	if warner, ok := s.node.(nodes.Warner); ok {
+		return warner.Warning()
+	}
+	return ""
+}
+
+// Close releases the node.
+func (s *slot) Close() (err error) {
+	if closer, ok := s.node.(io.Closer); ok {
+		s.guard(closer.Close, &err)
+	}
+	return err
+}

@@ -1,0 +1,145 @@
+package mixer
+
+import (
+	"slices"
+
+	"tutti/engine/internal/recorder"
+	"tutti/engine/session"
+	"tutti/internal/dsp"
+	"tutti/internal/lockfree"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// strip is a channel.
+type strip struct {
+	// Control thread.
+	setting    stripSetting
+	channel    *session.Channel
+	chain      []*slot
+	sum, end   latencycomp.Point // where its routes meet, and its last node
+	upstream   nodes.Frames      // at sum
+	fromDevice bool              // all that it carries was played into the device
+
+	// Audio thread.
+	pre, post dsp.Stereo // before and after the fader
+	fader     [2]dsp.Ramp
+	peaks     [2]lockfree.Peak
+}
+
+type stripSetting struct {
+	gain [2]float32 // fader and pan
+	mute bool
+	// tap records the strip: before the fader, or after it if afterFader.
+	tap        *recorder.Tap
+	afterFader bool
+	// late is how long after the transport's own time a frame is at the fader.
+	late nodes.Frames
+	// takeLate is the same for a take, in which a player's lag counts too.
+	takeLate nodes.Frames
+}
+
+func (m *Mixer) newStrip() *strip {
+	return &strip{
+		pre: dsp.NewStereo(m.MaxBlock), post: dsp.NewStereo(m.MaxBlock),
+		fader: [2]dsp.Ramp{dsp.NewRamp(m.Rate), dsp.NewRamp(m.Rate)},
+	}
+}
+
+func (m *Mixer) wanted(s *strip) bool { return m.strips[s.channel.ID] == s }
+
+func (m *Mixer) live(s *strip) bool {
+	return s.channel.Live && !m.IgnoreLive && s.channel.Name != session.Master
+}
+
+// adjust reads the strip's controls from its channel.
+func (m *Mixer) adjust(s *strip) {
+	c, set := s.channel, &s.setting
+	for side, share := range dsp.Balance(c.Pan) {
+		set.gain[side] = share * dsp.Gain(c.GainDB)
+	}
+	set.mute, set.afterFader = c.Mute, c.Name == session.Master
+	switch armed := c.Record || set.afterFader; {
+	case armed && set.tap == nil:
+		set.tap = m.Recorder.Tap(c.Name)
+	case armed:
+		set.tap.Rename(c.Name)
+	case set.tap != nil:
+		m.retire(set.tap)
+		set.tap = nil
+	}
+}
+
+// arrange brings the chain as near to the channel's as it can get without a
+// step. A node cannot be in two places, so one that has moved first fades out
+// where it was.
+func (m *Mixer) arrange(s *strip) {
+	want := make([]*slot, len(s.channel.Nodes))
+	for i, n := range s.channel.Nodes {
+		want[i] = m.slots[n.ID]
+	}
+	staying := inOrder(s.chain, want)
+	var old []*slot
+	for _, sl := range s.chain {
+		removed := !slices.Contains(want, sl)
+		if !staying[sl] && sl.setting.state == present {
+			sl.faded.Store(false)
+			sl.setting.state = moving
+		}
+		if removed {
+			sl.setting.state = leaving
+		}
+		if sl.placed = sl.setting.state == present || m.playing() && !sl.faded.Load(); sl.placed {
+			old = append(old, sl)
+		} else if removed {
+			m.retire(sl)
+		}
+	}
+	s.chain = nil
+	for _, sl := range want {
+		if !sl.placed {
+			sl.placed, sl.setting.state = true, present
+			s.chain = append(s.chain, sl)
+		} else if sl.setting.state == present {
+			upTo := slices.Index(old, sl) + 1
+			s.chain, old = append(s.chain, old[:upTo]...), old[upTo:]
+		}
+	}
+	s.chain = append(s.chain, old...)
+}
+
+// inOrder returns the most slots of the chain that are in the wanted order.
+func inOrder(chain, want []*slot) map[*slot]bool {
+	var best []*slot
+	runs := make([][]*slot, len(chain)) // the longest that ends at each slot
+	for i, sl := range chain {
+		place := slices.Index(want, sl)
+		if place < 0 || sl.setting.state != present {
+			continue
+		}
+		for j := range i {
+			if len(runs[j]) > len(runs[i]) && slices.Index(want, chain[j]) < place {
+				runs[i] = runs[j]
+			}
+		}
+		if runs[i] = append(slices.Clip(runs[i]), sl); len(runs[i]) > len(best) {
+			best = runs[i]
+		}
+	}
+	staying := make(map[*slot]bool, len(best))
+	for _, sl := range best {
+		staying[sl] = true
+	}
+	return staying
+}
+
+// Close releases the strip's nodes and its tap.
+func (s *strip) Close() error {
+	for _, sl := range s.chain {
+		_ = sl.Close()
+	}
+	if s.setting.tap != nil {
+		return s.setting.tap.Close()
+	}
+	return nil
+}
