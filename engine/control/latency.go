@@ -2,6 +2,7 @@ package control
 
 import (
 	"fmt"
+	"strings"
 
 	"tutti/engine/session"
 	"tutti/nodes"
@@ -31,6 +32,21 @@ type Path struct {
 	Total nodes.Frames `json:"total"`
 }
 
+// Name spells the path out: "Drums → Crush → Master".
+func (p Path) Name() string {
+	name := strings.Join(p.Channels, " → ")
+	if p.Output != "1/2" {
+		name += " → output " + p.Output
+	}
+	if p.Sidechain {
+		name += " (sidechain)"
+	}
+	if p.Live {
+		name += " (live)"
+	}
+	return name
+}
+
 // Step is a node with latency or, if it has no type, a compensating delay.
 type Step struct {
 	Type   string       `json:"type,omitempty"`
@@ -53,6 +69,17 @@ type Budget struct {
 // Latency sums the budget on either side of the graph.
 func (b Budget) Latency() nodes.DeviceLatency {
 	return nodes.DeviceLatency{Input: b.Input + b.Adapter + b.ResamplerIn, Output: b.ResamplerOut + b.Output}
+}
+
+// Basis says how the budget is known.
+func (b Budget) Basis() string {
+	switch {
+	case b.Estimated:
+		return "estimated"
+	case b == Budget{}:
+		return "no device latency"
+	}
+	return "measured"
 }
 
 // Parts returns the whole round trip in five named steps.
@@ -93,4 +120,12 @@ type Ping struct {
 	Frames   nodes.Frames `json:"frames"`
 	Ms       float64      `json:"ms"`
 	Inverted bool         `json:"inverted"`
+}
+
+func (p Ping) String() string {
+	text := fmt.Sprintf("The round trip is %d frames, or %.2f ms.", p.Frames, p.Ms)
+	if p.Inverted {
+		text += " Its polarity is inverted."
+	}
+	return text
 }

@@ -17,15 +17,18 @@ import (
 // version is the format that this release writes, and the newest that it reads.
 const version = 1
 
-// Read opens a session file. A node whose type the catalog lacks is kept, with
+// Open reads a session file. A node whose type the catalog lacks is kept, with
 // no values. Errors name the file, the place and the cause.
-func Read(path string, catalog nodes.Catalog) (*Session, error) {
+func Open(path string, catalog nodes.Catalog) (*Document, error) {
 	data, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
 	s, err := Parse(data, filepath.Dir(path), catalog)
-	return s, within(path, err)
+	if err != nil {
+		return nil, within(path, err)
+	}
+	return NewDocument(s, path, catalog), nil
 }
 
 // Parse reads the UTF-8 text of a session whose paths start from dir.

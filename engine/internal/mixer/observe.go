@@ -27,11 +27,13 @@ func (m *Mixer) Ticket() func() bool {
 	}
 }
 
-// Tail returns how long the last take goes on after the transport has stopped.
+// Tail returns for how many more frames the last take is still arriving at a
+// tap, given that it ends now or has ended.
 func (m *Mixer) Tail() (frames nodes.Frames) {
+	status := m.Status()
 	for _, s := range m.allStrips {
-		if s.setting.tap != nil {
-			frames = max(frames, s.setting.takeLate)
+		if s.setting.tap != nil && status.Taped > 0 {
+			frames = max(frames, status.Taped+s.setting.takeLate-status.Frame)
 		}
 	}
 	return frames

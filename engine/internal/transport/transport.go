@@ -18,8 +18,8 @@ type Action uint8
 
 // Actions take effect in order, at the next block boundary.
 const (
-	Play Action = iota
-	PlayAtOnce // with no count-in
+	Play       Action = iota
+	PlayAtOnce        // with no count-in
 	Stop
 	TogglePlay
 	ToggleRecord
@@ -45,7 +45,8 @@ type Transport struct {
 	now      Moment // at frame, the start of the block
 	frame    nodes.Frames
 	takes    Take
-	resume   place        // where a count-in leads
+	resume   place // where a count-in leads
+	taped    nodes.Frames
 	landed   nodes.Frames // the frame of the last start or jump
 
 	actions *lockfree.Queue[Action]
@@ -116,7 +117,9 @@ func (t *Transport) Begin(n int, s Settings) nodes.Frames {
 	}
 	start := t.frame
 	t.frame += nodes.Frames(n)
-	t.now, _ = t.At(t.frame)
+	if t.now, _ = t.At(t.frame); t.now.Recording {
+		t.taped = t.frame
+	}
 	return start
 }
 
@@ -194,13 +197,14 @@ type Status struct {
 	// Heard is the same, but with the beat and position that are audible.
 	Heard  nodes.Sync
 	Frame  nodes.Frames
-	Done   uint64 // actions carried out
-	Driver uint32 // the node that drove the transport last, or zero
+	Taped  nodes.Frames // the frame up to which it was last recording
+	Done   uint64       // actions carried out
+	Driver uint32       // the node that drove the transport last, or zero
 }
 
 // Status returns the state, given how many frames later a block is heard.
 func (t *Transport) Status(lag nodes.Frames) Status {
-	s := Status{t.now.Sync, t.now.Sync, t.frame, t.done.Load(), t.driver.Load()}
+	s := Status{t.now.Sync, t.now.Sync, t.frame, t.taped, t.done.Load(), t.driver.Load()}
 	if t.now.Playing {
 		then, _ := t.At(max(t.frame-lag, t.landed))
 		s.Heard.Beat, s.Heard.Position, s.Heard.CountingIn = then.Beat, then.Position, then.CountingIn

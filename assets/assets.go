@@ -1,0 +1,17 @@
+// Package assets holds the files that are built into the program.
+package assets
+
+import _ "embed"
+
+var (
+	//go:embed demo.json
+	demo string
+	//go:embed icon.svg
+	icon string
+)
+
+// Demo returns the text of the demo session.
+func Demo() []byte { return []byte(demo) }
+
+// Icon returns the icon, as SVG.
+func Icon() []byte { return []byte(icon) }

@@ -1,0 +1,95 @@
+// Package cli is Tutti's command line. It wires the parts together: the engine
+// gets its catalog of nodes here, and the window its engine.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"tutti/engine/control"
+	"tutti/nodes"
+	"tutti/nodes/builtin"
+)
+
+type commandLine struct {
+	Window    windowCommand    `cmd:"" default:"withargs" help:"Open the mixer. This is the default."`
+	Engine    engineCommand    `cmd:"" help:"Play with no window."`
+	Ctl       ctlCommand       `cmd:"" help:"Send a command to the running engine."`
+	Render    renderCommand    `cmd:"" help:"Play a session into a WAV file."`
+	Latency   latencyCommand   `cmd:"" help:"Show every path through a session, and its latency."`
+	Measure   measureCommand   `cmd:"" help:"Set a node's real delay against what it reports."`
+	Calibrate calibrateCommand `cmd:"" help:"Measure a device's round trip through a loopback cable."`
+	Devices   devicesCommand   `cmd:"" help:"List the audio devices."`
+	Nodes     nodesCommand     `cmd:"" help:"List the nodes, or the parameters of one."`
+}
+
+// audioFlags choose a device for one run.
+type audioFlags struct {
+	Backend string     `placeholder:"NAME" help:"jack, pulse, alsa, wasapi, coreaudio or null."`
+	Output  string     `name:"output-device" placeholder:"NAME" help:"As \"tutti devices\" lists it."`
+	Input   string     `name:"input-device" placeholder:"NAME" help:"Likewise, or \"none\"."`
+	Rate    nodes.Rate `placeholder:"HZ" help:"The engine's sample rate. If the device's differs, it is resampled."`
+	Block   int        `placeholder:"N" help:"Frames in each of the device's periods. JACK keeps its own."`
+	Quality string     `placeholder:"NAME" help:"Of the resampler: fastest, low, medium, high or best (the default)."`
+}
+
+type socketFlag struct {
+	Socket string `placeholder:"PATH" help:"The engine's control socket, if not the usual one."`
+}
+
+type threadsFlag struct {
+	Threads uint `placeholder:"N" help:"The most threads to mix on. The mixer uses one at present."`
+}
+
+type jsonFlag struct {
+	JSON bool `name:"json" help:"Print JSON."`
+}
+
+// Main runs a command line, without the program's name, and returns its exit code.
+func Main(args []string) int {
+	log.SetOutput(io.Discard) // Libraries chatter there.
+	parser := kong.Must(&commandLine{}, kong.Name("tutti"),
+		kong.Description("A mixer and effect host in which every path is in time."),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	parsed, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "tutti: %v (see tutti --help)\n", err)
+		return 2
+	}
+	if err := parsed.Run(); err != nil {
+		fmt.Fprintln(os.Stderr, "tutti:", err)
+		return 1
+	}
+	return 0
+}
+
+func catalog() nodes.Catalog { return builtin.Catalog() }
+
+// interruptible returns a context that ends on a signal. A second one kills.
+func interruptible() context.Context {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop)
+	return ctx
+}
+
+func printNotice(n control.Notice) {
+	if n.Warning {
+		n.Text = "warning: " + n.Text
+	}
+	fmt.Fprintln(os.Stderr, "tutti:", n.Text)
+}
+
+func printJSON[T any](v T) error {
+	out := json.NewEncoder(os.Stdout)
+	out.SetEscapeHTML(false)
+	out.SetIndent("", "  ")
+	return out.Encode(v)
+}

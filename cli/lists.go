@@ -1,0 +1,79 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"tutti/engine"
+	"tutti/nodes"
+)
+
+type devicesCommand struct{ jsonFlag }
+
+func (c devicesCommand) Run() error {
+	offers := engine.Devices()
+	if c.JSON {
+		return printJSON(offers)
+	}
+	var rows []string
+	for _, o := range offers {
+		if o.Error != "" {
+			rows = append(rows, o.Backend+"\t-\t"+o.Error)
+		}
+		for _, name := range o.Outputs {
+			rows = append(rows, o.Backend+"\toutput\t"+name)
+		}
+		for _, name := range o.Inputs {
+			rows = append(rows, o.Backend+"\tinput\t"+name)
+		}
+	}
+	return table(rows)
+}
+
+type nodesCommand struct {
+	Type string `arg:"" optional:"" help:"A node type, such as limiter."`
+}
+
+func (c nodesCommand) Run() error {
+	var rows []string
+	if c.Type == "" {
+		for _, t := range catalog() {
+			rows = append(rows, t.Name+"\t"+t.Summary)
+		}
+		return table(rows)
+	}
+	t, err := catalog().Lookup(c.Type)
+	if err != nil {
+		return err
+	}
+	rows = append(rows, "Parameter\tDefault\tValues")
+	for _, p := range t.Params {
+		rows = append(rows, p.Key+"\t"+p.Format(p.Default)+"\t"+valuesOf(p))
+	}
+	var presets []string
+	for _, p := range t.Presets {
+		presets = append(presets, p.Name)
+	}
+	return table(append(rows, "", "Presets: "+strings.Join(presets, "; ")))
+}
+
+func valuesOf(p nodes.Param) string {
+	switch p.Kind {
+	case nodes.Switch:
+		return "true, false"
+	case nodes.Choice:
+		return strings.Join(p.Choices, ", ")
+	case nodes.File:
+		return "a path"
+	case nodes.Steps:
+		return `16 of "." (rest), "x" (hit) or "X" (accent)`
+	case nodes.Inputs, nodes.Outputs:
+		return `a port such as "1", or a pair such as "1/2"`
+	default:
+		low, high := p.Format(nodes.Value{Number: p.Min}), p.Format(nodes.Value{Number: p.Max})
+		if p.MinLabel != "" {
+			low += " (" + p.MinLabel + ")"
+		}
+		return strings.TrimSpace(fmt.Sprintf("%s to %s %s", low, high, p.Unit))
+	}
+}

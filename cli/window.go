@@ -1,0 +1,5 @@
+package cli
+
+type windowCommand struct{}
+
+func (windowCommand) Run() error { return nil }

@@ -1,0 +1,125 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"tutti/engine/control"
+	"tutti/engine/internal/mixer"
+	"tutti/engine/internal/recorder"
+	"tutti/engine/internal/transport"
+	"tutti/engine/session"
+	"tutti/nodes"
+)
+
+const mostNotices = 20
+
+// core is what live play and a render share. It belongs to the control thread.
+type core struct {
+	catalog nodes.Catalog
+	doc     *session.Document
+	mixer   *mixer.Mixer
+	// untitled is the folder whose takes/ serves a session with no file.
+	untitled string
+
+	device        control.Device
+	uncompensated bool
+	xruns         int
+	load          float32
+
+	taps    tapper
+	notices []control.Notice
+	tell    func(control.Notice)
+	changed bool // since the state was last published
+}
+
+// build makes a stopped mixer for the device's rate, with its head at a place.
+func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
+	s := c.doc.Session()
+	head.Rate, head.Tempo, head.Metre = c.device.Rate, s.Tempo, s.Metre
+	config.Rate, config.Catalog = c.device.Rate, c.catalog
+	config.Transport, config.Recorder = transport.New(head), recorder.New(c.device.Rate)
+	c.mixer = mixer.New(config, c.conditions())
+	c.aimTakes()
+	return c.mixer.Load(s, strict)
+}
+
+func (c *core) conditions() mixer.Conditions {
+	return mixer.Conditions{Device: c.device.Budget.Latency(), Uncompensated: c.uncompensated}
+}
+
+func (c *core) aimTakes() {
+	dir := c.untitled
+	if c.doc.Path() != "" || dir == "" {
+		dir = c.doc.Dir()
+	}
+	c.mixer.Recorder.SetDir(filepath.Join(dir, "takes"))
+}
+
+// accept lets an edit through if the mixer can play all that it adds.
+func (c *core) accept(s *session.Session) error {
+	if err := mixer.Check(s, c.catalog, c.device.Rate); err != nil {
+		return err
+	}
+	return c.mixer.Load(s, true)
+}
+
+func (c *core) notify(warning bool, format string, args ...any) {
+	n := control.Notice{Serial: 1, Text: fmt.Sprintf(format, args...), Warning: warning}
+	if len(c.notices) > 0 {
+		n.Serial += c.notices[len(c.notices)-1].Serial
+	}
+	c.notices = append(slices.Clip(c.notices[max(0, len(c.notices)+1-mostNotices):]), n)
+	c.changed = true
+	if c.tell != nil {
+		c.tell(n)
+	}
+}
+
+// gatherFaults turns what is newly wrong with nodes into notices.
+func (c *core) gatherFaults() {
+	if c.mixer.Faults(func(place, fault string) { c.notify(true, "%s: %s", place, fault) }) {
+		c.changed = true
+	}
+}
+
+// gatherTakes passes on the recorder's news, and returns the reason if a take
+// cannot go on.
+func (c *core) gatherTakes() (err error) {
+	for _, r := range c.mixer.Recorder.Reports() {
+		if r.Fatal {
+			err = errors.New(r.Text)
+		} else {
+			c.notify(r.Trouble, "%s", r.Text)
+		}
+	}
+	return err
+}
+
+func (c *core) latency() control.Latency {
+	l := c.mixer.Latency()
+	l.Budget = c.device.Budget
+	return l
+}
+
+func (c *core) status() control.Status {
+	now, s := c.mixer.Status(), c.doc.Session()
+	status := control.Status{
+		Playing: now.Heard.Playing, Recording: now.Heard.Recording, CountingIn: now.Heard.CountingIn,
+		Beat: now.Heard.Beat, Seconds: c.device.Rate.Duration(now.Heard.Position).Seconds(), Tempo: s.Tempo, Metre: s.Metre,
+		Latency: c.mixer.Total(), Xruns: c.xruns, Load: c.load,
+		Backend: c.device.Backend, Rate: c.device.Rate, Block: c.device.Block, Device: c.device,
+		Session: c.doc.Path(), Unsaved: c.doc.Unsaved(),
+	}
+	if driver := session.ID(now.Driver); s.Node(driver) != nil {
+		status.DrivenBy = s.Place(driver)
+	}
+	for _, n := range c.notices {
+		if n.Warning {
+			status.Warnings = append(status.Warnings, n.Text)
+		}
+	}
+	return status
+}

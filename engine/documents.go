@@ -1,0 +1,163 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"tutti/engine/internal/mixer"
+	"tutti/engine/internal/recovery"
+	"tutti/engine/internal/settings"
+	"tutti/engine/internal/transport"
+	"tutti/engine/session"
+)
+
+// keepEvery is how soon unsaved work is copied, in case of a crash.
+const keepEvery = 500 * time.Millisecond
+
+func (p *player) firstDocument() (*session.Document, error) {
+	if p.options.Session != "" {
+		return session.Open(p.options.Session, p.catalog)
+	}
+	if recent := p.settings.Recent; p.options.Resume && len(recent) > 0 {
+		doc, err := session.Open(recent[0], p.catalog)
+		if err == nil {
+			return doc, nil
+		}
+		p.notify(true, "%v", err)
+	}
+	return p.demo()
+}
+
+func (p *player) demo() (*session.Document, error) {
+	s, err := session.Parse(p.options.Demo, "", p.catalog)
+	return session.NewDocument(s, "", p.catalog), err
+}
+
+func (p *player) open(cmd session.Command) error {
+	doc, err := session.Open(cmd.Arg(0), p.catalog)
+	if err != nil {
+		return err
+	}
+	return p.replace(doc)
+}
+
+func (p *player) startAfresh(cmd session.Command) (err error) {
+	doc := session.NewDocument(session.New(), "", p.catalog)
+	if cmd.Arg(0) == "demo" {
+		doc, err = p.demo()
+	} else if cmd.Arg(0) != "" {
+		err = errors.New("usage: new [demo]")
+	}
+	if err != nil {
+		return err
+	}
+	return p.replace(doc)
+}
+
+// replace fades from one session to another, and stops at its beginning.
+func (p *player) replace(doc *session.Document) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.line == nil {
+		return errEnding
+	}
+	if err := mixer.Check(doc.Session(), p.catalog, p.device.Rate); err != nil {
+		return fmt.Errorf("%s: %w", doc.Path(), err)
+	}
+	if p.mixer.Status().Head.Recording {
+		return errors.New("stop recording first")
+	}
+	p.doc, p.changed = doc, true
+	p.aimTakes()
+	return errors.Join(p.mixer.Transport.Ask(transport.Stop), p.mixer.Transport.Ask(transport.Rewind), p.mixer.Load(doc.Session(), false))
+}
+
+func (p *player) recoveryDir() string { return filepath.Join(p.dirs.State, "recovery") }
+
+func (p *player) findOrphan() {
+	if p.orphan = recovery.Find(p.recoveryDir()); p.orphan != nil {
+		p.notify(true, "there is unsaved work from a crash (%s): \"recover yes\" opens it, and \"recover no\" drops it", p.orphan)
+	}
+}
+
+func (p *player) recover(cmd session.Command) error {
+	wanted, err := parseSwitch(cmd.Arg(0))
+	if err != nil {
+		return err
+	}
+	var orphan *recovery.Orphan
+	if p.locked(func() { orphan = p.orphan }); orphan == nil {
+		return errors.New("there is no unsaved work to recover")
+	}
+	if wanted {
+		doc, err := orphan.Open(p.catalog)
+		if err == nil {
+			err = p.replace(doc)
+		}
+		if err != nil {
+			return err
+		}
+		p.keep() // There is a new copy before the old one goes.
+	}
+	p.locked(func() {
+		orphan.Remove()
+		p.orphan, p.changed = nil, true
+	})
+	return nil
+}
+
+// keeper is the copy of unsaved work. Its lock comes before the player's.
+type keeper struct {
+	sync.Mutex
+	copy   *recovery.Copy
+	copied *session.Session
+	warned bool
+	listed string // the path that was last put among the recent ones
+}
+
+// keep brings the copy of unsaved work, and the recent list, up to date.
+func (p *player) keep() {
+	k := &p.keeper
+	k.Lock()
+	defer k.Unlock()
+	p.mu.Lock()
+	s, path, dir := p.doc.Session(), p.doc.Path(), ""
+	if !p.doc.Unsaved() {
+		s = nil
+	} else if s != k.copied {
+		dir = p.doc.Dir()
+	}
+	if path != k.listed && path != "" {
+		p.remember(func(s *settings.Settings) { s.Opened(path) })
+	}
+	k.listed = path
+	p.mu.Unlock()
+	if s == k.copied {
+		return
+	}
+	if k.copied = s; k.copy == nil {
+		k.copy = recovery.New(p.recoveryDir())
+	}
+	if s == nil {
+		k.copy.Remove()
+	} else if err := k.copy.Write(s, path, dir, p.catalog); err != nil && !k.warned {
+		k.warned = true
+		p.locked(func() { p.notify(true, "unsaved work will not outlive a crash: %v", err) })
+	}
+}
+
+// leave keeps the copy for the next engine, unless the user chose to quit.
+func (p *player) leave(chosen bool) {
+	p.keep()
+	if c := p.keeper.copy; c != nil && chosen {
+		c.Remove()
+	} else if c != nil {
+		c.Release()
+	}
+	if p.orphan != nil {
+		p.orphan.Release()
+	}
+}

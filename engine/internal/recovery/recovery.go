@@ -1,0 +1,115 @@
+// Package recovery keeps a copy of unsaved work, to offer back after a crash.
+//
+// Each engine has a file of its own, and holds a lock beside it. The system
+// drops the lock when the process ends, so an unlocked file is an orphan.
+package recovery
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"tutti/engine/session"
+	"tutti/internal/safefile"
+	"tutti/nodes"
+)
+
+// Copy is one file of unsaved work.
+type Copy struct {
+	path string
+	lock *flock.Flock
+}
+
+// content wraps the text of a session with where it belongs.
+type content struct {
+	Path    string          `json:"path"` // its file, if it had one
+	Dir     string          `json:"dir"`  // what its paths start from
+	Time    time.Time       `json:"time"`
+	Session json.RawMessage `json:"session"`
+}
+
+func at(path string) *Copy { return &Copy{path, flock.New(path + ".lock")} }
+
+// New names a copy in the folder. Nothing is written before Write.
+func New(dir string) *Copy { return at(filepath.Join(dir, rand.Text()[:10]+".json")) }
+
+// Write stores a session that belongs to the file at path, in dir.
+func (c *Copy) Write(s *session.Session, path, dir string, catalog nodes.Catalog) error {
+	text, err := s.Encode(dir, catalog)
+	if err != nil {
+		return err
+	}
+	data, err := json.Marshal(content{path, dir, time.Now(), text})
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(c.path), 0o700); err != nil {
+		return err
+	}
+	if err := c.lock.Lock(); err != nil {
+		return err
+	}
+	return safefile.Write(c.path, data)
+}
+
+// Remove deletes the copy.
+func (c *Copy) Remove() {
+	_ = os.Remove(c.path) // It may never have been written.
+	c.Release()
+	_ = os.Remove(c.lock.Path())
+}
+
+// Release leaves the copy for a later engine to find.
+func (c *Copy) Release() { _ = c.lock.Unlock() }
+
+// Orphan is the unsaved work of an engine that has ended.
+type Orphan struct {
+	*Copy
+	content
+}
+
+// Find claims the newest orphan in the folder, or returns nil.
+func Find(dir string) (newest *Orphan) {
+	entries, _ := os.ReadDir(dir) // No folder, no orphans.
+	for _, e := range entries {
+		if filepath.Ext(e.Name()) != ".json" {
+			continue
+		}
+		o := &Orphan{Copy: at(filepath.Join(dir, e.Name()))}
+		if free, _ := o.lock.TryLock(); !free {
+			continue
+		}
+		data, _ := os.ReadFile(o.path)
+		if json.Unmarshal(data, &o.content) == nil && (newest == nil || o.Time.After(newest.Time)) {
+			o, newest = newest, o
+		}
+		if o != nil {
+			o.Release()
+		}
+	}
+	return newest
+}
+
+func (o *Orphan) String() string {
+	name := "an untitled session"
+	if o.Path != "" {
+		name = filepath.Base(o.Path)
+	}
+	return fmt.Sprintf("%s, last changed %s", name, o.Time.Local().Format("2 January at 15:04"))
+}
+
+// Open returns the work as a document that is not saved.
+func (o *Orphan) Open(catalog nodes.Catalog) (*session.Document, error) {
+	s, err := session.Parse(o.Session, o.Dir, catalog)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", o.path, err)
+	}
+	doc := session.NewDocument(s, o.Path, catalog)
+	doc.MarkUnsaved()
+	return doc, nil
+}

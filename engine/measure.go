@@ -1,0 +1,125 @@
+package engine
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"tutti/engine/control"
+	"tutti/engine/internal/driver"
+	"tutti/engine/session"
+	"tutti/internal/dsp"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+const (
+	impulseLevel = 0.25 // under any default ceiling, and over any default gate
+	measureBlock = 512
+	// The longest latency that is compensated, and a second of what follows.
+	measureTime = 11 * time.Second
+	// A response has no single delay if this share of its energy lies further
+	// than this from its peak.
+	spreadShare = 0.005
+	spreadTime  = 5 * time.Millisecond
+)
+
+// Measure sends an impulse through a new node with the transport stopped.
+func Measure(t *nodes.Type, values nodes.Values, rate nodes.Rate) (control.Measurement, error) {
+	m := control.Measurement{Type: t.Name, Rate: cmp.Or(rate, offlineRate)}
+	if err := driver.Check(control.Audio{Rate: rate}); err != nil {
+		return m, err
+	}
+	if t.Side == nodes.DeviceLoop {
+		return m, fmt.Errorf("the delay of %s is in the hardware: ping it while the engine runs", t.Name)
+	}
+	var report lastReport
+	response, err := impulseResponse(t, nodes.Setup{Rate: m.Rate, MaxBlock: measureBlock, Values: values, Remote: &report, Offline: true})
+	if err != nil {
+		return m, err
+	}
+	peak, total, far := 0, 0.0, 0.0
+	for i, x := range response {
+		if x > response[peak] {
+			peak = i
+		}
+	}
+	near := int(m.Rate.Frames(spreadTime))
+	for i, x := range response {
+		if total += float64(x * x); i < peak-near || i > peak+near {
+			far += float64(x * x)
+		}
+	}
+	if !(total > 0) {
+		return m, fmt.Errorf("%s lets no impulse through with these settings, so there is nothing to measure", t.Name)
+	}
+	m.Reported, m.Measured, m.Spread = nodes.Frames(report.Load()), nodes.Frames(peak), far > spreadShare*total
+	return m, nil
+}
+
+// lastReport is the host's end of the remote-control channel, for one node.
+type lastReport struct{ atomic.Int64 }
+
+func (r *lastReport) Send(e nodes.Event) {
+	if frames, isReport := e.Latency(); isReport {
+		r.Store(int64(frames))
+	}
+}
+
+// impulseResponse returns the level of each frame, up to a second after the
+// first sound.
+func impulseResponse(t *nodes.Type, setup nodes.Setup) (levels []float32, err error) {
+	defer dsp.FlushDenormals().Restore()
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%s crashed: %v", t.Name, cause)
+		}
+	}()
+	if t.Check != nil {
+		err = t.Check(setup.Values, setup.Rate)
+	}
+	node := t.New()
+	if err = errors.Join(err, node.Prepare(setup)); err != nil {
+		return nil, err
+	}
+	if closer, ok := node.(io.Closer); ok {
+		defer func() { _ = closer.Close() }()
+	}
+	if updater, ok := node.(nodes.Updater); ok {
+		updater.Update(setup.Values)
+	}
+	s := session.New()
+	sync := nodes.Sync{Rate: setup.Rate, Tempo: s.Tempo, Metre: s.Metre}
+	b := nodes.Block{Audio: dsp.NewStereo(measureBlock), Values: setup.Values, Sync: sync, Now: sync}
+	if t.Side == nodes.DeviceInput {
+		b.Side = dsp.NewStereo(measureBlock)
+	}
+	b.Audio[0][0], b.Audio[1][0] = impulseLevel, impulseLevel
+	for end := int(setup.Rate.Frames(measureTime)); len(levels) < end; dsp.Clear(b.Audio) {
+		b.HostTime = latencycomp.HostTime(setup.Rate.Duration(nodes.Frames(len(levels))))
+		node.Process(&b)
+		for i := range measureBlock {
+			if levels = append(levels, dsp.Level(b.Audio, i)); levels[len(levels)-1] > 1e-4 {
+				end = min(end, len(levels)+int(setup.Rate))
+			}
+		}
+	}
+	return levels, nil
+}
+
+// measureNode measures a twin of a node that is playing.
+func (p *player) measureNode(cmd session.Command) (result, error) {
+	n, t, device, err := p.subject(cmd)
+	if err != nil {
+		return nil, err
+	}
+	m, err := Measure(t, n.Values, device.Rate)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(m)
+}

@@ -1,0 +1,278 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"tutti/engine/control"
+	"tutti/engine/internal/driver"
+	"tutti/engine/internal/probe"
+	"tutti/engine/internal/recorder"
+	"tutti/engine/internal/recovery"
+	"tutti/engine/internal/settings"
+	"tutti/engine/internal/transport"
+	"tutti/engine/session"
+	"tutti/internal/hostclock"
+	"tutti/internal/userdirs"
+	"tutti/nodes"
+)
+
+const (
+	tickEvery     = 11 * time.Millisecond // new latency reports are followed this soon
+	ticksPerPulse = 3
+	drainEvery    = 40 * time.Millisecond
+	houseEvery    = 100 * time.Millisecond
+	patience      = 2 * time.Second // for the audio thread to take up a command
+)
+
+// Options describes a live engine.
+type Options struct {
+	Catalog nodes.Catalog
+	// Session is the file to open. Without one, the engine opens Demo, which is
+	// the text of a session; with Resume, the one that was open last.
+	Session string
+	Demo    []byte
+	Resume  bool
+	// Audio overrides the user's settings for this run, where it is not zero.
+	Audio  control.Audio
+	Socket string
+	Notify func(control.Notice)
+}
+
+// player is the live engine. Its control thread is whichever goroutine holds mu.
+type player struct {
+	mu sync.Mutex
+	core
+	options  Options
+	dirs     userdirs.Dirs
+	settings settings.Settings
+	server   *control.Server
+	pulse    control.Pulse
+	end      context.CancelCauseFunc
+
+	// switching is held, before mu, while a device opens or closes.
+	switching sync.Mutex
+	audio     control.Audio // as chosen
+	line      *line
+	outage    outage
+	probe     atomic.Pointer[probe.Probe]
+
+	// draining is held, before mu, while takes are written.
+	draining sync.Mutex
+	recorder atomic.Pointer[recorder.Recorder]
+
+	keeper keeper
+	orphan *recovery.Orphan
+}
+
+var errQuit = errors.New("the user has quit")
+
+// Serve plays until a client says quit, or the context ends. In the second case
+// unsaved work is kept, and offered by the next engine.
+func Serve(ctx context.Context, o Options) (err error) {
+	p := &player{options: o, dirs: userdirs.Find()}
+	p.catalog, p.tell, p.untitled = o.Catalog, o.Notify, p.dirs.Music
+	p.taps.now = func() time.Duration { return time.Duration(hostclock.Now()) }
+	if p.settings, err = settings.Load(p.dirs.Config); err != nil {
+		p.notify(true, "%v", err)
+	}
+	p.audio = override(p.settings.Audio, o.Audio)
+	if err := driver.Check(o.Audio); err != nil {
+		return err
+	}
+	if p.doc, err = p.firstDocument(); err != nil {
+		return err
+	}
+	if p.server, err = control.Listen(o.Socket); err != nil {
+		return err
+	}
+	if err := p.startDevice(); err != nil {
+		return errors.Join(err, p.server.Close())
+	}
+	p.findOrphan()
+
+	ctx, p.end = context.WithCancelCause(ctx)
+	var workers sync.WaitGroup
+	go p.server.Serve(p.handle)
+	ticks := 0
+	workers.Go(func() { every(ctx, tickEvery, func() { ticks++; p.tick(ticks%ticksPerPulse == 0) }) })
+	workers.Go(func() { every(ctx, drainEvery, p.drain) })
+	workers.Go(func() { every(ctx, houseEvery, p.watchDevice) })
+	workers.Go(func() { every(ctx, keepEvery, p.keep) })
+	workers.Wait()
+
+	p.shutDown()
+	p.leave(errors.Is(context.Cause(ctx), errQuit))
+	return p.server.Close()
+}
+
+// override lays flags over settings. Another back end has other devices.
+func override(saved, flags control.Audio) control.Audio {
+	if flags.Backend != "" && flags.Backend != saved.Backend {
+		return flags
+	}
+	return control.Audio{
+		Backend: saved.Backend, Output: cmp.Or(flags.Output, saved.Output), Input: cmp.Or(flags.Input, saved.Input),
+		Rate: cmp.Or(flags.Rate, saved.Rate), Block: cmp.Or(flags.Block, saved.Block), Quality: cmp.Or(flags.Quality, saved.Quality),
+	}
+}
+
+func every(ctx context.Context, period time.Duration, do func()) {
+	ticker := time.NewTicker(period)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			do()
+		}
+	}
+}
+
+func (p *player) locked(do func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	do()
+}
+
+// await polls a condition under the lock, for a while.
+func (p *player) await(limit time.Duration, condition func() bool) (met bool) {
+	for start := time.Now(); ; time.Sleep(time.Millisecond) {
+		if p.locked(func() { met = condition() }); met || time.Since(start) > limit {
+			return met
+		}
+	}
+}
+
+// settle waits until all that has been asked so far is playing.
+func (p *player) settle() {
+	var reached func() bool
+	var then *line
+	p.locked(func() { reached, then = p.mixer.Ticket(), p.line })
+	p.await(patience, func() bool { return p.line != then || reached() })
+}
+
+var errEnding = errors.New("the engine is quitting")
+
+func (p *player) handle(request control.Request) (out result, err error) {
+	var cmd session.Command
+	var v verb
+	p.locked(func() {
+		if p.line == nil {
+			err = errEnding
+		} else if request.Command != nil {
+			cmd = *request.Command
+		} else {
+			cmd, err = p.parse(request.Words, request.Dir)
+		}
+		if err == nil {
+			v, err = lookUp(cmd.Verb)
+		}
+		if v.run != nil {
+			out, err = v.run(&p.core, cmd)
+		}
+	})
+	if v.live != nil {
+		out, err = v.live(p, cmd)
+	}
+	if err == nil && out == nil && request.Command == nil {
+		p.settle()
+	}
+	return out, err
+}
+
+// tick follows the audio thread and informs the watchers. While nothing
+// changes, it allocates nothing.
+func (p *player) tick(pulse bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.changed = p.mixer.Poll() || p.changed
+	p.followDevice()
+	if pulse {
+		p.gatherFaults()
+		p.gatherTakesLive()
+	}
+	if p.server.Newcomer() || p.changed {
+		p.changed = false
+		p.server.Publish(p.state)
+	}
+	if status := p.mixer.Status(); pulse && status.Serial > 0 {
+		p.pulse = control.Pulse{
+			Sync: status.Heard, Driver: session.ID(status.Driver), Load: p.load, Xruns: p.xruns,
+			Meters: p.mixer.Meters(p.pulse.Meters[:0]),
+		}
+		p.server.Pulse(&p.pulse)
+	}
+}
+
+// gatherTakesLive stops a take that cannot go on, and keeps the sound going.
+func (p *player) gatherTakesLive() {
+	if err := p.gatherTakes(); err != nil {
+		p.notify(true, "%v", err)
+		_ = p.mixer.Transport.Ask(transport.EndTake) // The files are closed either way.
+	}
+}
+
+func (p *player) state() *control.State {
+	p.gatherFaults()
+	s := &control.State{
+		Session: p.doc.Session(), Path: p.doc.Path(), Unsaved: p.doc.Unsaved(), Nodes: p.mixer.Nodes(),
+		Latency: p.mixer.Total(), Compensated: !p.uncompensated, Audio: p.audio, Device: p.device,
+		Recent: p.settings.Recent, Notices: p.notices,
+	}
+	s.Undo, s.Redo = p.doc.Steps()
+	if p.orphan != nil {
+		s.Recovery = p.orphan.String()
+	}
+	return s
+}
+
+func (p *player) drain() {
+	p.draining.Lock()
+	defer p.draining.Unlock()
+	p.recorder.Load().Drain()
+}
+
+func (p *player) quit(session.Command) error {
+	p.end(errQuit)
+	// The reply then means that the takes are on the disk.
+	p.await(time.Minute, func() bool { return p.line == nil })
+	return nil
+}
+
+// shutDown stops, lets the takes have their tails, and fades out.
+func (p *player) shutDown() {
+	p.switching.Lock()
+	defer p.switching.Unlock()
+	p.locked(func() { _ = p.mixer.Transport.Ask(transport.Stop) })
+	p.settle()
+	var tail nodes.Frames
+	p.locked(func() { tail = p.mixer.Tail() })
+	p.playOn(tail)
+	p.locked(func() { _ = p.mixer.Load(session.New(), false) })
+	p.playOn(p.device.Rate.Frames(20*time.Millisecond) + p.device.Budget.Output)
+
+	defer p.line.close()
+	p.line.shut()
+	p.locked(p.mixer.Close)
+	p.drain()
+	p.locked(func() {
+		p.gatherTakesLive()
+		p.line = nil
+	})
+}
+
+// playOn waits for that many frames to pass, and keeps the takes flowing.
+func (p *player) playOn(frames nodes.Frames) {
+	var end nodes.Frames
+	p.locked(func() { end = p.mixer.Status().Frame + frames })
+	deadline := time.Now().Add(p.device.Rate.Duration(frames) + patience/4)
+	for !p.await(drainEvery, func() bool { return p.mixer.Status().Frame > end }) && time.Now().Before(deadline) {
+		p.drain()
+	}
+}
