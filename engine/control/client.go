@@ -61,7 +61,8 @@ func Ask[T any](c *Client, request Request) (result T, err error) {
 	return result, err
 }
 
-// Watch takes over the connection, and calls back until either end closes it.
+// Watch takes over the connection, and calls back until it ends. It returns nil
+// if the engine has said goodbye.
 func (c *Client) Watch(onState func(*State), onPulse func(*Pulse)) error {
 	if json.NewEncoder(c.conn).Encode(Request{Watch: true}) != nil {
 		return ErrGone
@@ -77,6 +78,8 @@ func (c *Client) Watch(onState func(*State), onPulse func(*Pulse)) error {
 			return ErrGone
 		}
 		switch head[0] {
+		case endFrame:
+			return nil
 		case stateFrame:
 			state := &State{}
 			if err := json.Unmarshal(body, state); err != nil {

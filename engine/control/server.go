@@ -34,6 +34,7 @@ const longestRequest = 1 << 20
 const (
 	stateFrame = 'S'
 	pulseFrame = 'P'
+	endFrame   = 'E' // the engine is ending, and has not crashed
 )
 
 // Server is the engine's end of the channel.
@@ -130,6 +131,7 @@ func (s *Server) stream(conn net.Conn) {
 	for {
 		select {
 		case <-gone:
+			_, _ = conn.Write([]byte{endFrame, 0, 0, 0, 0})
 			return
 		case <-w.wake:
 		}

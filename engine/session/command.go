@@ -96,7 +96,7 @@ type noChannel struct{ error }
 func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err error) {
 	if keyed {
 		slash := strings.LastIndexByte(target, '/')
-		if slash < 0 {
+		if slash < 0 || strings.Contains(target[slash:], " ") {
 			if _, err := s.fields().find(target); err == nil {
 				return 0, []string{target}, nil
 			}

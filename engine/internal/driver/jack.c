@@ -44,6 +44,7 @@ enum { NO_START_SERVER = 1, IS_INPUT = 1, IS_OUTPUT = 2, IS_PHYSICAL = 4 };
     X(void *, port_register, (void *, const char *, const char *, unsigned long, unsigned long)) \
     X(void *, port_get_buffer, (void *, uint32_t))                                        \
     X(const char *, port_name, (const void *))                                            \
+    X(int, port_connected, (const void *))                                                \
     X(void, port_get_latency_range, (void *, int, tj_range *))                            \
     X(void, port_set_latency_range, (void *, int, tj_range *))                            \
     X(int, recompute_total_latencies, (void *))                                           \
@@ -182,6 +183,8 @@ void tj_connect(tj_client *c, int side, int port, const char *other) {
     const char *own = jack.port_name(c->port[side][port]);
     jack.connect(c->handle, side == TJ_IN ? other : own, side == TJ_IN ? own : other);
 }
+
+int tj_connected(tj_client *c, int side, int port) { return jack.port_connected(c->port[side][port]); }
 
 tj_range tj_read_latency(tj_client *c, int side, int port) {
     tj_range range = {0, 0};

@@ -158,7 +158,7 @@ func (j *jack) measure(side int, uses *ports.Uses) latencycomp.Range {
 	var beyond ports.Use
 	all := sideOf(uses, side)[:C.tj_look(j.client).count[side]]
 	for i, u := range all {
-		if u.Used && !u.Loop {
+		if u.Used && !u.Loop && C.tj_connected(j.client, C.int(side), C.int(i)) > 0 {
 			beyond.Add(read(i), false)
 		}
 	}

@@ -37,6 +37,7 @@ tj_state tj_look(tj_client *c);
 int tj_physical(tj_client *c, int side, int n, char *name, int size);
 int tj_add_port(tj_client *c, int side);
 void tj_connect(tj_client *c, int side, int port, const char *other);
+int tj_connected(tj_client *c, int side, int port);
 
 tj_range tj_read_latency(tj_client *c, int side, int port);
 void tj_publish_latency(tj_client *c, int side, int port, tj_range range);

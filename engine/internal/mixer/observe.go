@@ -54,8 +54,8 @@ func (m *Mixer) Meters(meters []control.Meter) []control.Meter {
 	for _, s := range m.allStrips {
 		meters = append(meters, control.Meter{ID: s.channel.ID, Value: [2]float32{s.peaks[0].Take(), s.peaks[1].Take()}})
 		for _, sl := range s.chain {
-			if meter, ok := sl.node.(nodes.Meter); ok {
-				meters = append(meters, control.Meter{ID: sl.id, Value: [2]float32{meter.Reading()}})
+			if sl.meter != nil {
+				meters = append(meters, control.Meter{ID: sl.id, Value: [2]float32{sl.meter.Reading()}})
 			}
 		}
 	}

@@ -22,6 +22,9 @@ type slot struct {
 	kind   *nodes.Type // nil if unknown
 	node   nodes.Node  // nil for a placeholder
 	broken error       // why it is one
+	// Asserted once, since the runtime now and then allocates for an assertion.
+	meter  nodes.Meter
+	warner nodes.Warner
 
 	// Control thread.
 	setting slotSetting
@@ -91,6 +94,8 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	if s.broken != nil {
 		s.node = nil
 	}
+	s.meter, _ = s.node.(nodes.Meter)
+	s.warner, _ = s.node.(nodes.Warner)
 	return s
 }
 
@@ -166,8 +171,8 @@ func (s *slot) fault() string {
 	if _, tooLong := s.claim(); tooLong {
 		return "its latency is over 10 s, and is not compensated"
 	}
-	if warner, ok := s.node.(nodes.Warner); ok {
-		return warner.Warning()
+	if s.warner != nil {
+		return s.warner.Warning()
 	}
 	return ""
 }

@@ -1,0 +1,71 @@
+package engine
+
+import (
+	"fmt"
+	"runtime"
+	"testing"
+
+	"tutti/engine/control"
+	. "tutti/internal/testkit"
+	"tutti/nodes"
+	"tutti/nodes/builtin"
+)
+
+// wantNoGarbage counts over whole seconds, since a mean per block would round
+// an allocation on every beat down to none.
+func wantNoGarbage(t *testing.T, r *rig) {
+	t.Helper()
+	r.do("record").run(rate / 4)
+	var meters []control.Meter
+	var loudest float32
+	runtime.GC() // So that no collection, which allocates too, is under way.
+	allocations := testing.AllocsPerRun(1, func() {
+		for range 2 * rate / 128 {
+			r.step(128)
+			r.gatherFaults()
+			meters = r.mixer.Meters(meters[:0])
+			loudest = max(loudest, meters[0].Value[0])
+		}
+	})
+	if allocations != 0 || loudest == 0 {
+		t.Errorf("%g allocations in 2 s, with a peak of %g", allocations, loudest)
+	}
+}
+
+func demoRig(t testing.TB) *rig {
+	r := newRig(t, "", rigOptions{})
+	r.doc = demo(t)
+	OK(t, r.mixer.Load(r.doc.Session(), true))
+	return r
+}
+
+func TestTheDemoAllocatesNothing(t *testing.T) { wantNoGarbage(t, demoRig(t)) }
+
+func TestNoNodeAllocates(t *testing.T) {
+	file := WriteWAV(t, t.TempDir(), "noise.wav", 44100, Noise(30000, 0.5, 1))
+	for _, kind := range builtin.Catalog() {
+		for _, preset := range kind.Presets {
+			t.Run(kind.Name+"/"+preset.Name, func(t *testing.T) {
+				r := newRig(t, fmt.Sprintf("{'name':'A','nodes':[<sine>,<%s>,<dc>]}", kind.Name), rigOptions{}).do("preset A/2 " + preset.Name)
+				if kind.Find(nodes.File) >= 0 {
+					r.do("set A/2/file " + file)
+				}
+				wantNoGarbage(t, r)
+			})
+		}
+	}
+}
+
+// BenchmarkDemo plays the demo at 48 kHz in blocks of 128, with its meters read
+// 30 times a second.
+func BenchmarkDemo(b *testing.B) {
+	r := demoRig(b).do("play")
+	r.fit()
+	var meters []control.Meter
+	for i := 0; b.Loop(); i++ {
+		if r.step(128); i%12 == 0 {
+			meters = r.mixer.Meters(meters[:0])
+		}
+	}
+	b.ReportMetric(100*b.Elapsed().Seconds()/r.device.Rate.Duration(r.frame).Seconds(), "%core")
+}

@@ -1,0 +1,198 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"tutti/engine/control"
+	"tutti/engine/internal/mixer"
+	"tutti/engine/session"
+	"tutti/internal/dsp"
+	. "tutti/internal/testkit"
+	"tutti/latencycomp"
+	"tutti/nodes"
+	"tutti/nodes/builtin"
+)
+
+const (
+	rate = 48000
+	beat = 24000 // frames, at 120 BPM
+)
+
+// scripted is a node whose Process is a test's function.
+type scripted struct {
+	nodes.Setup
+	process func(*scripted, *nodes.Block)
+	frame   int // frames processed before this block
+}
+
+func (n *scripted) Prepare(s nodes.Setup) error {
+	n.Setup = s
+	return nil
+}
+
+func (n *scripted) Process(b *nodes.Block) {
+	n.process(n, b)
+	n.frame += b.Len()
+}
+
+func nodeType(name string, process func(*scripted, *nodes.Block)) *nodes.Type {
+	return &nodes.Type{Name: name, New: func() nodes.Node { return &scripted{process: process} }}
+}
+
+func source(name string, sample func(n *scripted, b *nodes.Block, i int) float32) *nodes.Type {
+	t := nodeType(name, func(n *scripted, b *nodes.Block) {
+		for i := range b.Len() {
+			x := sample(n, b, i)
+			b.Audio[0][i] += x
+			b.Audio[1][i] += x
+		}
+	})
+	t.Source = true
+	return t
+}
+
+// testCatalog adds three sources: "impulse" at position 0 of the transport,
+// and the free-running "dc" and "sine".
+func testCatalog(extra ...*nodes.Type) nodes.Catalog {
+	return slices.Concat(builtin.Catalog(), extra, nodes.Catalog{
+		source("impulse", func(_ *scripted, b *nodes.Block, i int) float32 {
+			if b.Sync.Playing && b.Sync.Position+nodes.Frames(i) == 0 {
+				return 0.25
+			}
+			return 0
+		}),
+		source("dc", func(*scripted, *nodes.Block, int) float32 { return 0.25 }),
+		source("sine", func(n *scripted, _ *nodes.Block, i int) float32 {
+			return float32(0.25 * math.Sin(2*math.Pi*47*float64(n.frame+i)/rate))
+		}),
+	})
+}
+
+// sessionText expands the shorthand of the tests: 'quotes', <type> for a node
+// with no settings, and D(n) for one that delays by n frames and reports that.
+func sessionText(channels string) string {
+	channels = strings.NewReplacer("'", `"`, "<", `{"type":"`, ">", `"}`, "D(", `{"type":"latency","params":{"frames":`, ")", "}}").Replace(channels)
+	return `{"version": 1, "channels": [` + channels + `]}`
+}
+
+func open(t testing.TB, dir, channels string, catalog nodes.Catalog) *session.Document {
+	t.Helper()
+	doc, err := session.Open(File(t, dir, "test.json", sessionText(channels)), catalog)
+	OK(t, err)
+	return doc
+}
+
+// rig is an engine on a fake clock, with live channels honoured.
+type rig struct {
+	*offline
+	t     testing.TB
+	dir   string
+	block func() int
+	feed  *feed
+	heard []float32 // all that has left the first output
+}
+
+type rigOptions struct {
+	block    int
+	device   nodes.DeviceLatency
+	loopback bool
+	types    []*nodes.Type
+}
+
+func newRig(t testing.TB, channels string, o rigOptions) *rig {
+	t.Helper()
+	r, catalog := &rig{t: t, dir: t.TempDir()}, testCatalog(o.types...)
+	device := control.Device{Block: o.block, Budget: control.Budget{Input: o.device.Input, Output: o.device.Output}}
+	var err error
+	r.offline, err = newOffline(core{catalog: catalog, doc: open(t, r.dir, channels, catalog), device: device}, mixer.Config{})
+	OK(t, err)
+	r.feed, err = newFeed(Rendering{Device: o.device, Loopback: o.loopback}, r.device)
+	OK(t, err)
+	r.block = func() int { return r.device.Block }
+	return r
+}
+
+func (r *rig) try(line string) error {
+	words, err := session.Words(line)
+	OK(r.t, err)
+	cmd, err := r.parse(words, r.dir)
+	if err == nil {
+		_, err = verbs[cmd.Verb].run(&r.core, cmd)
+	}
+	return err
+}
+
+func (r *rig) do(lines ...string) *rig {
+	r.t.Helper()
+	for _, line := range lines {
+		OK(r.t, r.try(line))
+	}
+	return r
+}
+
+// run plays on, and returns the left output.
+func (r *rig) run(frames int) []float32 {
+	r.fit()
+	for left := frames; left > 0; {
+		n, start := min(left, r.block()), r.frame
+		r.feed.fill(r.in, start, n)
+		r.step(n)
+		r.feed.hear(r.out, start, n)
+		r.heard, left = append(r.heard, r.out[0][:n]...), left-n
+	}
+	return r.heard[len(r.heard)-frames:]
+}
+
+func (r *rig) take(number int, name string) []float32 {
+	r.t.Helper()
+	return ReadAudio(r.t, filepath.Join(r.dir, "takes", fmt.Sprintf("%03d-%s.wav", number, name)))[0]
+}
+
+func (r *rig) warnings() string {
+	r.gatherFaults()
+	return strings.Join(r.status().Warnings, "\n")
+}
+
+// renderOf returns the left side of a render.
+func renderOf(t testing.TB, doc *session.Document, catalog nodes.Catalog, r Rendering) []float32 {
+	t.Helper()
+	r.Output = filepath.Join(doc.Dir(), "out.wav")
+	OK(t, Render(t.Context(), doc, catalog, r))
+	return ReadAudio(t, r.Output)[0]
+}
+
+func wantHits(t testing.TB, signal []float32, want map[int]float32) {
+	t.Helper()
+	if got := Hits(signal); fmt.Sprint(got) != fmt.Sprint(want) {
+		t.Errorf("frames with sound: %.200v, want %.200v", fmt.Sprint(got), fmt.Sprint(want))
+	}
+}
+
+// wantSmooth allows a full-scale fade of 5 ms, and no more.
+func wantSmooth(t testing.TB, signal []float32) {
+	t.Helper()
+	if step := Steepest(signal); step > 1.0/240 {
+		t.Errorf("the signal steps by %g", step)
+	}
+}
+
+// lateReporter delays by 14,400 frames, but says so only after a second.
+func lateReporter() *nodes.Type {
+	lines := map[*scripted]*latencycomp.Delay{}
+	return nodeType("late", func(n *scripted, b *nodes.Block) {
+		if lines[n] == nil {
+			lines[n] = latencycomp.NewDelay(n.MaxBlock, n.Rate.Frames(dsp.FadeTime))
+			lines[n].Reserve(14400)
+			n.Remote.Send(nodes.LatencyReport(0))
+		}
+		if n.frame >= rate {
+			n.Remote.Send(nodes.LatencyReport(14400))
+		}
+		lines[n].Process(b.Audio, 14400)
+	})
+}

@@ -1,0 +1,204 @@
+package session
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	. "tutti/internal/testkit"
+	"tutti/nodes/builtin"
+)
+
+var catalog = builtin.Catalog()
+
+func parse(channels string) (*Session, error) {
+	return Parse([]byte(`{"version":1,"channels":[`+strings.ReplaceAll(channels, "'", `"`)+`]}`), "/songs", catalog)
+}
+
+func encode(t *testing.T, s *Session, dir string) string {
+	t.Helper()
+	data, err := s.Encode(dir, catalog)
+	OK(t, err)
+	return string(data)
+}
+
+func do(d *Document, line string) error {
+	words, err := Words(line)
+	if err != nil {
+		return err
+	}
+	cmd, err := d.Session().Command(words[0], Edits()[words[0]], words[1:])
+	if err != nil {
+		return err
+	}
+	return d.Apply(cmd, func(*Session) error { return nil })
+}
+
+// The fixture uses every key of version 1. It must open in every release.
+func TestVersion1OpensAndSavesWhole(t *testing.T) {
+	want, err := os.ReadFile("testdata/version1.json")
+	OK(t, err)
+	d, err := Open("testdata/version1.json", catalog)
+	OK(t, err)
+	if got := encode(t, d.Session(), "testdata"); got != strings.ReplaceAll(string(want), "\r", "") {
+		t.Errorf("saved as:\n%s", got)
+	}
+}
+
+func TestBadSessionsNameThePlaceAndTheCause(t *testing.T) {
+	many := func(item string, n int) string {
+		items := make([]string, n)
+		for i := range items {
+			items[i] = strings.ReplaceAll(item, "#", fmt.Sprint(i))
+		}
+		return strings.Join(items, ",")
+	}
+	node := func(body string) string { return "{'name':'A','nodes':[{'type':'eq'},{" + body + "}]}" }
+	for channels, want := range map[string]string{
+		"{'name':'A',\n  'pan' 1}":                 "line 2, column 9: not valid JSON",
+		"{'name':'A','gain':1}":                    `channel "A": unknown key "gain"`,
+		"{'name':'A','Pan':1}":                     `did you mean "pan"`,
+		"{'name':'A','pan':1,'pan':0}":             `channel 1: the key "pan" appears twice`,
+		"{'name':'A','pan':2}":                     `channel "A": pan: 2 is out of range (-1 to 1)`,
+		"{'name':'A','gain_db':1e999}":             "out of range",
+		"{'name':'A','mute':'yes'}":                `mute: expected true or false, not "yes"`,
+		"{'name':'A','nodes':{}}":                  "nodes: expected a list",
+		"{'name':'A','output':'Mastr'}":            `output: unknown channel "Mastr" (did you mean "Master"?)`,
+		"{'name':'A','sends':[{}]}":                `channel "A", send 1: "to" is missing`,
+		"{'name':'A','sends':[{'to':'A'}]}":        `feedback route: "A" → "A"`,
+		"{'name':'A'},{'name':'A'}":                `channel 2: another channel is named "A"`,
+		"{'name':'Master'},{'name':'Master'}":      `another channel is named "Master"`,
+		"{'name':' '}":                             "needs a name",
+		"{}":                                       `channel 1: "name" is missing`,
+		"null":                                     "channel 1: expected an object",
+		node(""):                                   `channel "A", node 2: "type" is missing`,
+		node("'typ':'eq'"):                         `node 2: unknown key "typ" (did you mean "type"?)`,
+		node("'type':'eq','latency':-1"):           "latency: -1 is out of range",
+		node("'type':'eq','latency':1.5"):          "not a whole number",
+		node("'type':'eq','sidechain':'A'"):        "eq takes no sidechain",
+		node("'type':'eq','params':{'b1':1}"):      `node 2: unknown eq parameter "b1"`,
+		node("'type':'eq','params':{'b1_q':0}"):    "node 2: b1_q: 0 is out of range",
+		node("'type':'gate','sidechain':'Master'"): `feedback route: "A" → "Master" → "A"`,
+		many("{'name':'#'}", 257):                  "limit of 256 channels",
+		many("{}", 9999):                           "limit of 256 channels",
+
+		"{'name':'A','nodes':[" + many("{'type':'eq'}", 33) + "]}": `channel "A": more than the limit of 32 nodes`,
+	} {
+		_, err := parse(channels)
+		Refused(t, err, want)
+	}
+	_, err := parse(many("{'name':'#'}", 256) + ",{'name':'Master','nodes':[" + many("{'type':'eq'}", 32) + "]}")
+	OK(t, err)
+
+	dir := t.TempDir()
+	for text, want := range map[string]string{
+		"": "is empty", "[]": "expected an object", "{}": `"version" is missing`, `{"version":1}`: `"channels" is missing`,
+		`{"version":2,"scenes":7}`: "version 2 is newer", `{"version":1,"channels":[]} x`: "line 1, column 29",
+		`{"version":1,"tempo":0,"channels":[]}`: "tempo: 0 is out of range",
+	} {
+		_, err := Open(File(t, dir, "live.json", text), catalog)
+		Refused(t, err, "live.json: ", want)
+	}
+	OK(t, os.Truncate(filepath.Join(dir, "live.json"), 64<<20+1))
+	_, err = Open(filepath.Join(dir, "live.json"), catalog)
+	Refused(t, err, "live.json", "limit of 64 MB")
+}
+
+func TestEveryEncodingOpens(t *testing.T) {
+	for i, e := range []encoding.Encoding{
+		unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	} {
+		text, err := e.NewEncoder().String("{\"version\": 1,\r\n\"channels\": [{\"name\": \"Flûte\"}]}\r\n")
+		OK(t, err)
+		d, err := Open(File(t, t.TempDir(), "s.json", text), catalog)
+		if err != nil || d.Session().Channels[0].Name != "Flûte" {
+			t.Errorf("encoding %d: %v", i, err)
+		}
+	}
+}
+
+func TestTargetsMayHoldSlashesAndSpaces(t *testing.T) {
+	s, err := parse("{'name':'A','nodes':[{'type':'eq'},{'type':'utility'}]}, {'name':'A/2'}, {'name':'L/R mic','nodes':[{'type':'player'}]}")
+	OK(t, err)
+	d := NewDocument(s, "/songs/s.json", catalog)
+	for _, line := range []string{
+		"set A/2/gain_db -3", "set A/2/invert on", "set L/R mic/1/file my loops/it's.wav", `set "L/R mic/pan" -1`,
+		"add L/R mic gate", "send L/R mic A/2", "set L/R mic/send1/gain_db -6dB", "remove A/1", "set metre 6/8",
+	} {
+		OK(t, do(d, line))
+	}
+	c := d.Session().Channels
+	if c[1].GainDB != -3 || len(c[0].Nodes) != 1 || !c[0].Nodes[0].Values.On(1) || c[2].Pan != -1 || c[2].Nodes[1].Type != "gate" ||
+		c[2].Sends[0] != (Send{c[2].Sends[0].ID, c[1].ID, -6, false}) || c[2].Nodes[0].Values[0].Text != absolute("/songs/my loops/it's.wav") {
+		t.Error(encode(t, d.Session(), "/songs"))
+	}
+	for line, want := range map[string]string{
+		"set B/pan 1": `unknown channel "B"`, "set A/9/bypass on": "has no node 9", "set A/pan": "usage: set TARGET VALUE",
+		"set A/pan left": "not a number", "set A/pan NaN": "not a number", "add A revreb": `did you mean "reverb"`,
+		"remove Master": "keeps its Master", "set A/name Master": "another channel", "move A/1 5": "not a place", `add "A eq`: "not closed",
+	} {
+		Refused(t, do(d, line), want)
+	}
+}
+
+func TestUndoWalksEveryStateAndMergesAGesture(t *testing.T) {
+	d := NewDocument(New(), "", catalog)
+	states := []string{encode(t, d.Session(), "")}
+	for _, line := range []string{
+		"channel A", "channel B", "add A gate", "set A/1/sidechain B", "preset A/1 gentle", "copy A", "channel C", "set C/output B",
+		"send C B", "move C 1", "remove B", "import /loops/Big beat.wav", "tempo 90",
+	} {
+		OK(t, do(d, line))
+		states = append(states, encode(t, d.Session(), ""))
+		_, err := Parse([]byte(states[len(states)-1]), "", catalog)
+		OK(t, err)
+	}
+	for _, text := range []string{"91", "92"} {
+		OK(t, d.Apply(Command{Verb: "tempo", Args: []string{text}, Gesture: 5}, func(*Session) error { return nil }))
+	}
+	for i, want := range slices.Backward(states) {
+		if OK(t, d.Undo()); encode(t, d.Session(), "") != want || d.Unsaved() != (i > 0) {
+			t.Fatalf("state %d is not back", i)
+		}
+	}
+	if OK(t, d.Redo()); d.Session().Channels[0].Name != "A" || len(slices.Compact(states)) != 14 {
+		t.Error("redo failed, or an edit changed nothing")
+	}
+}
+
+func TestSavingElsewhereKeepsFilesFound(t *testing.T) {
+	dir := t.TempDir()
+	d, err := Open(File(t, dir, "a/s.json", `{"version":1,"channels":[{"name":"A","nodes":[{"type":"player","params":{"file":"x.wav"}}]}]}`), catalog)
+	OK(t, err)
+	Refused(t, d.Save(filepath.Join(dir, "nowhere", "s.json")), "cannot write", "nowhere")
+	OK(t, d.Save(filepath.Join(dir, "s.json")))
+	if text, _ := os.ReadFile(d.Path()); !strings.Contains(string(text), `"a/x.wav"`) {
+		t.Errorf("%s", text)
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	seed, err := os.ReadFile("testdata/version1.json")
+	OK(f, err)
+	f.Add(seed)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		s, err := Parse(data, "/songs", catalog)
+		if err != nil {
+			return
+		}
+		saved := encode(t, s, "/songs")
+		again, err := Parse([]byte(saved), "/songs", catalog)
+		if OK(t, err); encode(t, again, "/songs") != saved {
+			t.Error("it changes on its way through a file")
+		}
+	})
+}

@@ -1,0 +1,4 @@
+package audiofile
+
+// NewReader lets a fuzzer read from memory.
+var NewReader = newReader

@@ -1,0 +1,61 @@
+package dsp_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"tutti/internal/dsp"
+	. "tutti/internal/testkit"
+)
+
+func TestAnImpulseConfirmsEveryAdaptersDelay(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, size := range []int{1, 2, 31, 64, 128, 256, 512, 1000, 1024, 2048} {
+		adapter := dsp.NewAdapter(size, func(block dsp.Stereo) {
+			if dsp.Scale(block[0], 2); len(block[0]) != size {
+				t.Fatalf("a block of %d, not %d", len(block[0]), size)
+			}
+		})
+		signal := dsp.NewStereo(5000)
+		signal[0][77] = 1
+		for at := 0; at < 5000; {
+			end := min(5000, at+1+random.IntN(300))
+			adapter.Process(dsp.Slice(signal, at, end))
+			at = end
+		}
+		if hits := Hits(signal[0]); len(hits) != 1 || hits[77+int(adapter.Delay())] != 2 {
+			t.Errorf("size %d reports %d, and gives %v", size, adapter.Delay(), hits)
+		}
+	}
+}
+
+func TestTheInterpolatorHasNoDelayAndNoAliases(t *testing.T) {
+	read := func(hz, step float64) []float32 {
+		src, dst := Sine(40000, hz, 48000, 1), dsp.NewStereo(8000)
+		dsp.NewInterpolator().Read(dst, dsp.Stereo{src, src}, 4800, step)
+		return dst[0]
+	}
+	for _, hz := range []float64{100, 10000, 19000} {
+		for _, step := range []float64{0.5, 44100.0 / 48000, 48000.0 / 44100} {
+			if d := Difference(read(hz, step), Sine(8000, hz*step, 48000, 1)); dsp.Decibels(d) > -90 {
+				t.Errorf("%g Hz at a step of %.2f is off by %.0f dB", hz, step, dsp.Decibels(d))
+			}
+		}
+	}
+	if alias := dsp.Decibels(dsp.Peak(read(14000, 2))); alias > -90 {
+		t.Errorf("a tone above the new Nyquist frequency comes through at %.0f dB", alias)
+	}
+}
+
+func TestDenormalsAreFlushed(t *testing.T) {
+	tiny := []float32{1e-30}
+	mode := dsp.FlushDenormals()
+	flushed := slices.Clone(tiny)
+	dsp.Scale(flushed, 1e-10)
+	mode.Restore()
+	if dsp.Scale(tiny, 1e-10); math.Float32bits(flushed[0]) != 0 || tiny[0] == 0 {
+		t.Errorf("%g while flushing, and %g after", flushed[0], tiny[0])
+	}
+}

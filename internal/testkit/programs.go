@@ -1,0 +1,168 @@
+package testkit
+
+import (
+	"bytes"
+	"crypto/rand"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// Need skips the test if a program is missing. In CI that is a failure.
+func Need(t testing.TB, programs ...string) {
+	t.Helper()
+	for _, program := range programs {
+		if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") != "" {
+			t.Fatalf("%s is not installed", program)
+		} else if err != nil {
+			t.Skipf("%s is not installed", program)
+		}
+	}
+}
+
+// Run runs a program to its end, and returns what it printed.
+func Run(t testing.TB, program string, args ...string) string {
+	t.Helper()
+	Need(t, program)
+	out, err := exec.Command(program, args...).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s %q: %v\n%s", program, args, err, out)
+	}
+	return string(out)
+}
+
+// Process is a program that a test has started. It ends with the test.
+type Process struct {
+	*exec.Cmd
+	ended chan struct{}
+	mu    sync.Mutex
+	text  bytes.Buffer
+}
+
+// Start starts a program.
+func Start(t testing.TB, program string, args ...string) *Process {
+	t.Helper()
+	Need(t, program)
+	p := &Process{Cmd: exec.Command(program, args...), ended: make(chan struct{})}
+	p.Stdout, p.Stderr, p.WaitDelay = p, p, time.Second
+	OK(t, p.Start())
+	go func() {
+		_ = p.Wait()
+		close(p.ended)
+	}()
+	t.Cleanup(func() {
+		if p.End(syscall.SIGTERM); t.Failed() {
+			t.Logf("%s said:\n%s", program, p.Said())
+		}
+	})
+	return p
+}
+
+func (p *Process) Write(b []byte) (int, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.text.Write(b)
+}
+
+// Said returns all that the program has printed.
+func (p *Process) Said() string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.text.String()
+}
+
+// Ended reports whether the program has ended.
+func (p *Process) Ended() bool {
+	select {
+	case <-p.ended:
+		return true
+	default:
+		return false
+	}
+}
+
+// End signals the program and waits for it. One that stays is killed.
+func (p *Process) End(signal syscall.Signal) {
+	_ = p.Process.Signal(signal)
+	select {
+	case <-p.ended:
+	case <-time.After(5 * time.Second):
+		_ = p.Process.Kill()
+		<-p.ended
+	}
+}
+
+// Home gives the test a user of its own, with no settings and no audio server
+// in reach, and returns that user's folder.
+func Home(t testing.TB) string {
+	t.Helper()
+	home, err := os.MkdirTemp("", "tutti") // Short, for the sockets in it.
+	OK(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(home) })
+	for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME", "XDG_MUSIC_DIR"} {
+		t.Setenv(name, home)
+	}
+	t.Setenv("XDG_RUNTIME_DIR", filepath.Join(home, "run"))
+	OK(t, os.Mkdir(filepath.Join(home, "run"), 0o700))
+	t.Setenv("PULSE_SERVER", "unix:"+filepath.Join(home, "pulse.sock"))
+	t.Setenv("JACK_DEFAULT_SERVER", jackName())
+	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
+	t.Setenv("JACK_NO_START_SERVER", "1")
+	return home
+}
+
+// libjack keeps the first name that it is given, so a process has just one.
+var jackName = sync.OnceValue(func() string { return "tutti-test-" + rand.Text()[:8] })
+
+// StartJack starts a JACK server with no hardware, after [Home]. It is synchronous,
+// with a long time-out, so that a busy machine delays a cycle but drops none.
+func StartJack(t testing.TB, rate, period int) *Process {
+	t.Helper()
+	server := Start(t, "jackd", "-n", jackName(), "--sync", "--timeout", "2000", "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period))
+	JackPort(t, "system:playback_2")
+	return server
+}
+
+// JackPort waits for a port to be there.
+func JackPort(t testing.TB, name string) {
+	t.Helper()
+	Eventually(t, "JACK has "+name, func() bool {
+		out, _ := exec.Command("jack_lsp").Output()
+		return strings.Contains(string(out), name+"\n")
+	})
+}
+
+// StartPulse starts a PulseAudio server with one null sink, "stage", after [Home].
+func StartPulse(t testing.TB, rate int) *Process {
+	t.Helper()
+	socket := strings.TrimPrefix(os.Getenv("PULSE_SERVER"), "unix:")
+	server := Start(t, "pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm",
+		"-L", "module-native-protocol-unix auth-anonymous=1 socket="+socket,
+		"-L", "module-null-sink sink_name=stage norewinds=1 format=float32le rate="+strconv.Itoa(rate))
+	Eventually(t, "PulseAudio has its sink", func() bool {
+		out, _ := exec.Command("pactl", "list", "short", "sinks").Output()
+		return strings.Contains(string(out), "stage")
+	})
+	return server
+}
+
+// StartDisplay starts an X server for the test's programs.
+func StartDisplay(t testing.TB) {
+	t.Helper()
+	server := Start(t, "Xvfb", "-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp")
+	Eventually(t, "Xvfb names its display", func() bool {
+		for line := range strings.Lines(server.Said()) {
+			if number, err := strconv.Atoi(strings.TrimSpace(line)); err == nil {
+				t.Setenv("DISPLAY", ":"+strconv.Itoa(number))
+				return true
+			}
+		}
+		return false
+	})
+}
