@@ -52,10 +52,10 @@ func (c *Client) Do(request Request) (json.RawMessage, error) {
 	return r.Result, nil
 }
 
-// Ask sends a request and decodes its result.
+// Ask sends a request and decodes its result, if it has one.
 func Ask[T any](c *Client, request Request) (result T, err error) {
 	data, err := c.Do(request)
-	if err == nil {
+	if err == nil && data != nil {
 		err = json.Unmarshal(data, &result)
 	}
 	return result, err

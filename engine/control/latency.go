@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"tutti/engine/session"
 	"tutti/nodes"
 )
 
@@ -50,7 +49,6 @@ func (p Path) Name() string {
 // Step is a node with latency or, if it has no type, a compensating delay.
 type Step struct {
 	Type   string       `json:"type,omitempty"`
-	Node   session.ID   `json:"-"`
 	Frames nodes.Frames `json:"frames"`
 }
 

@@ -46,7 +46,7 @@ func (t *tracer) walk(s *strip, side *slot, p control.Path) {
 			p = waited(p, sl.setting.wait)
 		}
 		if frames := sl.setting.latency; frames > 0 && sl.setting.state != leaving {
-			p.Steps = append(slices.Clip(p.Steps), control.Step{Type: sl.config.Type, Node: sl.id, Frames: frames})
+			p.Steps = append(slices.Clip(p.Steps), control.Step{Type: sl.config.Type, Frames: frames})
 			p.Nodes += frames
 		}
 	}

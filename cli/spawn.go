@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"tutti/engine/control"
+	"tutti/internal/userdirs"
+)
+
+// running reports whether an engine answers.
+func (c windowCommand) running() bool {
+	client, err := control.Dial(c.Socket)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = client.Close() }()
+	_, err = client.Do(control.Request{Words: []string{"status"}})
+	return err == nil
+}
+
+// startEngine starts an engine that will outlive this process, and waits for it
+// to answer. What it prints goes to a log, from which a failure is read back.
+func (c windowCommand) startEngine(session string, resume bool) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	log, err := openLog()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = log.Close() }()
+	cmd := exec.Command(self, "engine", "--socket="+c.Socket, "--backend="+c.Backend, "--output-device="+c.Output, "--input-device="+c.Input,
+		fmt.Sprint("--rate=", c.Rate), fmt.Sprint("--block=", c.Block), "--quality="+c.Quality, fmt.Sprint("--resume=", resume), "--", session)
+	cmd.Stderr, cmd.SysProcAttr = log, detached()
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	for !c.running() {
+		select {
+		case <-ended:
+			said, _ := os.ReadFile(log.Name())
+			return errors.New("the engine did not start: " + strings.TrimPrefix(strings.TrimSpace(string(said)), "tutti: "))
+		case <-time.After(5 * time.Millisecond):
+		}
+	}
+	return nil
+}
+
+// openLog keeps the log before this one, since that may tell of a crash.
+func openLog() (*os.File, error) {
+	path := filepath.Join(userdirs.Find().State, "engine.log")
+	_ = os.MkdirAll(filepath.Dir(path), 0o700)
+	_ = os.Rename(path, path+".old")
+	if log, err := os.Create(path); err == nil {
+		return log, nil
+	}
+	return os.CreateTemp("", "tutti-engine-*.log")
+}

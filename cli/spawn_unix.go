@@ -1,0 +1,8 @@
+//go:build unix
+
+package cli
+
+import "syscall"
+
+// detached keeps a terminal's signals away from the engine.
+func detached() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setsid: true} }

@@ -1,0 +1,175 @@
+package widgets
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+	"fyne.io/fyne/v2/driver/desktop"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+)
+
+// Button is a flat button that can be lit.
+type Button struct {
+	Base
+	Hinted
+	OnTap func()
+	// Instant acts on the press and not the release, for what is played in time.
+	Instant bool
+	// Lit is the fill while the button is on, and Rest while it is not.
+	Lit, Rest Color
+	// Menu, if set, gives the items of a right click.
+	Menu func() []*fyne.MenuItem
+
+	on, disabled, hovered bool
+	icon                  fyne.Resource
+	painted               string // the icon and colour in the image
+	fill, glow            *canvas.Rectangle
+	label                 *Label
+	image                 *canvas.Image
+}
+
+const iconSize = 18
+
+// NewButton returns a button with a text, an icon after it, or both.
+func NewButton(text string, icon fyne.Resource, hint string, tap func()) *Button {
+	b := &Button{
+		Hinted: Hinted{hint}, OnTap: tap, Lit: Accent, Rest: Raised, icon: icon,
+		fill: Box(Raised, 4), glow: Box(theme.ColorNameHover, 4), label: NewLabel(text, 12, Text).Centred(), image: &canvas.Image{},
+	}
+	b.Init(b, fyne.NewSize(26, 26), b.arrange, b.fill, b.glow, b.label, b.image)
+	return b
+}
+
+// NewMenuButton returns a button that drops a menu.
+func NewMenuButton(text, hint string, items func() []*fyne.MenuItem) *Button {
+	b := NewButton(text, theme.MenuDropDownIcon(), hint, nil)
+	b.OnTap = func() { DropMenu(b, items()) }
+	return b
+}
+
+// Text returns the text.
+func (b *Button) Text() string { return b.label.Text() }
+
+// Width returns the room that the button would like.
+func (b *Button) Width() float32 {
+	if b.icon != nil {
+		return b.label.Width() + iconSize + 16
+	}
+	return b.label.Width() + 22
+}
+
+// SetText changes the text.
+func (b *Button) SetText(text string) {
+	if text != b.Text() {
+		b.label.SetText(text)
+		b.Redraw()
+	}
+}
+
+// SetIcon changes the icon.
+func (b *Button) SetIcon(icon fyne.Resource) { change(&b.Base, &b.icon, icon) }
+
+// SetOn lights the button or puts it out.
+func (b *Button) SetOn(on bool) { change(&b.Base, &b.on, on) }
+
+// On reports whether the button is lit.
+func (b *Button) On() bool { return b.on }
+
+// SetEnabled greys the button out or brings it back.
+func (b *Button) SetEnabled(enabled bool) { change(&b.Base, &b.disabled, !enabled) }
+
+func change[T comparable](b *Base, field *T, value T) {
+	if *field != value {
+		*field = value
+		b.Redraw()
+	}
+}
+
+func (b *Button) arrange(size fyne.Size) {
+	fill, ink := b.Rest, Text
+	if b.disabled {
+		ink = Faint
+	} else if b.on {
+		fill, ink = b.Lit, Ink
+	}
+	Fill(b.fill, Tint(fill, 1))
+	Place(b.fill, 0, 0, size.Width, size.Height)
+	Place(b.glow, 0, 0, size.Width, size.Height)
+	Reveal(b.glow, b.hovered && !b.disabled)
+	Reveal(b.image, b.icon != nil)
+	b.label.Set(b.Text(), ink)
+	if b.icon == nil {
+		Place(b.label, 2, 0, size.Width-4, size.Height)
+		return
+	}
+	if b.Text() == "" {
+		side := min(size.Height-8, 24)
+		Place(b.image, (size.Width-side)/2, (size.Height-side)/2, side, side)
+	} else {
+		Place(b.label, 6, 0, size.Width-iconSize-8, size.Height)
+		Place(b.image, size.Width-iconSize-3, (size.Height-iconSize)/2, iconSize, iconSize)
+	}
+	if want := b.icon.Name() + string(ink); want != b.painted {
+		b.painted, b.image.Resource = want, theme.NewColoredResource(b.icon, ink)
+		b.image.Refresh()
+	}
+}
+
+func (b *Button) act() {
+	if !b.disabled && b.OnTap != nil {
+		b.OnTap()
+	}
+}
+
+// Tapped is for Fyne.
+func (b *Button) Tapped(*fyne.PointEvent) {
+	if !b.Instant {
+		b.act()
+	}
+}
+
+// TappedSecondary is for Fyne.
+func (b *Button) TappedSecondary(e *fyne.PointEvent) {
+	if b.Menu != nil {
+		PopMenu(b, e.AbsolutePosition, b.Menu())
+	}
+}
+
+// MouseDown is for Fyne.
+func (b *Button) MouseDown(e *desktop.MouseEvent) {
+	if b.Instant && e.Button == desktop.MouseButtonPrimary {
+		b.act()
+	}
+}
+
+// MouseUp is for Fyne.
+func (b *Button) MouseUp(*desktop.MouseEvent) {}
+
+// MouseIn is for Fyne.
+func (b *Button) MouseIn(e *desktop.MouseEvent) {
+	b.Hinted.MouseIn(e)
+	change(&b.Base, &b.hovered, true)
+}
+
+// MouseOut is for Fyne.
+func (b *Button) MouseOut() {
+	b.Hinted.MouseOut()
+	change(&b.Base, &b.hovered, false)
+}
+
+// Check returns a menu item with or without a tick.
+func Check(text string, checked bool, action func()) *fyne.MenuItem {
+	return &fyne.MenuItem{Label: text, Checked: checked, Action: action}
+}
+
+// PopMenu shows a menu at a place in an object's window.
+func PopMenu(on fyne.CanvasObject, at fyne.Position, items []*fyne.MenuItem) {
+	if c := fyne.CurrentApp().Driver().CanvasForObject(on); c != nil && len(items) > 0 {
+		widget.ShowPopUpMenuAtPosition(fyne.NewMenu("", items...), c, at)
+	}
+}
+
+// DropMenu shows a menu under an object.
+func DropMenu(under fyne.CanvasObject, items []*fyne.MenuItem) {
+	PopMenu(under, fyne.CurrentApp().Driver().AbsolutePositionForObject(under).AddXY(0, under.Size().Height+2), items)
+}

@@ -1,0 +1,137 @@
+package widgets
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
+
+	"tutti/nodes"
+)
+
+// Gesture returns a number for the changes that are to undo as one.
+func Gesture() uint64 { return rand.Uint64() | 1 }
+
+// Dial is how every knob, fader and bar behaves: drag it, with Shift for fine
+// steps, turn the wheel, double-click to reset, or right-click to type.
+type Dial struct {
+	Base
+	Hinted
+	Param    nodes.Param
+	OnChange func(value float64, gesture uint64)
+	// Menu, if set, adds to the items of a right click.
+	Menu func() []*fyne.MenuItem
+	// Spell, if set, replaces the usual way to write the value.
+	Spell func(float64) string
+
+	self    fyne.CanvasObject
+	value   float64
+	reach   func(fyne.Delta) float32 // the share of the travel that a drag covers
+	travel  float64                  // unrounded, during a gesture
+	gesture uint64
+	held    bool
+	turned  time.Time
+}
+
+// wheelGesture is the longest pause within one turn of the wheel.
+const wheelGesture = 600 * time.Millisecond
+
+func (d *Dial) init(self fyne.Widget, p nodes.Param, reach func(fyne.Delta) float32) {
+	d.self, d.Param, d.value, d.reach = self, p, p.Default.Number, reach
+	d.Hint = p.Label + ": drag or scroll, with Shift for fine steps. Double-click resets; right-click to type a value."
+}
+
+// Value returns the value that is shown.
+func (d *Dial) Value() float64 { return d.value }
+
+// SetValue shows a value, unless the user is holding the control.
+func (d *Dial) SetValue(x float64) {
+	if !d.held {
+		change(&d.Base, &d.value, x)
+	}
+}
+
+func (d *Dial) text() string {
+	if d.Spell != nil {
+		return d.Spell(d.value)
+	}
+	return Spell(d.Param, d.value)
+}
+
+// span returns the travel between the value and where the control rests: its
+// centre if it swings both ways, or else its start.
+func (d *Dial) span() (from, to float32) {
+	to = float32(Travel(d.Param, d.value))
+	if d.Param.Min == -d.Param.Max {
+		from = 0.5
+	}
+	return min(from, to), max(from, to)
+}
+
+func (d *Dial) set(x float64, gesture uint64) {
+	if x != d.value {
+		change(&d.Base, &d.value, x)
+		d.OnChange(x, gesture)
+	}
+}
+
+func (d *Dial) slide(by float64) {
+	if driver, ok := fyne.CurrentApp().Driver().(desktop.Driver); ok && driver.CurrentKeyModifiers()&fyne.KeyModifierShift != 0 {
+		by /= 8
+	}
+	d.travel = clamp(d.travel + by)
+	d.set(ValueAt(d.Param, d.travel), d.gesture)
+}
+
+// Dragged is for Fyne.
+func (d *Dial) Dragged(e *fyne.DragEvent) {
+	if !d.held {
+		d.held, d.travel, d.gesture = true, Travel(d.Param, d.value), Gesture()
+	}
+	d.slide(float64(d.reach(e.Dragged)))
+}
+
+// DragEnd is for Fyne.
+func (d *Dial) DragEnd() { d.held = false }
+
+// Scrolled is for Fyne. Shift swaps its axes, so both count.
+func (d *Dial) Scrolled(e *fyne.ScrollEvent) {
+	if time.Since(d.turned) > wheelGesture {
+		d.travel, d.gesture = Travel(d.Param, d.value), Gesture()
+	}
+	d.turned = time.Now()
+	notches := float64(e.Scrolled.DX+e.Scrolled.DY) / 25
+	d.slide(math.Copysign(min(math.Abs(notches), 4), notches) * float64(d.reach(fyne.NewDelta(0, -3))))
+}
+
+// DoubleTapped is for Fyne.
+func (d *Dial) DoubleTapped(*fyne.PointEvent) { d.Reset() }
+
+// Reset returns to the default.
+func (d *Dial) Reset() { d.set(d.Param.Default.Number, 0) }
+
+// Type asks for a value.
+func (d *Dial) Type() {
+	title := d.Param.Label
+	if d.Param.Unit != "" {
+		title += " (" + d.Param.Unit + ")"
+	}
+	Prompt(d.self, title, d.Param.Format(nodes.Value{Number: d.value}), func(text string) error {
+		v, err := d.Param.Parse(text)
+		if err == nil {
+			d.set(v.Number, 0)
+		}
+		return err
+	})
+}
+
+// TappedSecondary is for Fyne.
+func (d *Dial) TappedSecondary(e *fyne.PointEvent) {
+	items := []*fyne.MenuItem{fyne.NewMenuItem("Type a value…", d.Type), fyne.NewMenuItem("Reset", d.Reset)}
+	if d.Menu != nil {
+		items = append(append(items, fyne.NewMenuItemSeparator()), d.Menu()...)
+	}
+	PopMenu(d.self, e.AbsolutePosition, items)
+}

@@ -1,0 +1,89 @@
+package widgets
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"tutti/nodes"
+)
+
+// faderLaw pairs decibels with a share of a fader's travel.
+var faderLaw = [...][2]float64{
+	{-144, 0}, {-60, 0.06}, {-48, 0.13}, {-36, 0.24}, {-24, 0.38}, {-12, 0.56}, {-6, 0.67}, {0, 0.78}, {6, 0.87}, {12, 0.93}, {24, 1},
+}
+
+// alongLaw reads the law from one of its two columns to the other.
+func alongLaw(x float64, from int) float64 {
+	i := 1
+	for i < len(faderLaw)-1 && x > faderLaw[i][from] {
+		i++
+	}
+	a, b := faderLaw[i-1], faderLaw[i]
+	return a[1-from] + (b[1-from]-a[1-from])*clamp((x-a[from])/(b[from]-a[from]))
+}
+
+func clamp(x float64) float64 { return min(max(x, 0), 1) }
+
+// Travel returns how far along its control a value lies, from 0 to 1.
+func Travel(p nodes.Param, x float64) float64 {
+	share := clamp((x - p.Min) / (p.Max - p.Min))
+	switch p.Taper {
+	case nodes.Logarithmic:
+		return clamp(math.Log(max(x, p.Min)/p.Min) / math.Log(p.Max/p.Min))
+	case nodes.FineLow:
+		return math.Cbrt(share)
+	case nodes.FineHigh:
+		return clamp(alongLaw(x, 0) / alongLaw(p.Max, 0))
+	default:
+		return share
+	}
+}
+
+// ValueAt undoes Travel, and rounds to a figure that a person would type.
+func ValueAt(p nodes.Param, travel float64) float64 {
+	travel = clamp(travel)
+	x := p.Min + travel*(p.Max-p.Min)
+	switch p.Taper {
+	case nodes.Logarithmic:
+		x = p.Min * math.Pow(p.Max/p.Min, travel)
+	case nodes.FineLow:
+		x = p.Min + travel*travel*travel*(p.Max-p.Min)
+	case nodes.FineHigh:
+		x = alongLaw(travel*alongLaw(p.Max, 0), 1)
+	case nodes.Linear:
+	}
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', decimals(p, x), 64), 64)
+	return min(max(x, p.Min), p.Max) + 0 // The sum turns -0 into 0.
+}
+
+func decimals(p nodes.Param, x float64) int {
+	switch {
+	case p.Kind == nodes.Integer, p.Unit == "%", p.Unit != "dB" && math.Abs(x) >= 100:
+		return 0
+	case p.Unit == "dB", math.Abs(x) >= 10:
+		return 1
+	}
+	return 2
+}
+
+// Spell writes a value with its unit, for a display.
+func Spell(p nodes.Param, x float64) string {
+	switch {
+	case p.MinLabel != "" && x == p.Min:
+		return p.MinLabel
+	case p.Unit == "Hz" && x >= 1000:
+		return fmt.Sprintf("%.3g kHz", x/1000)
+	case p.Unit == "ms" && math.Abs(x) >= 1000:
+		return fmt.Sprintf("%.3g s", x/1000)
+	}
+	text := strconv.FormatFloat(x, 'f', decimals(p, x), 64)
+	if p.Unit == "dB" && x > 0 {
+		text = "+" + text
+	}
+	if p.Unit == "%" || strings.HasPrefix(p.Unit, ":") {
+		return text + p.Unit
+	}
+	return strings.TrimSpace(text + " " + p.Unit)
+}

@@ -1,0 +1,107 @@
+package ui
+
+import (
+	"fmt"
+	"strconv"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+
+	"tutti/engine/session"
+	"tutti/internal/widgets"
+)
+
+const (
+	slotHeight = 24
+	slotPitch  = slotHeight + 3
+	sendPitch  = 23
+)
+
+// chain is a strip's nodes and sends. It scrolls when they do not fit.
+type chain struct {
+	widgets.Base
+	w                *window
+	channel          *session.Channel
+	slots            map[session.ID]*slot
+	sends            map[session.ID]*widgets.Bar
+	addNode, addSend *widgets.Button
+	list             *fyne.Container
+	scroll           *container.Scroll
+}
+
+func newChain(w *window) *chain {
+	c := &chain{w: w, channel: &session.Channel{}, list: widgets.Group(fyne.Size{}, func(fyne.Size) {})}
+	c.addNode = widgets.NewButton("+ Node", nil, "Add an effect or a source", func() { w.pickNode(c.channel.ID, c.addNode) })
+	c.addSend = widgets.NewButton("+ Send", nil, "Send a share of this channel to another", func() {
+		widgets.DropMenu(c.addSend, w.others(c.channel.ID, func(to *session.Channel) *fyne.MenuItem { return w.item(to.Name, "send", c.channel.ID, to.Name) }))
+	})
+	c.addNode.Rest, c.addSend.Rest = widgets.Well, widgets.Well
+	c.scroll = container.NewVScroll(c.list)
+	c.Init(c, fyne.Size{}, func(size fyne.Size) {
+		widgets.Place(c.scroll, 0, 0, size.Width, size.Height)
+		c.show(c.channel)
+	}, c.scroll)
+	return c
+}
+
+func (c *chain) show(channel *session.Channel) {
+	c.channel = channel
+	width, y := c.Size().Width, float32(0)
+	slots, sends := map[session.ID]*slot{}, map[session.ID]*widgets.Bar{}
+	rows := []fyne.CanvasObject{c.addNode, c.addSend}
+	for i, n := range channel.Nodes {
+		s := c.slots[n.ID]
+		if s == nil {
+			s = newSlot(c.w)
+		}
+		if s.show(channel, i); !s.dragging {
+			widgets.Place(s, 0, y, width, slotHeight)
+		}
+		slots[n.ID], rows, y = s, append(rows, s), y+slotPitch
+	}
+	widgets.Place(c.addNode, 0, y, width/2-1.5, 22)
+	widgets.Place(c.addSend, width/2+1.5, y, width/2-1.5, 22)
+	y += slotPitch
+	for _, send := range channel.Sends {
+		bar := c.sends[send.ID]
+		if bar == nil {
+			bar = c.newSend(send.ID)
+		}
+		c.showSend(bar, send)
+		widgets.Place(bar, 0, y, width, sendPitch-3)
+		sends[send.ID], rows, y = bar, append(rows, bar), y+sendPitch
+	}
+	c.slots, c.sends = slots, sends
+	replace(c.list, rows...)
+	if layout, ok := c.list.Layout.(*widgets.Arranged); ok && layout.Least.Height != y-3 {
+		layout.Least.Height = y - 3
+		c.scroll.Refresh()
+	}
+}
+
+func (c *chain) newSend(id session.ID) *widgets.Bar {
+	p := session.Control("gain_db")
+	p.Label = "Send"
+	bar := widgets.NewBar(p, stripWidth)
+	bar.OnChange = c.w.setter(id, "gain_db")
+	bar.Spell = func(db float64) string {
+		if db == p.Min {
+			return p.MinLabel
+		}
+		return fmt.Sprintf("%.1f", db)
+	}
+	return bar
+}
+
+func (c *chain) showSend(bar *widgets.Bar, send session.Send) {
+	w := c.w
+	name := w.state.Session.Channel(send.To).Name
+	if send.Pre {
+		name += " (pre)"
+	}
+	bar.SetLook(name, w.colorOf(send.To))
+	bar.SetValue(send.GainDB)
+	bar.Menu = func() []*fyne.MenuItem {
+		return []*fyne.MenuItem{w.option("Before the fader", send.Pre, send.ID, "pre", strconv.FormatBool(!send.Pre)), w.item("Remove", "remove", send.ID)}
+	}
+}

@@ -1,0 +1,58 @@
+// Package ui is the mixer's window. It holds no state of its own worth keeping:
+// it shows what the engine publishes, and sends it commands.
+package ui
+
+import (
+	"context"
+	"image/color"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/theme"
+
+	"tutti/assets"
+	"tutti/engine/control"
+	"tutti/engine/session"
+)
+
+// Options connects a window to the rest of the program.
+type Options struct {
+	// Socket is where the engine listens; "" is the usual place.
+	Socket string
+	// Open is a session to change to, if the engine has another.
+	Open string
+	// Restart starts an engine after a crash, on a session file or on none.
+	Restart func(path string) error
+	// Export renders a session, away from the engine that is playing.
+	Export func(context.Context, Export) error
+}
+
+// Export is a render that the user has asked for.
+type Export struct {
+	Session  *session.Session
+	Device   control.Device
+	Output   string
+	Stems    string // a folder, or ""
+	Seconds  float64
+	Bits     int
+	Progress func(share float64)
+}
+
+// Show opens the window in an app, which the caller then runs.
+func Show(app fyne.App, o Options) error {
+	_, err := newWindow(app, o)
+	return err
+}
+
+// dark is the theme from the assets, whatever the system prefers.
+type dark struct{ fyne.Theme }
+
+func (d dark) Color(name fyne.ThemeColorName, _ fyne.ThemeVariant) color.Color {
+	return d.Theme.Color(name, theme.VariantDark)
+}
+
+func dress(app fyne.App) error {
+	t, err := theme.FromJSON(assets.Theme())
+	app.Settings().SetTheme(dark{t})
+	app.SetIcon(fyne.NewStaticResource("tutti.svg", assets.Icon()))
+	return err
+}

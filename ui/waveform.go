@@ -1,0 +1,87 @@
+package ui
+
+import (
+	"fmt"
+	"image"
+	"image/draw"
+	"path/filepath"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
+
+	"tutti/internal/audiofile"
+	"tutti/internal/widgets"
+	"tutti/nodes"
+)
+
+const waveformPoints = 800
+
+// waveform draws a file and the play head. The window reads the file itself, so
+// that the engine does not have to.
+type waveform struct {
+	widgets.Base
+	w       *window
+	file    int // the parameter
+	path    string
+	peaks   []float32
+	played  float32
+	picture *canvas.Raster
+	head    *canvas.Rectangle
+	caption *widgets.Label
+}
+
+func newWaveform(w *window, t *nodes.Type, color widgets.Color) *waveform {
+	v := &waveform{w: w, file: t.Find(nodes.File), head: widgets.Box(widgets.Text, 0), caption: widgets.NewLabel("No file yet", 11, widgets.Dim)}
+	ink := image.NewUniform(widgets.Tint(color, 1))
+	v.picture = canvas.NewRaster(func(width, height int) image.Image {
+		picture := image.NewRGBA(image.Rect(0, 0, width, height))
+		for x := 0; x < width && len(v.peaks) > 0; x++ {
+			reach := int(min(v.peaks[x*len(v.peaks)/width], 1) * float32(height) / 2)
+			draw.Draw(picture, image.Rect(x, height/2-reach, x+1, height/2+reach+1), ink, image.Point{}, draw.Src)
+		}
+		return picture
+	})
+	well := widgets.Box(widgets.Well, 4)
+	v.Init(v, fyne.NewSize(400, 0), func(size fyne.Size) {
+		widgets.Place(well, 0, 0, size.Width, size.Height)
+		widgets.Place(v.caption, 8, 2, size.Width-16, 20)
+		widgets.Place(v.picture, 4, 24, size.Width-8, size.Height-28)
+		widgets.Place(v.head, 3+float32(int(v.played*(size.Width-8))), 24, 2, size.Height-28)
+	}, well, v.picture, v.head, v.caption)
+	return v
+}
+
+func (v *waveform) show(values nodes.Values) {
+	path := values[v.file].Text
+	if path == v.path {
+		return
+	}
+	v.path, v.peaks = path, nil
+	v.caption.SetText("No file yet")
+	v.picture.Refresh()
+	if path == "" {
+		return
+	}
+	go func() {
+		peaks, format, err := audiofile.Overview(path, waveformPoints)
+		v.w.onMain(func() {
+			if path != v.path {
+				return
+			}
+			if err != nil {
+				v.caption.SetText(err.Error())
+				return
+			}
+			length := format.Rate.Duration(format.Frames).Round(10 * time.Millisecond)
+			v.peaks = peaks
+			v.caption.SetText(fmt.Sprintf("%s, %s, %d Hz", filepath.Base(path), length, format.Rate))
+			v.picture.Refresh()
+		})
+	}()
+}
+
+func (v *waveform) pulse(played float32) {
+	v.played = played
+	v.Redraw()
+}

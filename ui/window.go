@@ -1,0 +1,292 @@
+package ui
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/driver/desktop"
+
+	"tutti/engine/control"
+	"tutti/engine/session"
+	"tutti/internal/widgets"
+	"tutti/nodes"
+)
+
+const (
+	headerHeight = 56
+	dockHeight   = 232
+	footerHeight = 26
+	margin       = 6
+)
+
+// window ties the views to the engine. All but onMain is for the main thread.
+type window struct {
+	fyne.Window
+	app     fyne.App
+	options Options
+	link    *link
+	closed  atomic.Bool
+	// post runs a function on the main thread.
+	post func(func())
+
+	catalog  nodes.Catalog
+	state    *control.State
+	sync     nodes.Sync
+	selected session.ID // the node in the dock
+	// adding is the channel whose next new node is to be selected.
+	adding session.ID
+	// awaited sees each new session, until it returns true.
+	awaited func(*session.Session) bool
+	offered bool // unsaved work from a crash
+
+	header   *header
+	rack     *rack
+	dock     *dock
+	latency  *latencyView
+	footer   *footer
+	settings *settings // while it is open
+}
+
+func newWindow(app fyne.App, o Options) (*window, error) {
+	if err := dress(app); err != nil {
+		return nil, err
+	}
+	w := &window{app: app, options: o, post: postToMain, state: &control.State{Session: session.New(), Compensated: true}}
+	if err := w.connect(); err != nil {
+		return nil, err
+	}
+	w.Window = app.NewWindow("Tutti")
+	w.header, w.rack, w.dock, w.latency, w.footer = newHeader(w), newRack(w), newDock(w), newLatencyView(w), newFooter()
+	widgets.ShowHint = w.footer.hint
+	w.latency.Hide()
+	w.SetPadded(false)
+	w.SetContent(widgets.Group(fyne.NewSize(1100, 680), w.arrange, w.header, w.rack, w.dock, w.latency, w.footer))
+	w.Resize(fyne.NewSize(1280, 800))
+	w.SetMaster()
+	w.SetCloseIntercept(w.leave)
+	w.SetOnDropped(w.drop)
+	w.listenToKeys()
+	app.Lifecycle().SetOnStopped(func() { w.closed.Store(true) })
+	w.Show()
+	go w.watch()
+	return w, nil
+}
+
+// postToMain is replaced by tests, whose driver has no main thread.
+var postToMain = fyne.Do
+
+// onMain is for any thread.
+func (w *window) onMain(do func()) {
+	if !w.closed.Load() {
+		w.post(do)
+	}
+}
+
+func (w *window) arrange(size fyne.Size) {
+	middle := size.Height - headerHeight - footerHeight - margin
+	widgets.Place(w.header, 0, 0, size.Width, headerHeight)
+	widgets.Place(w.rack, margin, headerHeight+margin, size.Width-2*margin, middle-dockHeight-margin)
+	widgets.Place(w.dock, margin, size.Height-footerHeight-dockHeight, size.Width-2*margin, dockHeight)
+	widgets.Place(w.latency, margin, headerHeight+margin, size.Width-2*margin, middle)
+	widgets.Place(w.footer, 0, size.Height-footerHeight, size.Width, footerHeight)
+}
+
+func (w *window) connect() error {
+	client, err := control.Dial(w.options.Socket)
+	if err != nil {
+		return err
+	}
+	w.link = &link{client: client, refuse: func(err error) { w.onMain(func() { w.complain(err) }) }}
+	w.catalog, err = control.Ask[nodes.Catalog](client, control.Request{Words: []string{"types"}})
+	return err
+}
+
+// watch follows the engine until it ends.
+func (w *window) watch() {
+	var box inbox
+	deliver := func(state *control.State, pulse *control.Pulse) {
+		if box.put(state, pulse) {
+			w.onMain(func() { w.receive(box.take()) })
+		}
+	}
+	client, err := control.Dial(w.options.Socket)
+	if err == nil {
+		err = client.Watch(func(s *control.State) { deliver(s, nil) }, func(p *control.Pulse) { deliver(nil, p) })
+		_ = client.Close()
+	}
+	if err == nil {
+		w.onMain(w.app.Quit)
+	} else {
+		w.onMain(w.restart)
+	}
+}
+
+// restart brings back an engine that has crashed. Unsaved work is then offered.
+func (w *window) restart() {
+	_ = w.link.client.Close()
+	path := w.state.Path
+	go func() {
+		err := w.options.Restart(path)
+		w.onMain(func() {
+			if err == nil {
+				err = w.connect()
+			}
+			if err != nil {
+				dialog.ShowConfirm("The engine has stopped", fmt.Sprintf("It would not start again: %v\n\nTry once more?", err), func(again bool) {
+					if again {
+						w.restart()
+					} else {
+						w.app.Quit()
+					}
+				}, w)
+				return
+			}
+			w.offered, w.footer.seen = false, 0
+			w.footer.say("The engine crashed, and has been started again.", true)
+			go w.watch()
+		})
+	}()
+}
+
+func (w *window) receive(state *control.State, pulses []*control.Pulse) {
+	if state != nil {
+		before := w.state.Session
+		w.state = state
+		w.follow(before)
+		w.show()
+		w.greet()
+	}
+	if len(pulses) == 0 {
+		return
+	}
+	levels := map[session.ID][2]float32{}
+	for _, p := range pulses {
+		for _, m := range p.Meters {
+			if old := levels[m.ID]; m.ID != w.selected {
+				m.Value = [2]float32{max(m.Value[0], old[0]), max(m.Value[1], old[1])}
+			}
+			levels[m.ID] = m.Value
+		}
+	}
+	last := pulses[len(pulses)-1]
+	w.sync = last.Sync
+	w.header.pulse(last)
+	if w.rack.Visible() {
+		w.rack.pulse(levels, time.Now())
+		w.dock.pulse(levels[w.selected][0])
+	}
+}
+
+// follow keeps the dock on a node that exists, and turns it to one just added.
+func (w *window) follow(before *session.Session) {
+	s := w.state.Session
+	if w.awaited != nil && w.awaited(s) {
+		w.awaited = nil
+	}
+	if c := s.Channel(w.adding); c != nil {
+		for _, n := range c.Nodes {
+			if before.Node(n.ID) == nil {
+				w.selected, w.adding = n.ID, 0
+			}
+		}
+	}
+	for _, c := range append([]*session.Channel{before.Channel(w.selected)}, s.Channels...) {
+		if c != nil && s.Node(w.selected) == nil {
+			if c = s.Channel(c.ID); c != nil && len(c.Nodes) > 0 {
+				w.selected = c.Nodes[0].ID
+			}
+		}
+	}
+}
+
+func (w *window) show() {
+	title := w.sessionName()
+	if w.state.Unsaved {
+		title += " (edited)"
+	}
+	if title += " - Tutti"; title != w.Title() {
+		w.SetTitle(title)
+	}
+	w.header.show()
+	w.rack.show()
+	w.dock.show()
+	w.latency.show()
+	w.footer.show(w.state.Notices)
+	if w.settings != nil {
+		w.settings.show()
+	}
+}
+
+// greet does what had to wait for the engine's first word.
+func (w *window) greet() {
+	if path := w.options.Open; path != "" {
+		if w.options.Open = ""; path != w.state.Path {
+			w.open(path)
+		}
+	}
+	if w.state.Recovery != "" && !w.offered {
+		w.offered = true
+		w.offerRecovery()
+	}
+}
+
+func (w *window) sessionName() string {
+	if w.state.Path == "" {
+		return "Untitled"
+	}
+	return strings.TrimSuffix(filepath.Base(w.state.Path), filepath.Ext(w.state.Path))
+}
+
+func (w *window) showLatency(shown bool) {
+	widgets.Reveal(w.latency, shown)
+	widgets.Reveal(w.rack, !shown)
+	widgets.Reveal(w.dock, !shown)
+	w.show()
+}
+
+func (w *window) choose(node session.ID) {
+	w.selected = node
+	w.show()
+}
+
+func (w *window) complain(err error) { w.footer.say(err.Error(), true) }
+
+func (w *window) listenToKeys() {
+	if c, ok := w.Canvas().(desktop.Canvas); ok {
+		c.SetOnKeyDown(func(e *fyne.KeyEvent) { w.key(e.Name) })
+	}
+	shortcut := func(key fyne.KeyName, extra fyne.KeyModifier, do func()) {
+		w.Canvas().AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault | extra}, func(fyne.Shortcut) { do() })
+	}
+	w.Canvas().AddShortcut(&fyne.ShortcutUndo{}, func(fyne.Shortcut) { w.do("undo", 0) })
+	w.Canvas().AddShortcut(&fyne.ShortcutRedo{}, func(fyne.Shortcut) { w.do("redo", 0) })
+	shortcut(fyne.KeyZ, fyne.KeyModifierShift, w.action("redo", 0))
+	shortcut(fyne.KeyS, 0, func() { w.save(func() {}) })
+	shortcut(fyne.KeyS, fyne.KeyModifierShift, func() { w.saveAs(func() {}) })
+	shortcut(fyne.KeyO, 0, w.chooseSession)
+	shortcut(fyne.KeyN, 0, w.startAfresh(""))
+	shortcut(fyne.KeyE, 0, w.export)
+	shortcut(fyne.KeyQ, 0, w.leave)
+}
+
+func (w *window) key(key fyne.KeyName) {
+	if driver, ok := w.app.Driver().(desktop.Driver); ok && driver.CurrentKeyModifiers() != 0 {
+		return
+	}
+	if w.header.transport.Key(key) || w.Canvas().Overlays().Top() != nil {
+		return
+	}
+	switch key {
+	case fyne.KeyT:
+		w.do("tap", 0)
+	case fyne.KeyL:
+		w.showLatency(!w.latency.Visible())
+	case fyne.KeyEscape:
+		w.showLatency(false)
+	}
+}
