@@ -6,14 +6,13 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
-	"log"
 	"os"
 	"os/signal"
 	"syscall"
 
 	"github.com/alecthomas/kong"
 
+	_ "tutti/cli/internal/hush" // for its effect
 	"tutti/engine/control"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
@@ -55,7 +54,6 @@ type jsonFlag struct {
 
 // Main runs a command line, without the program's name, and returns its exit code.
 func Main(args []string) int {
-	log.SetOutput(io.Discard) // Libraries chatter there.
 	parser := kong.Must(&commandLine{}, kong.Name("tutti"),
 		kong.Description("A mixer and effect host in which every path is in time."),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -40,11 +39,12 @@ func noDisplay(cause string) error {
 	return fmt.Errorf("there is no display (%s). Without one, \"tutti engine\" plays and \"tutti render\" writes a file", cause)
 }
 
-func (c windowCommand) show() (err error) {
+func (c windowCommand) show() error {
 	// A plain build does not carry FyneApp.toml along.
 	app.SetMetadata(fyne.AppMetadata{ID: "app.tutti.mixer", Name: "Tutti", Migrations: map[string]bool{"fyneDo": true}})
 	a := app.New()
-	if err := probeDisplay(a); err != nil {
+	window, err := newWindow(a)
+	if err != nil {
 		return err
 	}
 	if !c.running() {
@@ -53,7 +53,7 @@ func (c windowCommand) show() (err error) {
 		}
 	}
 	restart := func(path string) error { return c.startEngine(path, false) }
-	if err := ui.Show(a, ui.Options{Socket: c.Socket, Open: c.Session, Restart: restart, Export: export}); err != nil {
+	if err := ui.Show(a, window, ui.Options{Socket: c.Socket, Open: c.Session, Restart: restart, Export: export}); err != nil {
 		return err
 	}
 	a.Run()
@@ -63,22 +63,18 @@ func (c windowCommand) show() (err error) {
 	return nil
 }
 
-// probeDisplay finds out whether windows can open, before an engine is started
+// newWindow finds out whether windows can open, before an engine is started
 // that nobody could see. Fyne has only a panic to say that they cannot.
-func probeDisplay(a fyne.App) (err error) {
+func newWindow(a fyne.App) (_ fyne.Window, err error) {
 	defer func() {
 		if recover() != nil {
 			err = noDisplay("cannot open " + os.Getenv("DISPLAY"))
 		}
 	}()
-	a.Clipboard().Content()
-	return nil
+	return a.NewWindow("Tutti"), nil
 }
 
 func export(ctx context.Context, e ui.Export) error {
-	if e.Session == nil {
-		return errors.New("there is no session to export")
-	}
 	return engine.Render(ctx, session.NewDocument(e.Session, "", catalog()), catalog(), engine.Rendering{
 		Output: e.Output, Stems: e.Stems, Seconds: e.Seconds, Bits: e.Bits, Rate: e.Device.Rate, Progress: e.Progress,
 	})

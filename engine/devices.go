@@ -64,7 +64,7 @@ func (p *player) announce() {
 		p.notify(false, "silent clock: %d Hz, blocks of %d", d.Rate, d.Block)
 		return
 	}
-	text := fmt.Sprintf("playing on %s (%s): %d Hz, blocks of %d", d.Output, d.Backend, d.DeviceRate, d.Block)
+	text := fmt.Sprintf("playing on %s at %d Hz, in blocks of %d", d.Output, d.DeviceRate, d.Block)
 	if d.Rate != d.DeviceRate {
 		text += fmt.Sprintf(", resampled from %d Hz", d.Rate)
 	}

@@ -71,8 +71,16 @@ func (p *player) replace(doc *session.Document) error {
 		return errors.New("stop recording first")
 	}
 	p.doc, p.changed = doc, true
+	p.listRecent()
 	p.aimTakes()
 	return errors.Join(p.mixer.Transport.Ask(transport.Stop), p.mixer.Transport.Ask(transport.Rewind), p.mixer.Load(doc.Session(), false))
+}
+
+// listRecent puts the session's file first among the recent ones.
+func (p *player) listRecent() {
+	if path, recent := p.doc.Path(), p.settings.Recent; path != "" && (len(recent) == 0 || recent[0] != path) {
+		p.remember(func(s *settings.Settings) { s.Opened(path) })
+	}
 }
 
 func (p *player) recoveryDir() string { return filepath.Join(p.dirs.State, "recovery") }
@@ -115,10 +123,9 @@ type keeper struct {
 	copy   *recovery.Copy
 	copied *session.Session
 	warned bool
-	listed string // the path that was last put among the recent ones
 }
 
-// keep brings the copy of unsaved work, and the recent list, up to date.
+// keep brings the copy of unsaved work up to date.
 func (p *player) keep() {
 	k := &p.keeper
 	k.Lock()
@@ -130,10 +137,6 @@ func (p *player) keep() {
 	} else if s != k.copied {
 		dir = p.doc.Dir()
 	}
-	if path != k.listed && path != "" {
-		p.remember(func(s *settings.Settings) { s.Opened(path) })
-	}
-	k.listed = path
 	p.mu.Unlock()
 	if s == k.copied {
 		return

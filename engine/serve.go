@@ -94,6 +94,7 @@ func Serve(ctx context.Context, o Options) (err error) {
 		return errors.Join(err, p.server.Close())
 	}
 	p.findOrphan()
+	p.listRecent()
 
 	ctx, p.end = context.WithCancelCause(ctx)
 	var workers sync.WaitGroup
@@ -175,6 +176,9 @@ func (p *player) handle(request control.Request) (out result, err error) {
 		}
 		if v.run != nil {
 			out, err = v.run(&p.core, cmd)
+		}
+		if cmd.Verb == "save" {
+			p.listRecent()
 		}
 	})
 	if v.live != nil {

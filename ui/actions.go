@@ -55,13 +55,13 @@ func (w *window) typeOf(n *session.Node) *nodes.Type {
 	return &nodes.Type{Name: n.Type, Title: n.Type}
 }
 
-// nameOf returns "Limiter on Crush", or "" if the node is gone.
+// nameOf returns "Crush › Limiter", or "" if the node is gone.
 func (w *window) nameOf(node session.ID) string {
 	n := w.state.Session.Node(node)
 	if n == nil {
 		return ""
 	}
-	return w.typeOf(n).Title + " on " + w.state.Session.Channel(node).Name
+	return w.state.Session.Channel(node).Name + " › " + w.typeOf(n).Title
 }
 
 const channelColors = 8

@@ -55,7 +55,7 @@ func newLatencyView(w *window) *latencyView {
 		legend.Add(v.parts[len(v.parts)-1])
 	}
 	v.Init(v, fyne.Size{}, func(size fyne.Size) {
-		const inset, side = 14, 300
+		const inset, side = 14, 330
 		width := size.Width - side - margin - 2*inset
 		widgets.Place(left, 0, 0, width+2*inset, size.Height)
 		top := widgets.Row{X: inset + width, Y: inset, Height: 30, Gap: margin}
@@ -93,7 +93,7 @@ func (v *latencyView) show() {
 
 func (v *latencyView) draw() {
 	w, r := v.w, v.report
-	v.total.Set("The mix is in time, "+w.framesAndMs(r.Total)+" late", widgets.Text)
+	v.total.Set("All in line, at "+w.framesAndMs(r.Total), widgets.Text)
 	if !r.Compensated {
 		v.total.Set("Compensation is off", widgets.Accent)
 	}

@@ -32,7 +32,7 @@ func (w *window) overrideButton(node session.ID) (b *widgets.Button) {
 }
 
 func (w *window) showOverride(b *widgets.Button, n *session.Node) {
-	b.SetText(w.framesAndMs(w.state.Nodes[n.ID].Latency))
+	b.SetText("Latency " + w.framesAndMs(w.state.Nodes[n.ID].Latency))
 	b.SetOn(n.Latency != nil)
 }
 

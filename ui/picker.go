@@ -15,7 +15,7 @@ import (
 	"tutti/nodes"
 )
 
-// search returns the types that hold every word, those whose name begins with
+// search returns the types with a word for each that is typed, those whose name begins with
 // the text first.
 func search(catalog nodes.Catalog, text string) nodes.Catalog {
 	text = strings.ToLower(strings.TrimSpace(text))
@@ -23,9 +23,9 @@ func search(catalog nodes.Catalog, text string) nodes.Catalog {
 	for _, t := range catalog {
 		all := strings.ToLower(strings.Join([]string{t.Title, t.Name, t.Category, t.Summary}, " "))
 		switch {
-		case strings.HasPrefix(all, text):
+		case strings.HasPrefix(all, text), strings.HasPrefix(t.Name, text):
 			first = append(first, t)
-		case !slices.ContainsFunc(strings.Fields(text), func(word string) bool { return !strings.Contains(all, word) }):
+		case !slices.ContainsFunc(strings.Fields(text), func(word string) bool { return !strings.Contains(all, " "+word) }):
 			rest = append(rest, t)
 		}
 	}

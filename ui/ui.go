@@ -37,9 +37,9 @@ type Export struct {
 	Progress func(share float64)
 }
 
-// Show opens the window in an app, which the caller then runs.
-func Show(app fyne.App, o Options) error {
-	_, err := newWindow(app, o)
+// Show puts the mixer in a new window of an app, which the caller then runs.
+func Show(app fyne.App, in fyne.Window, o Options) error {
+	_, err := newWindow(app, in, o, fyne.Do)
 	return err
 }
 

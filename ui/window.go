@@ -52,15 +52,14 @@ type window struct {
 	settings *settings // while it is open
 }
 
-func newWindow(app fyne.App, o Options) (*window, error) {
+func newWindow(app fyne.App, in fyne.Window, o Options, post func(func())) (*window, error) {
 	if err := dress(app); err != nil {
 		return nil, err
 	}
-	w := &window{app: app, options: o, post: postToMain, state: &control.State{Session: session.New(), Compensated: true}}
+	w := &window{Window: in, app: app, options: o, post: post, state: &control.State{Session: session.New(), Compensated: true}}
 	if err := w.connect(); err != nil {
 		return nil, err
 	}
-	w.Window = app.NewWindow("Tutti")
 	w.header, w.rack, w.dock, w.latency, w.footer = newHeader(w), newRack(w), newDock(w), newLatencyView(w), newFooter()
 	widgets.ShowHint = w.footer.hint
 	w.latency.Hide()
@@ -76,9 +75,6 @@ func newWindow(app fyne.App, o Options) (*window, error) {
 	go w.watch()
 	return w, nil
 }
-
-// postToMain is replaced by tests, whose driver has no main thread.
-var postToMain = fyne.Do
 
 // onMain is for any thread.
 func (w *window) onMain(do func()) {

@@ -1,0 +1,43 @@
+LINT_VERSION := v2.15.0
+LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
+
+# What runs on or beside the audio thread is tested under the race detector.
+RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/...
+OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
+
+.PHONY: run build test lint bench fuzz
+
+run: build
+	@if [ "$$(uname)" = Linux ] && [ -z "$$DISPLAY" ]; then \
+		echo "There is no display, so here is the demo as a file, bin/demo.wav, and its latency."; \
+		bin/tutti render assets/demo.json -o bin/demo.wav --seconds 20 && bin/tutti latency assets/demo.json; \
+	else \
+		bin/tutti; \
+	fi
+
+build:
+	@scripts/need build
+	@[ -e bin/tutti ] || echo "Building. The first time takes a few minutes."
+	go build -o bin/tutti .
+
+test:
+	@scripts/need test
+	go build ./...
+	go vet ./...
+	@$(MAKE) --no-print-directory lint
+	go test -count=1 -race -v $(RACED)
+	go test -count=1 -v $(OTHERS)
+
+lint: $(LINT)
+	$(LINT) run
+
+$(LINT):
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+bench:
+	@scripts/need test
+	go test -p 1 -run '^$$' -bench . ./...
+
+fuzz:
+	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/audiofile
+	go test -run '^$$' -fuzz . -fuzztime 1m ./engine/session
