@@ -42,8 +42,11 @@ func (c windowCommand) startEngine(session string, resume bool) error {
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	ended := make(chan error, 1)
-	go func() { ended <- cmd.Wait() }()
+	ended := make(chan struct{})
+	go func() {
+		_ = cmd.Wait() // The log says more.
+		close(ended)
+	}()
 	for !c.running() {
 		select {
 		case <-ended:

@@ -28,7 +28,7 @@ func TestAClickThroughALoopbackLandsOnItsFrame(t *testing.T) {
 			r.do("record").run(4 * beat)
 			r.do("stop").run(beat)
 			for _, name := range []string{"Loop", "Master"} {
-				if take := r.take(1, name); len(take) != 96000 || take[0] == 0 || !slices.Equal(take, played) {
+				if take := r.take(name); len(take) != 96000 || take[0] == 0 || !slices.Equal(take, played) {
 					t.Errorf("blocks of %d, %s: %s has %d frames, off by %g", block, guitar, name, len(take), Difference(take, played))
 				}
 			}
@@ -44,7 +44,7 @@ func TestTakesLineUpWhateverIsUpstream(t *testing.T) {
 	r.do("record").run(5000)
 	r.do("record").run(5000)
 	for name, level := range map[string]float32{"A": 0.25, "B": 0.25, "Bus": 0.25, "Live": 0.25, "Master": 0.5, "Mics": 0.5} {
-		take := r.take(1, name)
+		take := r.take(name)
 		if wantHits(t, take, map[int]float32{0: level}); len(take) != 5000 {
 			t.Errorf("%s has %d frames", name, len(take))
 		}
@@ -58,7 +58,7 @@ func TestATakeKeepsItsPlaceThroughArmingAndLatencyChanges(t *testing.T) {
 	r.do("add A latency", "set A/3/frames 4096").run(beat)
 	r.do("remove A/3").run(3 * beat / 2)
 	r.do("stop").run(beat)
-	take := r.take(1, "A")
+	take := r.take("A")
 	if got := Onsets(take, 0.5, 5000); len(take) != 4*beat || !slices.Equal(got, []int{beat, 2 * beat, 3 * beat}) {
 		t.Errorf("%d frames, with clicks on %v", len(take), got)
 	}
@@ -88,7 +88,7 @@ func TestALongTakeTurnsIntoRF64(t *testing.T) {
 	path := filepath.Join(r.dir, "takes", "001-Master.wav")
 	data, err := os.ReadFile(path)
 	OK(t, err)
-	if frames := strings.TrimSpace(Run(t, "sox", "--i", "-s", path)); string(data[:4]) != "RF64" || frames != "48000" || !slices.Equal(r.take(1, "Master"), r.heard[:rate]) {
+	if frames := strings.TrimSpace(Run(t, "sox", "--i", "-s", path)); string(data[:4]) != "RF64" || frames != "48000" || !slices.Equal(r.take("Master"), r.heard[:rate]) {
 		t.Errorf("%q, in which sox finds %s frames", data[:4], frames)
 	}
 }
@@ -116,7 +116,7 @@ func TestAFullDiskLeavesAWholeTake(t *testing.T) {
 	}
 	r.do("record").run(rate)
 	Refused(t, r.gatherTakes(), "recording stopped", "001-Master.wav", "no space left")
-	if take := r.take(1, "Master"); len(take) < 12400 || !slices.Equal(take, r.heard[:len(take)]) || dsp.Peak(r.run(2000)) == 0 {
+	if take := r.take("Master"); len(take) < 12400 || !slices.Equal(take, r.heard[:len(take)]) || dsp.Peak(r.run(2000)) == 0 {
 		t.Errorf("the take has %d frames", len(take))
 	}
 }

@@ -148,9 +148,9 @@ func (r *rig) run(frames int) []float32 {
 	return r.heard[len(r.heard)-frames:]
 }
 
-func (r *rig) take(number int, name string) []float32 {
+func (r *rig) take(name string) []float32 {
 	r.t.Helper()
-	return ReadAudio(r.t, filepath.Join(r.dir, "takes", fmt.Sprintf("%03d-%s.wav", number, name)))[0]
+	return ReadAudio(r.t, filepath.Join(r.dir, "takes", "001-"+name+".wav"))[0]
 }
 
 func (r *rig) warnings() string {

@@ -164,11 +164,12 @@ func (p *player) handle(request control.Request) (out result, err error) {
 	var cmd session.Command
 	var v verb
 	p.locked(func() {
-		if p.line == nil {
+		switch {
+		case p.line == nil:
 			err = errEnding
-		} else if request.Command != nil {
+		case request.Command != nil:
 			cmd = *request.Command
-		} else {
+		default:
 			cmd, err = p.parse(request.Words, request.Dir)
 		}
 		if err == nil {

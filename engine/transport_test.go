@@ -51,7 +51,7 @@ func TestOnlyTheClickSoundsInACountIn(t *testing.T) {
 		t.Error("the drums came in late")
 	}
 	r.do("stop").run(1000)
-	if take := r.take(1, "Master"); !slices.Equal(take, r.heard[4*beat:5*beat]) {
+	if take := r.take("Master"); !slices.Equal(take, r.heard[4*beat:5*beat]) {
 		t.Errorf("the take has %d frames, and does not start on the one", len(take))
 	}
 

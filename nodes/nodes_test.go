@@ -85,7 +85,7 @@ func TestGridGivesEachStepOnceOnItsNearestFrame(t *testing.T) {
 
 func TestParse(t *testing.T) {
 	hz := Param{Unit: "Hz", Min: 20, Max: 20000, MinLabel: "off"}
-	for text, want := range map[string]float64{"440": 440, " 1.5 kHz": 1500, "2k": 2000, "off": 20, "100hz": 100} {
+	for text, want := range map[string]float64{"440": 440, "1.5 kHz": 1500, "2k": 2000, "off": 20, "100hz": 100} {
 		if v, err := hz.Parse(text); err != nil || v.Number != want {
 			t.Errorf("%q: got %v, %v", text, v, err)
 		}

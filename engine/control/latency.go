@@ -3,6 +3,7 @@ package control
 import (
 	"fmt"
 	"strings"
+	"unicode"
 
 	"tutti/nodes"
 )
@@ -33,7 +34,7 @@ type Path struct {
 
 // Name spells the path out: "Drums → Crush → Master".
 func (p Path) Name() string {
-	name := strings.Join(p.Channels, " → ")
+	name := strings.Join(strings.FieldsFunc(strings.Join(p.Channels, " → "), unicode.IsControl), " ")
 	if p.Output != "1/2" {
 		name += " → output " + p.Output
 	}

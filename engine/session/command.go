@@ -108,16 +108,15 @@ func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err e
 	if slash := strings.LastIndexByte(target, '/'); slash >= 0 {
 		name, part = target[:slash], target[slash+1:]
 	}
-	whole, wholeErr := s.named(target)
+	whole, _ := s.named(target)
 	c, err := s.named(name)
-	if wholeErr == nil && (err != nil || !keyed || s.hasKey(whole, key[0])) {
-		return whole.ID, key, nil
+	if c != nil {
+		id, err = c.part(part)
+	} else {
+		err = noChannel{err}
 	}
-	if err != nil {
-		return 0, nil, noChannel{err}
-	}
-	if id, err = c.part(part); err != nil && wholeErr == nil {
-		return whole.ID, key, nil
+	if whole != nil && (id == 0 || !keyed || s.hasKey(whole, key[0])) {
+		id, err = whole.ID, nil
 	}
 	return id, key, err
 }

@@ -26,7 +26,7 @@ func (c *mp3Codec) reset() { c.state = [len(c.state)]uint64{} }
 func (c *mp3Codec) decode(dst []float32, packet []byte, channels int) []float32 {
 	frames := int(C.ma_dr_mp3dec_decode_frame(
 		unsafe.Pointer(&c.state), unsafe.Pointer(&packet[0]), C.int(len(packet)),
-		unsafe.Pointer(&c.pcm), unsafe.Pointer(&c.info)))
+		unsafe.Pointer(&c.pcm), unsafe.Pointer(&c.info))) //nolint:gocritic // It sees the checks that cgo writes.
 	stored := int(c.info[1])
 	for i := range frames {
 		for side := range channels {

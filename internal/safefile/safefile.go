@@ -20,8 +20,8 @@ type Pending struct {
 // Create starts a file that will replace path. A link is followed, and an
 // existing file's permissions are kept.
 func Create(path string) (*Pending, error) {
-	if real, err := filepath.EvalSymlinks(path); err == nil {
-		path = real
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
 	}
 	old, err := os.Stat(path)
 	if err == nil && !old.Mode().IsRegular() {

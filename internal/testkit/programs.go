@@ -102,7 +102,7 @@ func (p *Process) End(signal syscall.Signal) {
 // in reach, and returns that user's folder.
 func Home(t testing.TB) string {
 	t.Helper()
-	home, err := os.MkdirTemp("", "tutti") // Short, for the sockets in it.
+	home, err := os.MkdirTemp("", "tutti") //nolint:usetesting // A socket's path has to be short.
 	OK(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(home) })
 	for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME", "XDG_MUSIC_DIR"} {

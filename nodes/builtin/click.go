@@ -21,7 +21,7 @@ var clickType = nodes.Type{
 	Name: "click", Title: "Click", Category: sources, Source: true,
 	Summary: "A metronome, and the voice of the count-in",
 	Params: []nodes.Param{
-		clickGain:        level("gain_db", "Gain", 0),
+		clickGain:        level("gain_db", "Gain"),
 		clickPitch:       hertz("pitch_hz", "Pitch", 200, 1000, 2500),
 		clickDecay:       millis("decay_ms", "Length", 5, 30, 120),
 		clickAccent:      percent("accent", "Accent", 100),

@@ -35,7 +35,7 @@ var drumsType = nodes.Type{
 
 func drumsParams() []nodes.Param {
 	params := []nodes.Param{
-		drumsGain:  level("gain_db", "Gain", 0),
+		drumsGain:  level("gain_db", "Gain"),
 		drumsSwing: percent("swing", "Swing", 0),
 		drumsTune:  number("tune", "Tune", "st", -12, 0, 12, nodes.Linear),
 		drumsDecay: number("decay", "Decay", "%", 10, 100, 100, nodes.Linear),
@@ -44,7 +44,7 @@ func drumsParams() []nodes.Param {
 		params = append(params, text(d.key, d.label, nodes.Steps, d.pattern))
 	}
 	for _, d := range drumKit {
-		params = append(params, level(d.key+"_db", d.label, 0))
+		params = append(params, level(d.key+"_db", d.label))
 	}
 	return params
 }

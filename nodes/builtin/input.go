@@ -15,7 +15,7 @@ var inputType = nodes.Type{
 	Summary: "A microphone or instrument on the audio device",
 	Params: []nodes.Param{
 		inputChannels: text("channels", "Inputs", nodes.Inputs, "1"),
-		inputGain:     level("gain_db", "Gain", 0),
+		inputGain:     level("gain_db", "Gain"),
 	},
 	Presets: []nodes.Preset{
 		preset("Input 1", "channels=1"), preset("Input 2", "channels=2"), preset("Stereo", "channels=1/2"),

@@ -17,13 +17,13 @@ const (
 )
 
 var insertType = nodes.Type{
-	Name: "insert", Title: "Hardware insert", Category: tools, Side: nodes.DeviceLoop,
-	Summary: "Out of the device, through a pedal, and back in",
+	Name: "insert", Title: "Insert", Category: tools, Side: nodes.DeviceLoop,
+	Summary: "Out of the device, through a hardware pedal, and back in",
 	Params: []nodes.Param{
 		insertOutputs: text("outputs", "Send to", nodes.Outputs, "3"),
 		insertInputs:  text("inputs", "Return from", nodes.Inputs, "3"),
-		insertSend:    level("send_db", "Send", 0),
-		insertReturn:  level("return_db", "Return", 0),
+		insertSend:    level("send_db", "Send"),
+		insertReturn:  level("return_db", "Return"),
 		insertInvert:  toggle("invert", "Invert"),
 		// A ping sets this. It leaves out the device's round trip, so that it
 		// still holds after a change of rate or block.

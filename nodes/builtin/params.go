@@ -24,8 +24,8 @@ func decibels(key, label string, low, start, high float64) nodes.Param {
 }
 
 // level is a gain that goes all the way down to silence.
-func level(key, label string, start float64) nodes.Param {
-	return withMin("-inf", number(key, label, "dB", dsp.Silence, start, 24, nodes.FineHigh))
+func level(key, label string) nodes.Param {
+	return withMin("-inf", number(key, label, "dB", dsp.Silence, 0, 24, nodes.FineHigh))
 }
 
 func hertz(key, label string, low, start, high float64) nodes.Param {

@@ -23,7 +23,7 @@ var playerType = nodes.Type{
 		playerFile:  text("file", "File", nodes.File, ""),
 		playerLoop:  toggle("loop", "Loop"),
 		playerBeats: withMin("off", integer("beats", "Fit to", "beats", 0, 0, 4096)),
-		playerGain:  level("gain_db", "Gain", 0),
+		playerGain:  level("gain_db", "Gain"),
 	},
 	Presets: []nodes.Preset{
 		preset("Once", "loop=false"), preset("Loop", "loop=true"),

@@ -16,7 +16,7 @@ var utilityType = nodes.Type{
 	Name: "utility", Title: "Utility", Category: tools,
 	Summary: "Gain, polarity and stereo width",
 	Params: []nodes.Param{
-		utilityGain:   level("gain_db", "Gain", 0),
+		utilityGain:   level("gain_db", "Gain"),
 		utilityInvert: toggle("invert", "Invert"),
 		utilityWidth:  number("width", "Width", "%", 0, 100, 200, nodes.Linear),
 		utilitySwap:   toggle("swap", "Swap sides"),
