@@ -14,6 +14,7 @@ import (
 	"tutti/engine/internal/probe"
 	"tutti/engine/internal/settings"
 	"tutti/engine/session"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/internal/userdirs"
 	"tutti/latencycomp"
@@ -63,7 +64,7 @@ func openBench(flags control.Audio) (b *bench, err error) {
 	if b.Device, err = driver.Open(override(b.settings.Audio, flags)); err != nil {
 		return nil, err
 	}
-	err = b.Start(func(in, out [][]float32, n int, _ latencycomp.HostTime) {
+	err = b.Start(func(in, out [][]float32, n int, _ latencycomp.HostTime, _ *midi.Cable) {
 		for _, port := range out {
 			clear(port[:n])
 		}

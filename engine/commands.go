@@ -33,6 +33,10 @@ func takes(usage string, least, most int) session.Syntax {
 
 func onNode(usage string) session.Syntax { return session.Syntax{Usage: usage, Target: true} }
 
+func onKey(usage string) session.Syntax {
+	return session.Syntax{Usage: usage, Target: true, Keyed: true}
+}
+
 var verbs = func() map[string]verb {
 	all := map[string]verb{
 		"play":       {Syntax: takes("play", 0, 0), run: ask(transport.Play)},
@@ -44,6 +48,15 @@ var verbs = func() map[string]verb {
 		"undo":       {Syntax: takes("undo", 0, 0), run: step((*session.Document).Undo)},
 		"redo":       {Syntax: takes("redo", 0, 0), run: step((*session.Document).Redo)},
 		"save":       {Syntax: takes("save [FILE]", 0, 1), run: quiet((*core).save)},
+		"snapshot":   {Syntax: takes("snapshot FILE", 1, 1), run: quiet((*core).snapshot)},
+		"note":       {Syntax: session.Syntax{Usage: "note CHANNEL KEY VELOCITY", Target: true, Least: 2, Most: 2}, run: quiet((*core).note)},
+		"midi":       {Syntax: takes("midi HEX...", 1, 1), run: quiet((*core).inject)},
+		"panic":      {Syntax: takes("panic", 0, 0), run: quiet((*core).silence)},
+		"press":      {Syntax: onKey("press CHANNEL/N/BUTTON"), run: quiet((*core).pressNow)},
+		"learn":      {Syntax: onKey("learn TARGET"), run: quiet((*core).learn)},
+		"unlearn":    {Syntax: takes("unlearn", 0, 0), run: quiet((*core).learn)},
+		"mappings":   {Syntax: takes("mappings", 0, 0), run: query((*core).listMappings)},
+		"view":       {Syntax: onNode("view CHANNEL/N"), run: (*core).view},
 		"compensate": {Syntax: takes("compensate on|off", 1, 1), run: quiet((*core).compensate)},
 		"status":     {Syntax: takes("status", 0, 0), run: query((*core).status)},
 		"latency":    {Syntax: takes("latency", 0, 0), run: query((*core).latency)},
@@ -53,6 +66,7 @@ var verbs = func() map[string]verb {
 		"new":       {Syntax: takes("new [demo]", 0, 1), live: quiet((*player).startAfresh)},
 		"recover":   {Syntax: takes("recover yes|no", 1, 1), live: quiet((*player).recover)},
 		"devices":   {Syntax: takes("devices", 0, 0), live: query(func(*player) []control.Offer { return Devices() })},
+		"ports":     {Syntax: takes("ports", 0, 0), live: query((*player).listPorts)},
 		"audio":     {Syntax: takes("audio KEY=VALUE...", 1, 6), live: quiet((*player).chooseAudio)},
 		"calibrate": {Syntax: takes("calibrate [OUTPUT INPUT | forget]", 0, 2), live: (*player).calibrate},
 		"ping":      {Syntax: onNode("ping CHANNEL/N"), live: (*player).pingInsert},
@@ -62,6 +76,7 @@ var verbs = func() map[string]verb {
 	for name, syntax := range session.Edits() {
 		all[name] = verb{Syntax: syntax, run: quiet((*core).edit)}
 	}
+	all["scene"] = verb{Syntax: all["scene"].Syntax, run: quiet((*core).cueScene)}
 	return all
 }()
 
@@ -103,7 +118,7 @@ func (c *core) parse(words []string, dir string) (session.Command, error) {
 		return session.Command{}, err
 	}
 	cmd, err := c.doc.Session().Command(words[0], v.Syntax, words[1:])
-	if path := cmd.Arg(0); path != "" && !filepath.IsAbs(path) && slices.Contains([]string{"save", "open", "import"}, cmd.Verb) {
+	if path := cmd.Arg(0); path != "" && !filepath.IsAbs(path) && slices.Contains([]string{"save", "snapshot", "open", "import"}, cmd.Verb) {
 		cmd.Args[0], _ = filepath.Abs(filepath.Join(dir, path))
 	}
 	return cmd, err
@@ -141,15 +156,6 @@ func step(move func(*session.Document) error) func(*core, session.Command) (resu
 		c.changed = true
 		return c.mixer.Load(c.doc.Session(), false)
 	})
-}
-
-func (c *core) save(cmd session.Command) error {
-	if err := c.doc.Save(cmd.Arg(0)); err != nil {
-		return err
-	}
-	c.aimTakes()
-	c.notify(false, "saved %s", c.doc.Path())
-	return nil
 }
 
 func parseSwitch(text string) (bool, error) {

@@ -1,16 +1,21 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"time"
 
 	"tutti/engine/control"
 	"tutti/engine/internal/mixer"
+	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/recorder"
 	"tutti/engine/internal/transport"
 	"tutti/engine/session"
+	"tutti/internal/hostclock"
 	"tutti/nodes"
 )
 
@@ -29,6 +34,11 @@ type core struct {
 	xruns         int
 	load          float32
 
+	bay       *patchbay.Bay
+	stash     mixer.Stash
+	revisions uint64 // of nodes' states, as seen last
+	performer
+
 	taps    tapper
 	notices []control.Notice
 	tell    func(control.Notice)
@@ -41,13 +51,51 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	head.Rate, head.Tempo, head.Metre = c.device.Rate, s.Tempo, s.Metre
 	config.Rate, config.Catalog = c.device.Rate, c.catalog
 	config.Transport, config.Recorder = transport.New(head), recorder.New(c.device.Rate)
+	if c.bay == nil {
+		c.bay, c.stash = patchbay.New(), mixer.Stash{}
+	}
+	config.Bay, config.Stash, c.revisions = c.bay, c.stash, 0
 	c.mixer = mixer.New(config, c.conditions())
 	c.aimTakes()
 	return c.mixer.Load(s, strict)
 }
 
 func (c *core) conditions() mixer.Conditions {
-	return mixer.Conditions{Device: c.device.Budget.Latency(), Uncompensated: c.uncompensated}
+	// A message may come just after a block has begun, and the next be late.
+	d := c.device
+	wait := d.Rate.Frames(cmp.Or(d.DeviceRate, d.Rate).Duration(nodes.Frames(d.Block))+time.Millisecond) + d.Budget.Adapter
+	return mixer.Conditions{Device: d.Budget.Latency(), LiveDelay: wait, Uncompensated: c.uncompensated}
+}
+
+// follow acts on all that the audio thread has left for the control thread.
+// While there is nothing, it allocates nothing.
+func (c *core) follow() {
+	if tempo := c.mixer.Transport.Led(); tempo != 0 {
+		c.complain(c.edit(session.Command{Verb: "tempo", Args: []string{strconv.FormatFloat(float64(tempo), 'f', -1, 64)}}))
+	}
+	c.obeyMIDI()
+	c.awaitBar()
+	if revisions := c.mixer.Revisions(); revisions != c.revisions {
+		c.revisions, c.changed = revisions, true
+		c.doc.MarkUnsaved()
+	}
+	c.changed = c.mixer.Poll() || c.changed
+}
+
+// frameNow returns the engine's frame at this moment.
+func (c *core) frameNow() nodes.Frames {
+	clock := c.mixer.Status().Clock
+	if c.mixer.Offline {
+		return clock.Earliest()
+	}
+	return min(clock.FrameAt(hostclock.Now()), clock.Earliest())
+}
+
+// complain tells of an error that has no client to go back to.
+func (c *core) complain(err error) {
+	if err != nil {
+		c.notify(true, "%v", err)
+	}
 }
 
 func (c *core) aimTakes() {
@@ -115,6 +163,11 @@ func (c *core) status() control.Status {
 	}
 	if driver := session.ID(now.Driver); s.Node(driver) != nil {
 		status.DrivenBy = s.Place(driver)
+	}
+	for _, scene := range s.Scenes {
+		if scene.ID == c.scene {
+			status.Scene = scene.Name
+		}
 	}
 	for _, n := range c.notices {
 		if n.Warning {

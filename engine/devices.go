@@ -94,6 +94,7 @@ func (p *player) attach(d driver.Device) error {
 		p.followDevice()
 	})
 	if old != nil {
+		p.hub.Drop(old.MIDI())
 		old.close()
 	}
 	return nil

@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"sync"
 	"time"
@@ -70,7 +71,8 @@ func (p *player) replace(doc *session.Document) error {
 	if p.mixer.Status().Head.Recording {
 		return errors.New("stop recording first")
 	}
-	p.doc, p.changed = doc, true
+	p.doc, p.changed, p.performer = doc, true, performer{}
+	clear(p.stash)
 	p.listRecent()
 	p.aimTakes()
 	return errors.Join(p.mixer.Transport.Ask(transport.Stop), p.mixer.Transport.Ask(transport.Rewind), p.mixer.Load(doc.Session(), false))
@@ -120,9 +122,12 @@ func (p *player) recover(cmd session.Command) error {
 // keeper is the copy of unsaved work. Its lock comes before the player's.
 type keeper struct {
 	sync.Mutex
-	copy   *recovery.Copy
-	copied *session.Session
-	warned bool
+	copy      *recovery.Copy
+	copied    *session.Session
+	revisions uint64
+	states    map[session.ID]mixer.State
+	files     map[session.ID]string
+	warned    bool
 }
 
 // keep brings the copy of unsaved work up to date.
@@ -134,11 +139,14 @@ func (p *player) keep() {
 	s, path, dir := p.doc.Session(), p.doc.Path(), ""
 	if !p.doc.Unsaved() {
 		s = nil
-	} else if s != k.copied {
-		dir = p.doc.Dir()
+	}
+	var states map[session.ID]mixer.State
+	stale := s != k.copied || s != nil && k.revisions != p.revisions
+	if stale {
+		dir, states, k.revisions = p.doc.Dir(), p.mixer.States(), p.revisions
 	}
 	p.mu.Unlock()
-	if s == k.copied {
+	if !stale {
 		return
 	}
 	if k.copied = s; k.copy == nil {
@@ -146,15 +154,39 @@ func (p *player) keep() {
 	}
 	if s == nil {
 		k.copy.Remove()
-	} else if err := k.copy.Write(s, path, dir, p.catalog); err != nil && !k.warned {
+		k.states, k.files = nil, nil
+		return
+	}
+	files, err := k.store(states)
+	if err == nil {
+		err = k.copy.Write(s.WithStates(files), path, dir, p.catalog)
+	}
+	if err != nil && !k.warned {
 		k.warned = true
 		p.locked(func() { p.notify(true, "unsaved work will not outlive a crash: %v", err) })
 	}
 }
 
+// store writes only the states that have changed, since a fader moves far more
+// often than a loop does.
+func (k *keeper) store(states map[session.ID]mixer.State) (map[session.ID]string, error) {
+	fresh := maps.Clone(states)
+	maps.DeleteFunc(fresh, func(id session.ID, s mixer.State) bool { return k.states[id] == s && k.files[id] != "" })
+	files, err := storeStates(k.copy.StateDir(), fresh)
+	if err != nil {
+		return nil, err
+	}
+	for id := range states {
+		if _, written := fresh[id]; !written {
+			files[id] = k.files[id]
+		}
+	}
+	k.states, k.files = states, files
+	return files, nil
+}
+
 // leave keeps the copy for the next engine, unless the user chose to quit.
 func (p *player) leave(chosen bool) {
-	p.keep()
 	if c := p.keeper.copy; c != nil && chosen {
 		c.Remove()
 	} else if c != nil {

@@ -43,13 +43,15 @@ func TestTheDemoAllocatesNothing(t *testing.T) { wantNoGarbage(t, demoRig(t)) }
 
 func TestNoNodeAllocates(t *testing.T) {
 	file := WriteWAV(t, t.TempDir(), "noise.wav", 44100, Noise(30000, 0.5, 1))
+	song := File(t, t.TempDir(), "song.mid", fourNotes)
 	for _, kind := range builtin.Catalog() {
 		for _, preset := range kind.Presets {
 			t.Run(kind.Name+"/"+preset.Name, func(t *testing.T) {
 				r := newRig(t, fmt.Sprintf("{'name':'A','nodes':[<sine>,<%s>,<dc>]}", kind.Name), rigOptions{}).do("preset A/2 " + preset.Name)
 				if kind.Find(nodes.File) >= 0 {
-					r.do("set A/2/file " + file)
+					r.do("set A/2/file " + map[bool]string{false: file, true: song}[kind.Speaks])
 				}
+				r.do("add A synth", "add A midiplayer", "set A/5/file "+song, "set A/5/loop on", "move A/5 1", "set A/midi_out virtual")
 				wantNoGarbage(t, r)
 			})
 		}

@@ -8,6 +8,7 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/probe"
 	"tutti/internal/hostclock"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 )
@@ -39,7 +40,7 @@ const (
 	gateShut
 )
 
-func (l *line) process(in, out [][]float32, n int, at latencycomp.HostTime) {
+func (l *line) process(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
 	if !l.gate.CompareAndSwap(gateOpen, gateBusy) {
 		for _, port := range out {
 			clear(port[:n])
@@ -48,10 +49,10 @@ func (l *line) process(in, out [][]float32, n int, at latencycomp.HostTime) {
 	}
 	start := hostclock.Now()
 	if p := l.probe.Load(); p != nil {
-		l.mixer.Process(p.Listen(in, n), out, n, at)
+		l.mixer.Process(p.Listen(in, n), out, n, at, cable)
 		p.Play(out, n)
 	} else {
-		l.mixer.Process(in, out, n, at)
+		l.mixer.Process(in, out, n, at, cable)
 	}
 	l.busy.Add(int64(hostclock.Now() - start))
 	l.frames.Add(int64(n))

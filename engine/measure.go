@@ -38,7 +38,7 @@ func Measure(t *nodes.Type, values nodes.Values, rate nodes.Rate) (control.Measu
 		return m, fmt.Errorf("the delay of %s is in the hardware: ping it while the engine runs", t.Name)
 	}
 	var report lastReport
-	response, err := impulseResponse(t, nodes.Setup{Rate: m.Rate, MaxBlock: measureBlock, Values: values, Remote: &report, Offline: true})
+	response, err := impulseResponse(t, nodes.Setup{Rate: m.Rate, MaxBlock: measureBlock, Values: values, Remote: &report, Leader: &report, Offline: true})
 	if err != nil {
 		return m, err
 	}
@@ -63,6 +63,8 @@ func Measure(t *nodes.Type, values nodes.Values, rate nodes.Rate) (control.Measu
 
 // lastReport is the host's end of the remote-control channel, for one node.
 type lastReport struct{ atomic.Int64 }
+
+func (r *lastReport) Lead(nodes.Tempo) {}
 
 func (r *lastReport) Send(e nodes.Event) {
 	if frames, isReport := e.Latency(); isReport {
@@ -101,6 +103,7 @@ func impulseResponse(t *nodes.Type, setup nodes.Setup) (levels []float32, err er
 	b.Audio[0][0], b.Audio[1][0] = impulseLevel, impulseLevel
 	for end := int(setup.Rate.Frames(measureTime)); len(levels) < end; dsp.Clear(b.Audio) {
 		b.HostTime = latencycomp.HostTime(setup.Rate.Duration(nodes.Frames(len(levels))))
+		b.Frame = nodes.Frames(len(levels))
 		node.Process(&b)
 		for i := range measureBlock {
 			if levels = append(levels, dsp.Level(b.Audio, i)); levels[len(levels)-1] > 1e-4 {

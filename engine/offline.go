@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"time"
 
 	"tutti/engine/control"
 	"tutti/engine/internal/driver"
@@ -41,7 +40,6 @@ func newOffline(c core, config mixer.Config) (*offline, error) {
 	}
 	d.Backend, d.Rate, d.Block = cmp.Or(d.Backend, "offline"), cmp.Or(d.Rate, offlineRate), cmp.Or(d.Block, offlineBlock)
 	o := &offline{core: c, out: dsp.NewPorts(2, d.Block)}
-	o.taps.now = func() time.Duration { return o.device.Rate.Duration(o.frame) }
 	config.MaxBlock, config.Offline = d.Block, true
 	err := mixer.Check(c.doc.Session(), c.catalog, d.Rate)
 	if err == nil {
@@ -62,10 +60,10 @@ func (o *offline) fit() {
 
 // step plays n frames, and then does what the other threads would.
 func (o *offline) step(n int) {
-	o.mixer.Process(o.in, o.out, n, latencycomp.HostTime(o.device.Rate.Duration(o.frame)))
+	o.mixer.Process(o.in, o.out, n, latencycomp.HostTime(o.device.Rate.Duration(o.frame)), nil)
 	o.frame += nodes.Frames(n)
 	o.mixer.Recorder.Drain()
-	o.mixer.Poll()
+	o.follow()
 }
 
 // close ends the takes, and returns an error if one could not be written.

@@ -56,8 +56,22 @@ func source(name string, sample func(n *scripted, b *nodes.Block, i int) float32
 	return t
 }
 
-// testCatalog adds three sources: "impulse" at position 0 of the transport,
-// and the free-running "dc" and "sine".
+// ticker is an instrument that plays one frame for each note-on.
+func ticker() *nodes.Type {
+	t := nodeType("tick", func(_ *scripted, b *nodes.Block) {
+		for _, m := range b.MIDI {
+			if m.Kind() == nodes.NoteOn {
+				b.Audio[0][m.Frame] += float32(m.Data1) / 256
+				b.Audio[1][m.Frame] += float32(m.Data1) / 256
+			}
+		}
+	})
+	t.Source, t.Hears = true, true
+	return t
+}
+
+// testCatalog adds four sources: "impulse" at position 0 of the transport,
+// "tick", and the free-running "dc" and "sine".
 func testCatalog(extra ...*nodes.Type) nodes.Catalog {
 	return slices.Concat(builtin.Catalog(), extra, nodes.Catalog{
 		source("impulse", func(_ *scripted, b *nodes.Block, i int) float32 {
@@ -66,6 +80,7 @@ func testCatalog(extra ...*nodes.Type) nodes.Catalog {
 			}
 			return 0
 		}),
+		ticker(),
 		source("dc", func(*scripted, *nodes.Block, int) float32 { return 0.25 }),
 		source("sine", func(n *scripted, _ *nodes.Block, i int) float32 {
 			return float32(0.25 * math.Sin(2*math.Pi*47*float64(n.frame+i)/rate))

@@ -10,6 +10,8 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/internal/driver"
+	"tutti/engine/internal/mixer"
+	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/probe"
 	"tutti/engine/internal/recorder"
 	"tutti/engine/internal/recovery"
@@ -17,6 +19,7 @@ import (
 	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/hostclock"
+	"tutti/internal/midi"
 	"tutti/internal/userdirs"
 	"tutti/nodes"
 )
@@ -60,6 +63,11 @@ type player struct {
 	line      *line
 	outage    outage
 	probe     atomic.Pointer[probe.Probe]
+	hub       *patchbay.Hub
+	native    midi.System // nil if there is none
+	ports     []control.Port
+	// sending is set while the session has a MIDI output.
+	sending atomic.Bool
 
 	// draining is held, before mu, while takes are written.
 	draining sync.Mutex
@@ -76,7 +84,6 @@ var errQuit = errors.New("the user has quit")
 func Serve(ctx context.Context, o Options) (err error) {
 	p := &player{options: o, dirs: userdirs.Find()}
 	p.catalog, p.tell, p.untitled = o.Catalog, o.Notify, p.dirs.Music
-	p.taps.now = func() time.Duration { return time.Duration(hostclock.Now()) }
 	if p.settings, err = settings.Load(p.dirs.Config); err != nil {
 		p.notify(true, "%v", err)
 	}
@@ -90,11 +97,14 @@ func Serve(ctx context.Context, o Options) (err error) {
 	if p.server, err = control.Listen(o.Socket); err != nil {
 		return err
 	}
+	p.bay, p.stash = patchbay.New(), mixer.Stash{}
+	p.hub, p.native = patchbay.NewHub(p.bay, hostclock.Now), nativeMIDI(p.bay)
 	if err := p.startDevice(); err != nil {
 		return errors.Join(err, p.server.Close())
 	}
 	p.findOrphan()
 	p.listRecent()
+	p.scanPorts()
 
 	ctx, p.end = context.WithCancelCause(ctx)
 	var workers sync.WaitGroup
@@ -104,9 +114,14 @@ func Serve(ctx context.Context, o Options) (err error) {
 	workers.Go(func() { every(ctx, drainEvery, p.drain) })
 	workers.Go(func() { every(ctx, houseEvery, p.watchDevice) })
 	workers.Go(func() { every(ctx, keepEvery, p.keep) })
+	workers.Go(func() { every(ctx, scanEvery, p.scanPorts) })
+	stopSending := p.sendMIDI()
 	workers.Wait()
 
+	p.keep() // The nodes' states go with the mixer.
 	p.shutDown()
+	stopSending()
+	p.hub.Close()
 	p.leave(errors.Is(context.Cause(ctx), errQuit))
 	return p.server.Close()
 }
@@ -196,14 +211,19 @@ func (p *player) handle(request control.Request) (out result, err error) {
 func (p *player) tick(pulse bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.changed = p.mixer.Poll() || p.changed
+	p.follow()
 	p.followDevice()
 	if pulse {
 		p.gatherFaults()
 		p.gatherTakesLive()
 	}
-	if p.server.Newcomer() || p.changed {
+	came, went := p.server.Turnover()
+	if went { // It may have had keys down.
+		p.bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: nodes.MIDI{Status: midi.Unplugged}}, Channel: mixer.Everyone})
+	}
+	if came || p.changed {
 		p.changed = false
+		p.sending.Store(len(wantsOf(p.doc.Session()).Out) > 0)
 		p.server.Publish(p.state)
 	}
 	if status := p.mixer.Status(); pulse && status.Serial > 0 {
@@ -229,6 +249,7 @@ func (p *player) state() *control.State {
 		Session: p.doc.Session(), Path: p.doc.Path(), Unsaved: p.doc.Unsaved(), Nodes: p.mixer.Nodes(),
 		Latency: p.mixer.Total(), Compensated: !p.uncompensated, Audio: p.audio, Device: p.device,
 		Recent: p.settings.Recent, Notices: p.notices,
+		Ports: p.ports, Learning: p.learning, Scene: p.scene, NextScene: p.nextScene,
 	}
 	s.Undo, s.Redo = p.doc.Steps()
 	if p.orphan != nil {
@@ -263,6 +284,7 @@ func (p *player) shutDown() {
 	p.playOn(p.device.Rate.Frames(20*time.Millisecond) + p.device.Budget.Output)
 
 	defer p.line.close()
+	p.hub.Drop(p.line.MIDI())
 	p.line.shut()
 	p.locked(p.mixer.Close)
 	p.drain()

@@ -218,12 +218,13 @@ func TestRandomCommandsWhileItPlays(t *testing.T) {
 	for range 600 {
 		channels := state.Load().Session.Channels
 		channel := func() string { return channels[random.IntN(len(channels))].Name }
-		node, kind := fmt.Sprintf("%s/%d", channel(), 1+random.IntN(2)), catalog[random.IntN(len(catalog)-4)]
+		node, kind := fmt.Sprintf("%s/%d", channel(), 1+random.IntN(2)), catalog[random.IntN(len(catalog)-5)]
 		line := pick("add "+channel()+" "+kind.Name, "remove "+node, "move "+node+" 1", "set "+node+"/bypass "+pick("on", "off"),
 			"set "+node+"/sidechain "+channel(), "set "+node+"/latency "+pick("auto", "900"), "reload "+node,
 			"set "+channel()+"/"+pick("mute", "solo", "live", "record")+" "+pick("on", "off"), "set "+channel()+"/output "+channel(),
 			"send "+channel()+" "+channel(), pick("channel", "remove "+channel(), "remove "+channel()+"/send1"),
-			pick("undo", "undo", "redo"), pick("play", "stop", "record", "rewind", "tempo 140", "save", "latency"))
+			"set "+channel()+"/midi_to "+channel(), "set "+channel()+"/midi_in all", pick("midi 903C7F", "midi 803C00", "panic", "store A", "scene A"),
+			"press "+node+"/"+pick("record", "undo"), pick("undo", "undo", "redo"), pick("play", "stop", "record", "rewind", "tempo 140", "save", "latency"))
 		words, _ := session.Words(line)
 		if _, err := s.client.Do(control.Request{Words: words}); err == nil {
 			accepted++

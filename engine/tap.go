@@ -16,15 +16,18 @@ const (
 
 // tapper turns taps into a tempo.
 type tapper struct {
-	now     func() time.Duration
 	times   []time.Duration
 	gesture uint64 // one count is one undo step
 }
 
 func (c *core) tap(session.Command) error {
+	return c.tapAt(c.device.Rate.Duration(c.frameNow()))
+}
+
+// tapAt takes a tap at a time on the engine's own clock.
+func (c *core) tapAt(now time.Duration) error {
 	t := &c.taps
-	now := t.now()
-	if len(t.times) == 0 || now-t.times[len(t.times)-1] > longestTap {
+	if len(t.times) == 0 || now-t.times[len(t.times)-1] > longestTap || now < t.times[len(t.times)-1] {
 		t.times, t.gesture = nil, rand.Uint64()|1
 	}
 	t.times = append(t.times[max(0, len(t.times)-tapsAveraged):], now)

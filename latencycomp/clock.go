@@ -1,20 +1,67 @@
 package latencycomp
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
-// PresentationClock gives one node its host time: the block's, plus the
-// node's presentation latency. The zero value is ready.
-//
-// When that latency falls, say from 100 ms to 0, the time does not jump back.
-// It runs at half speed, and has caught up 200 ms later.
-type PresentationClock struct {
-	earliest HostTime
+const (
+	// Callbacks come early and late. The clock averages them over this long.
+	settleTime = 2 * time.Second
+	// A block that is further off than this, and than four of its own lengths,
+	// follows a gap in the stream and not mere jitter.
+	gapTime = 60 * time.Millisecond
+)
+
+// Clock is the latency clock. It tells the earliest time at which an event can
+// still sound, which is the end of what is already rendered, and converts
+// between the engine's frames and host time. The zero value is ready for
+// Begin, and a copy is a reading.
+type Clock struct {
+	rate   Rate
+	end    Frames
+	base   HostTime
+	offset float64 // nanoseconds from base to end
+	age    float64 // seconds since the last gap
 }
 
-// Next returns the node's host time for a block that starts at the given time
-// and lasts for length. Audio thread.
-func (c *PresentationClock) Next(block HostTime, presentation, length time.Duration) HostTime {
-	now := max(block.Add(presentation), c.earliest)
-	c.earliest = now.Add((length + 1) / 2)
-	return now
+// Begin notes that the n frames from start are about to be rendered, the first
+// of them for the given time. Audio thread.
+func (c *Clock) Begin(rate Rate, start Frames, n int, at HostTime) {
+	length := float64(n) / float64(rate)
+	late := float64(at-c.base) - c.offset
+	if rate != c.rate || start != c.end || math.Abs(late) > max(float64(gapTime), 4e9*length) {
+		c.age = 0
+	}
+	c.age = min(c.age+length, max(length, settleTime.Seconds()))
+	c.rate, c.end, c.base, c.offset = rate, start, at, -late*(1-length/c.age)
+}
+
+// Advance notes that n more frames are rendered. Audio thread.
+func (c *Clock) Advance(n int) {
+	c.end += Frames(n)
+	c.offset += float64(n) * 1e9 / float64(c.rate)
+}
+
+// Earliest returns the first frame that is not rendered yet.
+func (c Clock) Earliest() Frames { return c.end }
+
+// TimeAt returns the host time of a frame.
+func (c Clock) TimeAt(frame Frames) HostTime {
+	return c.base + HostTime(math.Round(c.offset+float64(frame-c.end)*1e9/float64(max(c.rate, 1))))
+}
+
+// FrameAt returns the frame nearest to a host time, be it past or to come.
+func (c Clock) FrameAt(t HostTime) Frames {
+	return c.end + Frames(math.Round((float64(t-c.base)-c.offset)*float64(c.rate)/1e9))
+}
+
+// Schedule returns the frame on which an event that is due at a time sounds:
+// its own, or the earliest if it is late. For "now", pass any time in the past.
+func (c Clock) Schedule(due HostTime) Frames { return max(c.FrameAt(due), c.end) }
+
+// Live returns the frame for an event that was played at a time. With a delay
+// of at least a block none is late, so they all keep their spacing.
+func (c Clock) Live(arrival HostTime, delay Frames) Frames {
+	return max(c.FrameAt(arrival)+delay, c.end)
 }

@@ -8,8 +8,8 @@ type Frames = latencycomp.Frames
 // Rate is a sample rate in hertz.
 type Rate = latencycomp.Rate
 
-// Node processes audio. It may also be an [Updater], a [Meter], a [Warner] or
-// an [io.Closer]; Close is called on the control thread, after the last Process.
+// Node processes audio. It may also be an [io.Closer]; Close is called on the
+// control thread, after the last Process.
 type Node interface {
 	// Prepare allocates all that Process needs, and reports the node's latency
 	// if it has any. It is called once: for another sample rate or another
@@ -27,31 +27,13 @@ type Setup struct {
 	MaxBlock int
 	Values   Values
 	Remote   Remote
+	Leader   Leader
+	// State is what a [Keeper] has saved, or nil.
+	State []byte
 	// Device is the latency to begin with; each block has the current one.
 	Device DeviceLatency
 	// Offline means that no clock is running, so Process may wait for a disk.
 	Offline bool
-}
-
-// Updater is a node whose memory or latency depends on its parameters.
-type Updater interface {
-	// Update announces values before any block carries them, the first ones
-	// included. A latency reported here takes effect in the same block as the
-	// values do. Control thread.
-	Update(Values)
-}
-
-// Meter is a node with a reading to show; its type's [Display] says of what.
-type Meter interface {
-	// Reading must not allocate. Control thread.
-	Reading() float32
-}
-
-// Warner is a node that can work with a fault, such as a damaged file.
-type Warner interface {
-	// Warning returns the fault in a musician's words, or "". It is polled,
-	// so it must not allocate. Control thread.
-	Warning() string
 }
 
 // Block is one stretch of audio, of any length up to [Setup.MaxBlock]. The host
@@ -66,6 +48,13 @@ type Block struct {
 	Send   [2][]float32
 	Values Values
 
+	// MIDI is what has come down the chain, in order, if the type [Type.Hears].
+	// It goes on down by itself, as late as the node's audio. Every note that is
+	// struck gets its note-off, whatever is unplugged, moved or removed.
+	MIDI []MIDI
+	// Emitted is where [Block.Emit] puts messages.
+	Emitted []MIDI
+
 	// Sync is the transport at the first frame entering the node. Behind L
 	// frames of latency it is the transport of L frames ago, like the audio.
 	Sync Sync
@@ -76,6 +65,14 @@ type Block struct {
 	// host's output buffer. It never goes back.
 	HostTime latencycomp.HostTime
 	Device   DeviceLatency
+
+	// Frame is the engine's count, which never stops, at the first frame. Clock
+	// converts that count to host time, and tells what can still be made to sound.
+	Frame Frames
+	Clock latencycomp.Clock
+	// Lag is how far the audio trails Sync if somebody played it in, following
+	// what they heard: the round trip. For the host's own sources it is 0.
+	Lag Frames
 }
 
 // DeviceLatency is how late the device is, converters included.

@@ -16,7 +16,17 @@ type Type struct {
 	Params  []Param
 	Presets []Preset
 	// Source marks a node that adds a sound of its own to the chain.
-	Source  bool
+	Source bool
+	// Hears marks a node that gets MIDI, and Speaks one that emits it.
+	Hears, Speaks bool
+	// Tail marks an effect that rings on when it is bypassed: the host then
+	// silences its input, and not its output.
+	Tail bool
+	// Actions are an [Actor]'s buttons. Only their keys and labels count.
+	Actions []Param
+	// StateSuffix ends the name of a [Keeper]'s file: ".wav".
+	StateSuffix string
+
 	Side    Side
 	Display Display
 
@@ -57,6 +67,11 @@ const (
 	// ShowWaveform draws the [File] parameter. The reading is the share of the
 	// file that has been played, from 0 to 1.
 	ShowWaveform
+	// ShowView draws a [Viewer]'s picture. The reading is as for ShowWaveform.
+	ShowView
+	// ShowPitch draws a tuner. The reading is a MIDI note number with its
+	// fraction, or 0 for none.
+	ShowPitch
 )
 
 // Preset is a named set of values, each written as [Param.Parse] reads it.
@@ -68,14 +83,21 @@ type Preset struct {
 
 // Param returns the index of the parameter with the given key.
 func (t *Type) Param(key string) (int, error) {
-	if i := slices.IndexFunc(t.Params, func(p Param) bool { return p.Key == key }); i >= 0 {
+	return index(t.Params, t.Name+" parameter", key)
+}
+
+// Action returns the index of the action with the given key.
+func (t *Type) Action(key string) (int, error) { return index(t.Actions, t.Name+" button", key) }
+
+func index(params []Param, what, key string) (int, error) {
+	if i := slices.IndexFunc(params, func(p Param) bool { return p.Key == key }); i >= 0 {
 		return i, nil
 	}
-	keys := make([]string, len(t.Params))
-	for i, p := range t.Params {
+	keys := make([]string, len(params))
+	for i, p := range params {
 		keys[i] = p.Key
 	}
-	return 0, suggest.Unknown(t.Name+" parameter", key, keys)
+	return 0, suggest.Unknown(what, key, keys)
 }
 
 // Find returns the index of the first parameter of a kind, or -1.

@@ -11,6 +11,7 @@ import (
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/taper"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )
@@ -158,7 +159,7 @@ func (c *curve) nearest(to fyne.Position) (best *band) {
 
 func (c *curve) set(index int, x float64, gesture uint64) {
 	p := c.kind.Params[index]
-	c.w.setter(c.node, p.Key)(widgets.ValueAt(p, widgets.Travel(p, x)), gesture)
+	c.w.setter(c.node, p.Key)(taper.ValueAt(p, taper.Travel(p, x)), gesture)
 }
 
 func (c *curve) Dragged(e *fyne.DragEvent) {

@@ -42,10 +42,10 @@ type Server struct {
 	listener net.Listener
 	serving  sync.WaitGroup
 
-	mu       sync.Mutex
-	conns    map[net.Conn]*watcher // nil for a client that only asks
-	newcomer bool
-	closed   bool
+	mu         sync.Mutex
+	conns      map[net.Conn]*watcher // nil for a client that only asks
+	came, went bool                  // watchers
+	closed     bool
 }
 
 // watcher keeps only the newest frame of each kind, so that a client which has
@@ -88,6 +88,7 @@ func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, 
 	defer func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
+		s.went = s.went || s.conns[conn] != nil
 		delete(s.conns, conn)
 		_ = conn.Close()
 	}()
@@ -116,7 +117,7 @@ func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, 
 func (s *Server) stream(conn net.Conn) {
 	w, gone := &watcher{wake: make(chan struct{}, 1)}, make(chan struct{})
 	s.mu.Lock()
-	s.conns[conn], s.newcomer = w, true
+	s.conns[conn], s.came = w, true
 	s.mu.Unlock()
 	go func() {
 		_, _ = io.Copy(io.Discard, conn)
@@ -147,14 +148,13 @@ func (s *Server) stream(conn net.Conn) {
 	}
 }
 
-// Newcomer reports whether a watcher has come since the last call, and so
-// needs the state.
-func (s *Server) Newcomer() bool {
+// Turnover reports whether any watcher has come since the last call, and so
+// needs the state, and whether any has gone.
+func (s *Server) Turnover() (came, went bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	newcomer := s.newcomer
-	s.newcomer = false
-	return newcomer
+	came, went, s.came, s.went = s.came, s.went, false, false
+	return came, went
 }
 
 // Publish sends the state to every watcher. It calls state only if there is one.

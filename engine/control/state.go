@@ -18,11 +18,23 @@ type State struct {
 	Audio       Audio
 	Device      Device
 
+	Ports []Port
+	// Learning is the target that the next MIDI control will be mapped to.
+	Learning *session.Target
+	// Scene was recalled last, and NextScene waits for its bar.
+	Scene, NextScene session.ID
+
 	Recent []string
 	// Recovery describes the unsaved work of a crashed run, if there is any.
 	Recovery string
 	// Notices holds the latest few, oldest first.
 	Notices []Notice
+}
+
+// Port is a MIDI port that is there now.
+type Port struct {
+	Name   string `json:"name"`
+	Output bool   `json:"output"`
 }
 
 // NodeState is what the engine knows of a node beyond its settings.
@@ -96,5 +108,6 @@ type Status struct {
 	Session    string       `json:"session"`
 	Unsaved    bool         `json:"unsaved"`
 	DrivenBy   string       `json:"driven_by,omitempty"`
+	Scene      string       `json:"scene,omitempty"`
 	Warnings   []string     `json:"warnings,omitempty"`
 }

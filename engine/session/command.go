@@ -32,8 +32,9 @@ func (c Command) Arg(i int) string {
 type Syntax struct {
 	// Usage is what to type, such as "move CHANNEL[/N] PLACE".
 	Usage string
-	// Target means that a channel, node or send comes first.
-	Target bool
+	// Target means that a channel, node, send, scene or mapping comes first,
+	// and Keyed that one of its keys is joined to that by a slash.
+	Target, Keyed bool
 	// Least and Most count the arguments after the target. Words beyond Most
 	// join the last one, so a value may hold spaces.
 	Least, Most int
@@ -65,7 +66,7 @@ func (s *Session) Command(verb string, syntax Syntax, words []string) (Command, 
 		for n := min(len(words)-syntax.Least, longestName/2); n > 0 && err != nil; n-- {
 			var key []string
 			var failure error
-			if cmd.Subject, key, failure = s.resolve(strings.Join(words[:n], " "), verb == "set"); failure == nil {
+			if cmd.Subject, key, failure = s.resolve(strings.Join(words[:n], " "), syntax.Keyed); failure == nil {
 				words, err = slices.Concat(key, words[n:]), nil
 				syntax.Most += len(key)
 			} else if errors.Is(err, usage) || !errors.As(failure, new(noChannel)) {
@@ -97,7 +98,7 @@ func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err e
 	if keyed {
 		slash := strings.LastIndexByte(target, '/')
 		if slash < 0 || strings.Contains(target[slash:], " ") {
-			if _, err := s.fields().find(target); err == nil {
+			if _, err := s.fields().find(target); err == nil || slices.Contains(buttons, target) {
 				return 0, []string{target}, nil
 			}
 			return 0, nil, noChannel{fmt.Errorf("%s is not a target such as Guitar/gain_db or Guitar/2/bypass", quote(target))}
@@ -109,6 +110,9 @@ func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err e
 		name, part = target[:slash], target[slash+1:]
 	}
 	whole, _ := s.named(target)
+	if id := s.numbered(target); id != 0 && whole == nil {
+		return id, key, nil
+	}
 	c, err := s.named(name)
 	if c != nil {
 		id, err = c.part(part)
@@ -119,6 +123,21 @@ func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err e
 		id, err = whole.ID, nil
 	}
 	return id, key, err
+}
+
+// numbered finds "scene2" or "mapping1", or returns zero.
+func (s *Session) numbered(text string) ID {
+	for i, scene := range s.Scenes {
+		if text == "scene"+strconv.Itoa(i+1) {
+			return scene.ID
+		}
+	}
+	for i, m := range s.Mappings {
+		if text == "mapping"+strconv.Itoa(i+1) {
+			return m.ID
+		}
+	}
+	return 0
 }
 
 func (s *Session) hasKey(c *Channel, key string) bool {

@@ -39,7 +39,7 @@ func (d *Document) Dir() string { return absolute(filepath.Dir(d.path)) }
 // Unsaved reports whether the session differs from its file.
 func (d *Document) Unsaved() bool { return d.now != d.saved }
 
-// MarkUnsaved says that the session did not come from its file.
+// MarkUnsaved says that the file lacks something that undo does not know of.
 func (d *Document) MarkUnsaved() { d.saved = nil }
 
 // Steps returns how many steps can be undone, and how many redone.
@@ -78,19 +78,19 @@ func (d *Document) step(from, to *[]*Session, none string) error {
 	return nil
 }
 
-// Save writes the session to path, which becomes its file; "" is the file it
-// has. A crash leaves the old or the new file whole.
-func (d *Document) Save(path string) error {
-	if path == "" {
-		path = d.path
+// Write writes the session to a file, and names the given files as its nodes'
+// states. A crash leaves the old or the new file whole.
+func (d *Document) Write(path string, states map[ID]string) error {
+	data, err := d.now.WithStates(states).Encode(filepath.Dir(path), d.catalog)
+	if err != nil {
+		return err
 	}
-	if path == "" {
-		return errors.New("this session has no file yet: use save FILE")
-	}
-	data, err := d.now.Encode(filepath.Dir(path), d.catalog)
-	if err == nil {
-		err = safefile.Write(path, data)
-	}
+	return safefile.Write(path, data)
+}
+
+// Save is Write to what is from then on the session's file.
+func (d *Document) Save(path string, states map[ID]string) error {
+	err := d.Write(path, states)
 	if err == nil {
 		d.path, d.saved, d.gesture = absolute(path), d.now, 0
 	}

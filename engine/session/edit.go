@@ -25,17 +25,20 @@ var edits = map[string]struct {
 	Syntax
 	apply func(*edit) error
 }{
-	"set":     {Syntax{"set TARGET VALUE", true, 1, 1}, (*edit).set},
-	"tempo":   {Syntax{"tempo BPM", false, 1, 1}, func(e *edit) error { return e.fields().set("tempo", e.cmd.Arg(0)) }},
-	"add":     {Syntax{"add CHANNEL TYPE", true, 1, 1}, (*edit).add},
-	"remove":  {Syntax{"remove CHANNEL[/N|/sendN]", true, 0, 0}, (*edit).remove},
-	"move":    {Syntax{"move CHANNEL[/N] PLACE", true, 1, 1}, (*edit).move},
-	"channel": {Syntax{"channel [NAME]", false, 0, 1}, (*edit).newChannel},
-	"copy":    {Syntax{"copy CHANNEL", true, 0, 0}, (*edit).duplicate},
-	"send":    {Syntax{"send CHANNEL TO", true, 1, 1}, (*edit).send},
-	"preset":  {Syntax{"preset CHANNEL/N NAME", true, 1, 1}, (*edit).preset},
-	"reload":  {Syntax{"reload CHANNEL/N", true, 0, 0}, (*edit).reload},
-	"import":  {Syntax{"import FILE", false, 1, 1}, (*edit).importFile},
+	"set":     {Syntax{"set TARGET VALUE", true, true, 1, 1}, (*edit).set},
+	"tempo":   {Syntax{"tempo BPM", false, false, 1, 1}, func(e *edit) error { return e.fields().set("tempo", e.cmd.Arg(0)) }},
+	"add":     {Syntax{"add CHANNEL TYPE", true, false, 1, 1}, (*edit).add},
+	"remove":  {Syntax{"remove CHANNEL[/N|/sendN] | sceneN | mappingN", true, false, 0, 0}, (*edit).remove},
+	"move":    {Syntax{"move CHANNEL[/N] PLACE", true, false, 1, 1}, (*edit).move},
+	"channel": {Syntax{"channel [NAME]", false, false, 0, 1}, (*edit).newChannel},
+	"copy":    {Syntax{"copy CHANNEL", true, false, 0, 0}, (*edit).duplicate},
+	"send":    {Syntax{"send CHANNEL TO", true, false, 1, 1}, (*edit).send},
+	"preset":  {Syntax{"preset CHANNEL/N NAME", true, false, 1, 1}, (*edit).preset},
+	"reload":  {Syntax{"reload CHANNEL/N", true, false, 0, 0}, (*edit).reload},
+	"store":   {Syntax{"store SCENE", false, false, 1, 1}, (*edit).store},
+	"scene":   {Syntax{"scene SCENE", false, false, 1, 1}, (*edit).recall},
+	"map":     {Syntax{"map TARGET MESSAGE", true, true, 1, 1}, (*edit).addMapping},
+	"import":  {Syntax{"import FILE", false, false, 1, 1}, (*edit).importFile},
 }
 
 // Edits returns the verbs that [Document.Apply] knows.
@@ -60,8 +63,10 @@ func (s *Session) apply(cmd Command, catalog nodes.Catalog, dir string) (*Sessio
 		if s.Node(cmd.Subject) != nil {
 			place = s.Place(cmd.Subject)
 		}
-	} else if cmd.Subject != 0 || verb.Target && cmd.Verb != "set" {
-		return nil, errors.New("that channel, node or send is no longer there")
+	} else if listed := s.sceneIndex(cmd.Subject) >= 0 || s.mappingIndex(cmd.Subject) >= 0; cmd.Subject != 0 && !listed {
+		return nil, errors.New("what that refers to is no longer there")
+	} else if verb.Target && !verb.Keyed && (cmd.Verb != "remove" || !listed) {
+		return nil, errors.New("usage: " + verb.Usage)
 	}
 	if err := verb.apply(e); err != nil && e.channel == nil {
 		return nil, err
@@ -85,6 +90,12 @@ func (e *edit) node() (*Node, *nodes.Type, error) {
 
 func (e *edit) set() error {
 	key, text := e.cmd.Arg(0), e.cmd.Arg(1)
+	if i := e.sceneIndex(e.cmd.Subject); i >= 0 {
+		return e.sceneFields(&e.Scenes[i]).set(key, text)
+	}
+	if i := e.mappingIndex(e.cmd.Subject); i >= 0 {
+		return e.mappingFields(&e.Mappings[i], e.catalog).set(key, text)
+	}
 	if e.channel == nil {
 		return e.fields().set(key, text)
 	}
@@ -102,25 +113,26 @@ func (e *edit) set() error {
 	return n.setParam(t, key, text, e.dir)
 }
 
-func (e *edit) add() error {
-	_, err := e.addNode(e.channel, e.cmd.Arg(0))
-	return err
-}
+func (e *edit) add() error { return e.addNode(e.channel, e.cmd.Arg(0)) }
 
-func (e *edit) addNode(c *Channel, name string) (*nodes.Type, error) {
+func (e *edit) addNode(c *Channel, name string) error {
 	t, err := e.catalog.Lookup(name)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if len(c.Nodes) == mostNodes {
-		return nil, fmt.Errorf("more than the limit of %d nodes", mostNodes)
+		return fmt.Errorf("more than the limit of %d nodes", mostNodes)
 	}
 	c.Nodes = append(c.Nodes, &Node{ID: newID(), Type: t.Name, Values: t.Defaults()})
-	return t, nil
+	return nil
 }
 
 func (e *edit) remove() error {
+	defer e.forget(e.cmd.Subject)
 	c := e.channel
+	if c == nil {
+		return nil
+	}
 	switch node, send := c.nodeIndex(e.cmd.Subject), c.sendIndex(e.cmd.Subject); {
 	case node >= 0:
 		c.Nodes = slices.Delete(c.Nodes, node, node+1)
@@ -160,7 +172,7 @@ func (s *Session) addChannel(name string) (*Channel, error) {
 	if len(s.Channels) > mostChannels {
 		return nil, errTooManyChannels
 	}
-	c := &Channel{ID: newID(), Output: s.Master().ID}
+	c := &Channel{ID: newID(), Output: s.Master().ID, MIDI: MIDI{High: highestKey}}
 	if err := s.rename(c, name); err != nil {
 		return nil, err
 	}
@@ -246,11 +258,10 @@ func (e *edit) preset() error {
 	return nil
 }
 
-// reload gives the node a new ID, so that the mixer makes it afresh.
 func (e *edit) reload() error {
 	n, _, err := e.node()
 	if err == nil {
-		n.ID = newID()
+		n.Reloads++
 	}
 	return err
 }
@@ -265,9 +276,15 @@ func (e *edit) importFile() error {
 	if err != nil {
 		return err
 	}
-	t, err := e.addNode(c, "player")
-	if err != nil {
-		return err
+	chain := []string{"player"}
+	if slices.Contains([]string{".mid", ".midi", ".smf", ".rmi", ".kar"}, strings.ToLower(filepath.Ext(path))) {
+		chain = []string{"midiplayer", "synth"}
 	}
+	for _, name := range chain {
+		if err := e.addNode(c, name); err != nil {
+			return err
+		}
+	}
+	t, _ := e.catalog.Lookup(chain[0])
 	return c.Nodes[0].setParam(t, "file", path, e.dir)
 }

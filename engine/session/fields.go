@@ -1,6 +1,8 @@
 package session
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -64,8 +66,8 @@ func (all fields) set(key, text string) error {
 
 // within puts a place in front of an error. Nil stays nil.
 func within(place string, err error) error {
-	if err == nil {
-		return nil
+	if err == nil || place == "" {
+		return err
 	}
 	return fmt.Errorf("%s: %w", place, err)
 }
@@ -109,7 +111,45 @@ func (s *Session) channelFields(c *Channel) fields {
 			c.Output, c.Device = 0, pair.String()
 			return err
 		}},
+		namesField("midi_in", &c.MIDI.In), namesField("midi_out", &c.MIDI.Out),
+		numberField(wholeParam("midi_channel", 0, 16), &c.MIDI.Channel), numberField(wholeParam("transpose", -highestKey, highestKey), &c.MIDI.Transpose),
+		numberField(wholeParam("key_low", 0, highestKey), &c.MIDI.Low), numberField(wholeParam("key_high", 0, highestKey), &c.MIDI.High),
+		{"midi_to", jsonNames, func(text string) (err error) {
+			names := splitNames(text)
+			c.MIDI.To = make([]ID, len(names))
+			for i, name := range names {
+				err = cmp.Or(err, s.link(&c.MIDI.To[i], name))
+			}
+			return err
+		}},
 	}
+}
+
+func wholeParam(key string, least, most float64) nodes.Param {
+	return nodes.Param{Key: key, Kind: nodes.Integer, Min: least, Max: most}
+}
+
+// Names writes a list of ports or channels as a command takes it.
+func Names(names []string) string { return string(jsonOf(names)) }
+
+// splitNames reads one name, "none", or a JSON list of names.
+func splitNames(text string) (names []string) {
+	if json.Unmarshal([]byte(text), &names) != nil && text != "" && text != "none" {
+		names = []string{text}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+const mostPorts = 32
+
+func namesField(key string, dst *[]string) field {
+	return field{key, jsonNames, func(text string) error {
+		if *dst = splitNames(text); len(*dst) > mostPorts {
+			return fmt.Errorf("more than the limit of %d ports", mostPorts)
+		}
+		return nil
+	}}
 }
 
 func (s *Session) rename(c *Channel, name string) error {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"tutti/internal/suggest"
@@ -21,6 +22,8 @@ const (
 	jsonSwitch jsonKind = "true or false"
 	jsonText   jsonKind = "a text in quotes"
 	jsonPorts  jsonKind = "a text or a number"
+	jsonNames  jsonKind = "a name in quotes, or a list of them"
+	jsonValue  jsonKind = "a number, a text, true or false"
 	jsonList   jsonKind = "a list in [ ]"
 	jsonObject jsonKind = "an object in { }"
 )
@@ -30,7 +33,8 @@ func (k jsonKind) check(raw json.RawMessage) error {
 	if is == "" {
 		is = jsonNumber
 	}
-	if is == k || k == jsonPorts && (is == jsonText || is == jsonNumber) {
+	either := map[jsonKind][]jsonKind{jsonPorts: {jsonText, jsonNumber}, jsonNames: {jsonText}, jsonValue: {jsonText, jsonNumber, jsonSwitch}}
+	if is == k || slices.Contains(either[k], is) || k == jsonNames && is == jsonList && json.Unmarshal(raw, new([]string)) == nil {
 		return nil
 	}
 	if is != jsonList && is != jsonObject {
@@ -48,8 +52,8 @@ func (k jsonKind) text(raw json.RawMessage) (text string, err error) {
 	return text, err
 }
 
-func jsonString(text string) json.RawMessage {
-	data, _ := marshal(text, "") // A string always encodes.
+func jsonOf[T string | []string](text T) json.RawMessage {
+	data, _ := marshal(text, "") // Text always encodes.
 	return bytes.TrimSpace(data)
 }
 

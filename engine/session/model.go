@@ -18,7 +18,7 @@ const (
 	longestName  = 1024 // bytes
 )
 
-// ID names a channel, node or send for as long as the engine runs, whatever is
+// ID names a channel, node, send, scene or mapping for as long as the engine runs, whatever is
 // renamed or moved. It is not saved. Zero is nothing.
 type ID uint32
 
@@ -32,6 +32,8 @@ type Session struct {
 	Metre    nodes.Metre
 	CountIn  int        // bars
 	Channels []*Channel // Master is the last
+	Scenes   []Scene
+	Mappings []Mapping
 }
 
 // Channel is a stereo chain of nodes, then a fader and pan.
@@ -46,7 +48,25 @@ type Channel struct {
 	Device string
 	Nodes  []*Node
 	Sends  []Send
+	MIDI   MIDI
 }
+
+// MIDI is what a channel hears, and where its messages go after its last node.
+type MIDI struct {
+	In []string // ports, or AllPorts
+	// These four apply to all that comes from ports and other channels.
+	Channel   int // from 1; 0 is all
+	Low, High int // keys
+	Transpose int
+
+	To  []ID
+	Out []string // ports
+}
+
+// AllPorts stands for every MIDI input.
+const AllPorts = "all"
+
+const highestKey = 127
 
 // Send feeds a copy of a channel to another.
 type Send struct {
@@ -66,11 +86,16 @@ type Node struct {
 	Latency *nodes.Frames
 	// Values has every parameter of the type, or is nil if that is unknown.
 	Values nodes.Values
+	// State is the file in which the node has saved what else it holds.
+	State string
+	// Reloads counts how often the user has had the node made afresh.
+	Reloads int
 
 	// The parameters as they were written, so that a node which cannot be
 	// loaded is saved back untouched, and the folder their paths start from.
 	params  map[string]json.RawMessage
 	base    string
+	state   string
 	isolate json.RawMessage
 }
 
@@ -78,7 +103,7 @@ type Node struct {
 func New() *Session {
 	return &Session{
 		Tempo: 120, Metre: nodes.Metre{Count: 4, Unit: 4},
-		Channels: []*Channel{{ID: newID(), Name: Master, Device: firstPair}},
+		Channels: []*Channel{{ID: newID(), Name: Master, Device: firstPair, MIDI: MIDI{High: highestKey}}},
 	}
 }
 
@@ -116,7 +141,7 @@ func (c *Channel) sendIndex(id ID) int {
 
 func (s *Session) clone() *Session {
 	next := *s
-	next.Channels = slices.Clone(s.Channels)
+	next.Channels, next.Scenes, next.Mappings = slices.Clone(s.Channels), slices.Clone(s.Scenes), slices.Clone(s.Mappings)
 	return &next
 }
 

@@ -61,7 +61,7 @@ func (n *Node) setParam(t *nodes.Type, key, text, dir string) error {
 	}
 	literal := json.RawMessage(p.Format(v))
 	if kind := kindOf(p); kind != jsonNumber && kind != jsonSwitch {
-		literal = jsonString(p.Format(v))
+		literal = jsonOf(p.Format(v))
 	}
 	if p.Kind == nodes.File {
 		v.Text, n.base = locate(dir, text), ""
@@ -110,11 +110,36 @@ func (n *Node) paramsFor(t *nodes.Type, dir string) map[string]json.RawMessage {
 	params := maps.Clone(n.params)
 	for i, p := range t.Params {
 		if path := n.Values[i].Text; p.Kind == nodes.File && path != "" {
-			if near, err := filepath.Rel(dir, path); err == nil {
-				path = filepath.ToSlash(near)
-			}
-			params[p.Key] = jsonString(path)
+			params[p.Key] = jsonOf(relative(dir, path))
 		}
 	}
 	return params
+}
+
+func relative(dir, path string) string {
+	if near, err := filepath.Rel(dir, path); err == nil {
+		return filepath.ToSlash(near)
+	}
+	return path
+}
+
+// stateFor returns the state's file in the same way.
+func (n *Node) stateFor(dir string) string {
+	if n.State == "" || n.state != "" && locate(dir, n.state) == n.State {
+		return n.state
+	}
+	return relative(dir, n.State)
+}
+
+// WithStates returns the session with the given nodes' states in other files,
+// or in none.
+func (s *Session) WithStates(files map[ID]string) *Session {
+	s = s.clone()
+	for id, path := range files {
+		if c := s.Channel(id); c != nil {
+			n := s.own(c).own(c.nodeIndex(id))
+			n.State, n.state = path, ""
+		}
+	}
+	return s
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"tutti/internal/textfile"
 	"tutti/nodes"
@@ -45,10 +46,16 @@ func Parse(data []byte, dir string, catalog nodes.Catalog) (*Session, error) {
 		return nil, err
 	}
 	r := reader{New(), absolute(dir), catalog}
-	if err := top.fill(r.fields(), "version", "channels"); err != nil {
+	if err := top.fill(r.fields(), "version", "channels", "scenes", "mappings"); err != nil {
 		return nil, err
 	}
 	if err := r.readChannels(top); err != nil {
+		return nil, err
+	}
+	if err := top.each("scenes", mostScenes, "", r.readScene); err != nil {
+		return nil, err
+	}
+	if err := top.each("mappings", mostMappings, "", r.readMapping); err != nil {
 		return nil, err
 	}
 	_, err = r.Order()
@@ -181,7 +188,7 @@ func (o object) each(key string, most int, place string, read func(object) error
 			err = read(item)
 		}
 		if err != nil {
-			return within(fmt.Sprintf("%s, %s %d", place, key[:len(key)-1], i+1), err)
+			return within(strings.TrimPrefix(fmt.Sprintf("%s, %s %d", place, key[:len(key)-1], i+1), ", "), err)
 		}
 	}
 	return nil
@@ -202,11 +209,15 @@ func (r reader) readNode(c *Channel, o object) (err error) {
 	n.Type, err = o.required("type")
 	t, _ := r.catalog.Lookup(n.Type)
 	// A misspelt "type" is better named as that than as missing.
-	if err := o.fill(r.nodeFields(n, t), "type", "params", "isolate"); err != nil {
+	if err := o.fill(r.nodeFields(n, t), "type", "params", "isolate", "state"); err != nil {
 		return err
 	}
 	if err == nil && n.isolate != nil {
 		err = within("isolate", jsonSwitch.check(n.isolate))
+	}
+	if err == nil && o["state"] != nil {
+		n.state, err = o.required("state")
+		n.State = locate(r.dir, n.state)
 	}
 	if err == nil && o["params"] != nil {
 		n.params, err = readObject(o["params"], t == nil)

@@ -28,6 +28,9 @@ func (s *Session) Order() ([]*Channel, error) {
 		for _, send := range c.Sends {
 			connect(c.ID, send.To)
 		}
+		for _, to := range c.MIDI.To {
+			connect(c.ID, to)
+		}
 		for _, n := range c.Nodes {
 			connect(n.Sidechain, c.ID)
 		}
@@ -40,7 +43,7 @@ func (s *Session) Order() ([]*Channel, error) {
 	for i, c := range loop {
 		names[i] = quote(c.Name)
 	}
-	return nil, fmt.Errorf("feedback route: %s; remove one of these outputs, sends or sidechains", strings.Join(names, " → "))
+	return nil, fmt.Errorf("feedback route: %s; remove one of these outputs, sends, sidechains or MIDI routes", strings.Join(names, " → "))
 }
 
 func quote(name string) string { return strconv.Quote(suggest.Clip(name)) }
@@ -72,7 +75,7 @@ func (s *Session) disconnect(gone ID) {
 	sendsThere := func(send Send) bool { return send.To == gone }
 	listens := func(n *Node) bool { return n.Sidechain == gone }
 	for _, c := range s.Channels {
-		if c.Output != gone && !slices.ContainsFunc(c.Sends, sendsThere) && !slices.ContainsFunc(c.Nodes, listens) {
+		if c.Output != gone && !slices.Contains(c.MIDI.To, gone) && !slices.ContainsFunc(c.Sends, sendsThere) && !slices.ContainsFunc(c.Nodes, listens) {
 			continue
 		}
 		c = s.own(c)
@@ -80,6 +83,7 @@ func (s *Session) disconnect(gone ID) {
 			s.routeByDefault(c)
 		}
 		c.Sends = slices.DeleteFunc(c.Sends, sendsThere)
+		c.MIDI.To = slices.DeleteFunc(slices.Clone(c.MIDI.To), func(to ID) bool { return to == gone })
 		for i, n := range c.Nodes {
 			if listens(n) {
 				c.own(i).Sidechain = 0

@@ -100,8 +100,12 @@ func TestBadSessionsNameThePlaceAndTheCause(t *testing.T) {
 	dir := t.TempDir()
 	for text, want := range map[string]string{
 		"": "is empty", "[]": "expected an object", "{}": `"version" is missing`, `{"version":1}`: `"channels" is missing`,
-		`{"version":2,"scenes":7}`: "version 2 is newer", `{"version":1,"channels":[]} x`: "line 1, column 29",
-		`{"version":1,"tempo":0,"channels":[]}`: "tempo: 0 is out of range",
+		`{"version":2,"novelty":7}`: "version 2 is newer", `{"version":1,"channels":[]} x`: "line 1, column 29",
+		`{"version":1,"channels":[],"mappings":[{"message":"cc 0 1","target":"play"}]}`:                    `mapping 1: message: "cc 0 1" is not a message`,
+		`{"version":1,"channels":[],"mappings":[{"message":"cc 1 1","channel":"Master","target":"name"}]}`: `mapping 1: target: "name" is nothing`,
+		`{"version":1,"channels":[],"scenes":[{"name":"A","channels":{"Master":{"pan":9}}}]}`:              `scene 1: channel "Master": pan: 9 is out of range`,
+		`{"version":1,"channels":[],"scenes":[{"name":"A","channels":{"Bass":{"pan":0}}}]}`:                `unknown channel "Bass"`,
+		`{"version":1,"tempo":0,"channels":[]}`:                                                            "tempo: 0 is out of range",
 	} {
 		_, err := Open(File(t, dir, "live.json", text), catalog)
 		Refused(t, err, "live.json: ", want)
@@ -155,7 +159,7 @@ func TestUndoWalksEveryStateAndMergesAGesture(t *testing.T) {
 	states := []string{encode(t, d.Session(), "")}
 	for _, line := range []string{
 		"channel A", "channel B", "add A gate", "set A/1/sidechain B", "preset A/1 gentle", "copy A", "channel C", "set C/output B",
-		"send C B", "move C 1", "remove B", "import /loops/Big beat.wav", "tempo 90",
+		"store One", "map B/pan cc 1 10", "map scene1/recall note 1 60", "set mapping1/max 0.5", "set C/midi_to B", "send C B", "move C 1", "remove B", "import /loops/Big beat.wav", "remove scene1", "tempo 90",
 	} {
 		OK(t, do(d, line))
 		states = append(states, encode(t, d.Session(), ""))
@@ -170,7 +174,7 @@ func TestUndoWalksEveryStateAndMergesAGesture(t *testing.T) {
 			t.Fatalf("state %d is not back", i)
 		}
 	}
-	if OK(t, d.Redo()); d.Session().Channels[0].Name != "A" || len(slices.Compact(states)) != 14 {
+	if OK(t, d.Redo()); d.Session().Channels[0].Name != "A" || len(slices.Compact(states)) != 20 {
 		t.Error("redo failed, or an edit changed nothing")
 	}
 }
@@ -179,8 +183,8 @@ func TestSavingElsewhereKeepsFilesFound(t *testing.T) {
 	dir := t.TempDir()
 	d, err := Open(File(t, dir, "a/s.json", `{"version":1,"channels":[{"name":"A","nodes":[{"type":"player","params":{"file":"x.wav"}}]}]}`), catalog)
 	OK(t, err)
-	Refused(t, d.Save(filepath.Join(dir, "nowhere", "s.json")), "cannot write", "nowhere")
-	OK(t, d.Save(filepath.Join(dir, "s.json")))
+	Refused(t, d.Save(filepath.Join(dir, "nowhere", "s.json"), nil), "cannot write", "nowhere")
+	OK(t, d.Save(filepath.Join(dir, "s.json"), nil))
 	if text, _ := os.ReadFile(d.Path()); !strings.Contains(string(text), `"a/x.wav"`) {
 		t.Errorf("%s", text)
 	}

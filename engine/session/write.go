@@ -3,6 +3,7 @@ package session
 import (
 	"encoding/json"
 	"reflect"
+	"slices"
 
 	"tutti/nodes"
 )
@@ -15,23 +16,33 @@ type (
 		Metre    nodes.Metre   `json:"metre"`
 		CountIn  int           `json:"count_in,omitempty"`
 		Channels []channelFile `json:"channels"`
+		Scenes   []sceneFile   `json:"scenes,omitempty"`
+		Mappings []mappingFile `json:"mappings,omitempty"`
 	}
 	channelFile struct {
-		Name   string     `json:"name"`
-		GainDB float64    `json:"gain_db,omitempty"`
-		Pan    float64    `json:"pan,omitempty"`
-		Mute   bool       `json:"mute,omitempty"`
-		Solo   bool       `json:"solo,omitempty"`
-		Live   bool       `json:"live,omitempty"`
-		Record bool       `json:"record,omitempty"`
-		Output string     `json:"output,omitempty"`
-		Device string     `json:"device,omitempty"`
-		Nodes  []nodeFile `json:"nodes,omitempty"`
-		Sends  []sendFile `json:"sends,omitempty"`
+		Name        string     `json:"name"`
+		GainDB      float64    `json:"gain_db,omitempty"`
+		Pan         float64    `json:"pan,omitempty"`
+		Mute        bool       `json:"mute,omitempty"`
+		Solo        bool       `json:"solo,omitempty"`
+		Live        bool       `json:"live,omitempty"`
+		Record      bool       `json:"record,omitempty"`
+		Output      string     `json:"output,omitempty"`
+		Device      string     `json:"device,omitempty"`
+		MIDIIn      []string   `json:"midi_in,omitempty"`
+		MIDIChannel int        `json:"midi_channel,omitempty"`
+		KeyLow      int        `json:"key_low,omitempty"`
+		KeyHigh     *int       `json:"key_high,omitempty"`
+		Transpose   int        `json:"transpose,omitempty"`
+		MIDITo      []string   `json:"midi_to,omitempty"`
+		MIDIOut     []string   `json:"midi_out,omitempty"`
+		Nodes       []nodeFile `json:"nodes,omitempty"`
+		Sends       []sendFile `json:"sends,omitempty"`
 	}
 	nodeFile struct {
 		Type      string                     `json:"type"`
 		Params    map[string]json.RawMessage `json:"params,omitempty"`
+		State     string                     `json:"state,omitempty"`
 		Bypass    bool                       `json:"bypass,omitempty"`
 		Sidechain string                     `json:"sidechain,omitempty"`
 		Latency   *nodes.Frames              `json:"latency,omitempty"`
@@ -57,12 +68,25 @@ func (s *Session) Encode(dir string, catalog nodes.Catalog) ([]byte, error) {
 			file.Channels = append(file.Channels, f)
 		}
 	}
+	for _, scene := range s.Scenes {
+		file.Scenes = append(file.Scenes, s.encodeScene(scene))
+	}
+	for _, m := range s.Mappings {
+		file.Mappings = append(file.Mappings, s.encodeMapping(m))
+	}
 	return marshal(file, "  ")
 }
 
 func (c *Channel) encode(names map[ID]string, dir string, catalog nodes.Catalog) channelFile {
 	f := channelFile{
 		Name: c.Name, GainDB: c.GainDB, Pan: c.Pan, Mute: c.Mute, Solo: c.Solo, Live: c.Live, Record: c.Record,
+		MIDIIn: slices.Concat(c.MIDI.In), MIDIChannel: c.MIDI.Channel, KeyLow: c.MIDI.Low, Transpose: c.MIDI.Transpose, MIDIOut: slices.Concat(c.MIDI.Out),
+	}
+	if c.MIDI.High != highestKey {
+		f.KeyHigh = &c.MIDI.High
+	}
+	for _, to := range c.MIDI.To {
+		f.MIDITo = append(f.MIDITo, names[to])
 	}
 	if output := names[c.Output]; output != Master {
 		f.Output = output
@@ -73,7 +97,7 @@ func (c *Channel) encode(names map[ID]string, dir string, catalog nodes.Catalog)
 	for _, n := range c.Nodes {
 		t, _ := catalog.Lookup(n.Type)
 		f.Nodes = append(f.Nodes, nodeFile{
-			Type: n.Type, Params: n.paramsFor(t, dir), Bypass: n.Bypass,
+			Type: n.Type, Params: n.paramsFor(t, dir), State: n.stateFor(dir), Bypass: n.Bypass,
 			Sidechain: names[n.Sidechain], Latency: n.Latency, Isolate: n.isolate,
 		})
 	}

@@ -1,9 +1,7 @@
 package audiofile_test
 
 import (
-	"bytes"
 	"encoding/binary"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -45,7 +43,7 @@ func convert(t testing.TB, source, command string) []byte {
 }
 
 func read(data []byte) (*audiofile.Reader, dsp.Stereo, error) {
-	r, err := audiofile.NewReader(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	r, err := audiofile.FromMemory(data)
 	if err != nil {
 		return nil, dsp.Stereo{}, err
 	}

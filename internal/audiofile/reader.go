@@ -84,6 +84,11 @@ func open(path string) (*Reader, error) {
 	return r, nil
 }
 
+// FromMemory reads a file's content.
+func FromMemory(data []byte) (*Reader, error) {
+	return newReader(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+}
+
 func newReader(source *io.SectionReader) (r *Reader, err error) {
 	if source.Size() == 0 {
 		return nil, errors.New("the file is empty")
@@ -189,7 +194,7 @@ func (r *Reader) Read(dst [][]float32, at Frames) {
 	}
 }
 
-// Close releases the file.
+// Close releases the file of a reader that [Open] has returned.
 func (r *Reader) Close() error { return r.file.Close() }
 
 // Overview returns the peak level in each of n equal parts of a file, to draw

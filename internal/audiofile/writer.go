@@ -33,6 +33,7 @@ type Writer struct {
 	depth  Depth
 	frames Frames
 	start  int64 // offset of the audio
+	tail   int   // bytes after it
 	dither *rand.Rand
 	buffer []byte
 }
@@ -51,14 +52,40 @@ func (w *Writer) frameSize() int64 { return 2 * int64(w.depth) / 8 }
 
 // Write appends audio. After an error, Commit still covers what was written.
 func (w *Writer) Write(audio dsp.Stereo) error {
-	b := w.buffer[:0]
-	for i := range audio[0] {
-		b = w.encode(w.encode(b, audio[0][i]), audio[1][i])
-	}
-	w.buffer = b
-	n, err := w.file.WriteAt(b, w.start+int64(w.frames)*w.frameSize())
+	n, err := w.file.WriteAt(w.encodeAll(audio), w.start+int64(w.frames)*w.frameSize())
 	w.frames += Frames(int64(n) / w.frameSize())
 	return err
+}
+
+func (w *Writer) encodeAll(audio dsp.Stereo) []byte {
+	w.buffer = w.buffer[:0]
+	for i := range audio[0] {
+		w.buffer = w.encode(w.encode(w.buffer, audio[0][i]), audio[1][i])
+	}
+	return w.buffer
+}
+
+// WriteFloat writes a float file whose length is known, from front to back. The
+// tail is whole chunks, to follow the audio.
+func WriteFloat(out io.Writer, rate latencycomp.Rate, frames Frames, read func(dst dsp.Stereo, at Frames), tail []byte) (size int64, err error) {
+	put := func(b []byte) {
+		if err == nil {
+			var n int
+			n, err = out.Write(b)
+			size += int64(n)
+		}
+	}
+	w := &Writer{Limit: RIFFLimit, rate: rate, depth: Float32, frames: frames, tail: len(tail)}
+	w.start = int64(len(w.header()))
+	put(w.header())
+	part := dsp.NewStereo(4096)
+	for at := Frames(0); at < frames; at += 4096 {
+		part = dsp.Slice(part, 0, int(min(4096, frames-at)))
+		read(part, at)
+		put(w.encodeAll(part))
+	}
+	put(tail)
+	return size, err
 }
 
 // Skip leaves silence, as a hole that the next Write closes.
@@ -90,7 +117,7 @@ func (w *Writer) Commit() error {
 func (w *Writer) header() []byte {
 	le := binary.LittleEndian
 	data := uint64(int64(w.frames) * w.frameSize())
-	riff := uint64(w.start) - 8 + data
+	riff := uint64(w.start) - 8 + data + uint64(w.tail)
 	large := w.start+int64(data) > w.Limit
 	size32 := func(b []byte, size uint64) []byte {
 		if large {

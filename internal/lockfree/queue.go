@@ -28,6 +28,9 @@ func (q *Queue[T]) Back() *T {
 	return &q.slots[at%uint64(len(q.slots))]
 }
 
+// Len returns how many items wait. Either side.
+func (q *Queue[T]) Len() int { return int(q.pushed.Load() - q.popped.Load()) }
+
 // Push hands over the slot that Back returned. Producer.
 func (q *Queue[T]) Push() { q.pushed.Add(1) }
 

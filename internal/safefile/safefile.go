@@ -4,8 +4,10 @@ package safefile
 
 import (
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -51,6 +53,25 @@ func (p *Pending) Commit() error {
 func (p *Pending) Discard() {
 	_ = p.Close()
 	_ = os.Remove(p.Name())
+}
+
+// Store writes content into a folder, under a name made from its hash, and
+// returns the path. So a file that something refers to never changes.
+func Store(dir, suffix string, content io.WriterTo) (string, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", Explain("create", dir, err)
+	}
+	p, err := Create(filepath.Join(dir, "state"+suffix))
+	if err != nil {
+		return "", err
+	}
+	defer p.Discard()
+	hash := sha256.New()
+	if _, err := content.WriteTo(io.MultiWriter(p.File, hash)); err != nil {
+		return "", Explain("write", p.target, err)
+	}
+	p.target = filepath.Join(dir, fmt.Sprintf("%.8x%s", hash.Sum(nil), suffix))
+	return p.target, p.Commit()
 }
 
 // Write replaces a file's content.

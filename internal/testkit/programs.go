@@ -113,6 +113,7 @@ func Home(t testing.TB) string {
 	t.Setenv("PULSE_SERVER", "unix:"+filepath.Join(home, "pulse.sock"))
 	t.Setenv("JACK_DEFAULT_SERVER", jackName())
 	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
+	t.Setenv("TUTTI_MIDI", "off")
 	t.Setenv("JACK_NO_START_SERVER", "1")
 	return home
 }

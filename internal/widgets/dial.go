@@ -8,6 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 
+	"tutti/internal/taper"
 	"tutti/nodes"
 )
 
@@ -63,7 +64,7 @@ func (d *Dial) text() string {
 // span returns the travel between the value and where the control rests: its
 // centre if it swings both ways, or else its start.
 func (d *Dial) span() (from, to float32) {
-	to = float32(Travel(d.Param, d.value))
+	to = float32(taper.Travel(d.Param, d.value))
 	if d.Param.Min == -d.Param.Max {
 		from = 0.5
 	}
@@ -81,14 +82,14 @@ func (d *Dial) slide(by float64) {
 	if driver, ok := fyne.CurrentApp().Driver().(desktop.Driver); ok && driver.CurrentKeyModifiers()&fyne.KeyModifierShift != 0 {
 		by /= 8
 	}
-	d.travel = clamp(d.travel + by)
-	d.set(ValueAt(d.Param, d.travel), d.gesture)
+	d.travel = min(max(d.travel+by, 0), 1)
+	d.set(taper.ValueAt(d.Param, d.travel), d.gesture)
 }
 
 // Dragged is for Fyne.
 func (d *Dial) Dragged(e *fyne.DragEvent) {
 	if !d.held {
-		d.held, d.travel, d.gesture = true, Travel(d.Param, d.value), Gesture()
+		d.held, d.travel, d.gesture = true, taper.Travel(d.Param, d.value), Gesture()
 	}
 	d.slide(float64(d.reach(e.Dragged)))
 }
@@ -99,7 +100,7 @@ func (d *Dial) DragEnd() { d.held = false }
 // Scrolled is for Fyne. Shift swaps its axes, so both count.
 func (d *Dial) Scrolled(e *fyne.ScrollEvent) {
 	if time.Since(d.turned) > wheelGesture {
-		d.travel, d.gesture = Travel(d.Param, d.value), Gesture()
+		d.travel, d.gesture = taper.Travel(d.Param, d.value), Gesture()
 	}
 	d.turned = time.Now()
 	notches := float64(e.Scrolled.DX+e.Scrolled.DY) / 25

@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 
+	"tutti/internal/taper"
 	"tutti/nodes"
 )
 
@@ -29,7 +30,7 @@ const (
 
 // heightOf returns where a level lies on a fader or meter of a height.
 func heightOf(db float64, height float32) float32 {
-	return faderTop + (height-faderTop-faderBottom)*float32(1-alongLaw(db, 0))
+	return faderTop + (height-faderTop-faderBottom)*float32(1-taper.OnFader(db))
 }
 
 // NewFader returns a fader.

@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 
+	"tutti/internal/taper"
 	"tutti/nodes"
 )
 
@@ -49,7 +50,7 @@ func (k *Knob) arrange(size fyne.Size) {
 	k.arc.Refresh()
 	Place(k.cap, centre.X-side*0.32, centre.Y-side*0.32, side*0.64, side*0.64)
 
-	sin, cos := math.Sincos((2*Travel(k.Param, k.value) - 1) * knobSwing * math.Pi / 180)
+	sin, cos := math.Sincos((2*taper.Travel(k.Param, k.value) - 1) * knobSwing * math.Pi / 180)
 	along := func(radius float32) fyne.Position { return centre.AddXY(radius*float32(sin), -radius*float32(cos)) }
 	k.pointer.Position1, k.pointer.Position2 = along(side*0.1), along(side*0.3)
 	k.pointer.Refresh()

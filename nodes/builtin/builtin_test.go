@@ -19,12 +19,14 @@ const rate, block = 48000, 256
 
 // host plays one node.
 type host struct {
-	t       *testing.T
+	t       testing.TB
 	kind    *nodes.Type
 	node    nodes.Node
 	values  nodes.Values
 	sync    nodes.Sync
 	side    []float32
+	notes   []nodes.MIDI // for the next block
+	frame   nodes.Frames
 	latency nodes.Frames
 }
 
@@ -34,7 +36,7 @@ func (h *host) Send(e nodes.Event) {
 	}
 }
 
-func newHost(t *testing.T, kind *nodes.Type, settings string) *host {
+func newHost(t testing.TB, kind *nodes.Type, settings string) *host {
 	t.Helper()
 	h := &host{t: t, kind: kind, values: kind.Defaults(), sync: nodes.Sync{Rate: rate, Tempo: 120, Metre: nodes.Metre{Count: 4, Unit: 4}, Playing: true}}
 	h.set(preset("", settings).Values)
@@ -65,7 +67,8 @@ func (h *host) play(in []float32) dsp.Stereo {
 	out := dsp.Stereo{slices.Clone(in), slices.Clone(in)}
 	for at := 0; at < len(in); at += block {
 		end := min(len(in), at+block)
-		b := nodes.Block{Audio: dsp.Slice(out, at, end), Values: h.values, Sync: h.sync, Now: h.sync, Send: dsp.NewStereo(end - at)}
+		b := nodes.Block{Audio: dsp.Slice(out, at, end), Values: h.values, Sync: h.sync, Now: h.sync, Send: dsp.NewStereo(end - at), MIDI: h.notes, Frame: h.frame}
+		h.notes, h.frame = nil, h.frame+nodes.Frames(end-at)
 		if h.side != nil {
 			b.Side = dsp.Stereo{h.side[at:end], h.side[at:end]}
 		} else if h.kind.Side >= nodes.DeviceInput {
@@ -115,10 +118,16 @@ func TestNoParameterClicks(t *testing.T) {
 	tone := Sine(36000, 61, rate, 0.1)
 	for _, kind := range Catalog() {
 		for _, p := range kind.Params {
-			if p.Kind > nodes.Choice || kind.Source && kind.Side == nodes.NoSide {
+			if p.Kind > nodes.Choice || kind.Source && kind.Side == nodes.NoSide && kind != &synthType {
 				continue
 			}
 			h := newHost(t, kind, "")
+			if kind == &synthType {
+				h.set(map[string]string{"shape": "0", "cutoff_hz": "300", "sweep": "0"})
+				if h.notes = []nodes.MIDI{on(24, 127)}; p.Key == "cutoff_hz" || p.Key == "sweep" {
+					h.set(map[string]string{"resonance": "0"})
+				}
+			}
 			var out []float32
 			for i, x := range []float64{p.Default.Number, min(p.Max, 20000), p.Min, p.Default.Number} {
 				h.set(map[string]string{p.Key: p.Format(nodes.Value{Number: x})})

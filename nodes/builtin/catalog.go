@@ -9,11 +9,11 @@ import "tutti/nodes"
 // Catalog returns the built-in types, in the order of the node list.
 func Catalog() nodes.Catalog {
 	return nodes.Catalog{
-		&inputType, &playerType, &drumsType, &clickType,
+		&inputType, &playerType, &drumsType, &synthType, &midiPlayerType, &looperType, &clickType,
 		&eqType, &filterType, &driveType, &spectralType,
 		&compressorType, &gateType, &limiterType,
 		&chorusType, &tremoloType, &delayType, &reverbType,
-		&utilityType, &insertType, &latencyType, &remoteType,
+		&utilityType, &tunerType, &insertType, &latencyType, &remoteType,
 	}
 }
 

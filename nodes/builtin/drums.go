@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"tutti/internal/dsp"
@@ -19,8 +20,8 @@ const (
 )
 
 var drumsType = nodes.Type{
-	Name: "drums", Title: "Drums", Category: sources, Source: true, Display: nodes.ShowSteps,
-	Summary: "A 16-step drum machine on the host's beat",
+	Name: "drums", Title: "Drums", Category: sources, Source: true, Hears: true, Display: nodes.ShowSteps,
+	Summary: "A 16-step drum machine on the host's beat; it answers notes too",
 	Params:  drumsParams(),
 	Presets: []nodes.Preset{
 		beat("Four on the floor", "kick=X...X...X...X... clap=....X.......X... hat=xx.xxx.xxx.xxx.x open_hat=..x...x...x...x."),
@@ -104,15 +105,34 @@ func (n *drums) Process(b *nodes.Block) {
 	}
 	// Full swing is the triplet feel: the odd steps come a third late.
 	n.grid.Begin(b.Sync, b.Len(), sixteenth, b.Values.Float(drumsSwing)/300)
-	done := 0
+	done, notes := 0, b.MIDI
+	playUpTo := func(end int) {
+		for ; len(notes) > 0 && int(notes[0].Frame) <= end; notes = notes[1:] {
+			n.sound(dsp.Slice(b.Audio, done, int(notes[0].Frame)))
+			n.answer(b.Values, notes[0])
+			done = int(notes[0].Frame)
+		}
+		n.sound(dsp.Slice(b.Audio, done, end))
+		done = end
+	}
 	for step, frame, ok := n.grid.Next(); ok; step, frame, ok = n.grid.Next() {
 		if step >= 0 {
-			n.sound(dsp.Slice(b.Audio, done, frame))
-			n.strike(b.Values, int(step%stepsInLoop(b.Sync.Metre)%nodes.StepCount))
-			done = frame
+			playUpTo(frame)
+			n.playStep(b.Values, int(step%stepsInLoop(b.Sync.Metre)%nodes.StepCount))
 		}
 	}
-	n.sound(dsp.Slice(b.Audio, done, b.Len()))
+	playUpTo(b.Len())
+}
+
+// drumKeys gives each drum of the kit its keys in General MIDI.
+var drumKeys = [len(drumKit)][]byte{{35, 36}, {38, 40}, {39}, {37}, {42, 44}, {46}, {41, 43, 45}, {47, 48, 50}}
+
+func (n *drums) answer(v nodes.Values, m nodes.MIDI) {
+	for i, keys := range drumKeys {
+		if m.Kind() == nodes.NoteOn && slices.Contains(keys, m.Data1) {
+			n.strike(v, i, touch(m.Data2, 1))
+		}
+	}
 }
 
 // stepsInLoop returns when the pattern starts again: on a bar line, after as
@@ -122,26 +142,26 @@ func stepsInLoop(m nodes.Metre) int64 {
 	return bar * max(1, nodes.StepCount/bar)
 }
 
-func (n *drums) strike(v nodes.Values, step int) {
+func (n *drums) playStep(v nodes.Values, step int) {
 	n.step.set(float32(step))
-	shorten := 100/v.Float(drumsDecay) - 1
 	for i := range n.voices {
-		mark := v[drumsPatterns+i].Text[step]
-		if mark == '.' {
-			continue
+		switch v[drumsPatterns+i].Text[step] {
+		case 'x':
+			n.strike(v, i, unaccented)
+		case 'X':
+			n.strike(v, i, 1)
 		}
-		voice := &n.voices[i]
-		n.choke(voice)
-		if i == closedHat {
-			n.choke(&n.voices[openHat])
-		}
-		voice.hit = drumHit{
-			speed: math.Exp2(v.Float(drumsTune) / 12), level: 1,
-			damp: float32(math.Exp(-8 * shorten / float64(len(voice.sound)))),
-		}
-		if mark == 'x' {
-			voice.hit.level = unaccented
-		}
+	}
+}
+
+func (n *drums) strike(v nodes.Values, drum int, level float32) {
+	voice, shorten := &n.voices[drum], 100/v.Float(drumsDecay)-1
+	if n.choke(voice); drum == closedHat {
+		n.choke(&n.voices[openHat])
+	}
+	voice.hit = drumHit{
+		speed: math.Exp2(v.Float(drumsTune) / 12), level: level,
+		damp: float32(math.Exp(-8 * shorten / float64(len(voice.sound)))),
 	}
 }
 

@@ -60,6 +60,11 @@ func withMin(label string, p nodes.Param) nodes.Param {
 	return p
 }
 
+func evenly(p nodes.Param) nodes.Param {
+	p.Taper = nodes.Linear
+	return p
+}
+
 // preset reads settings such as "ratio=4 attack_ms=10".
 func preset(name, settings string) nodes.Preset {
 	p := nodes.Preset{Name: name, Values: map[string]string{}}
@@ -89,6 +94,11 @@ func shareOf(v nodes.Values, i int) float32 { return float32(v.Float(i) / 100) }
 
 func framesOf(v nodes.Values, i int, rate nodes.Rate) float64 {
 	return v.Float(i) * float64(rate) / 1000
+}
+
+// touch turns a velocity into a gain. With full sensitivity, half is 12 dB down.
+func touch(velocity byte, sensitivity float32) float32 {
+	return dsp.Lerp(1, float32(velocity)*float32(velocity)/(127*127), sensitivity)
 }
 
 // ramps readies each ramp for the rate.

@@ -2,7 +2,6 @@ package builtin
 
 import (
 	"fmt"
-	"math"
 
 	"tutti/internal/dsp"
 	"tutti/internal/stream"
@@ -32,33 +31,14 @@ var playerType = nodes.Type{
 	New: func() nodes.Node { return &player{} },
 }
 
-// The player reads in pieces, so that one fixed window serves every speed.
-const (
-	playerPiece   = 256
-	playerFastest = 100 // file frames for each frame played: 768 kHz at 8 kHz
-)
-
-// player has several play heads, so that those it has left can fade out while
-// the current one plays.
 type player struct {
+	deck
 	file     *stream.Stream
 	rate     nodes.Rate
 	notice   string
 	follower nodes.Follower
 	beats    int
-	heads    [4]playHead
-	current  *playHead // nil while stopped
-	gain     dsp.Ramp
 	played   reading
-
-	interpolator       dsp.Interpolator
-	window, piece, sum dsp.Stereo
-}
-
-type playHead struct {
-	at, step float64 // in the file's frames, counting on through repeats
-	loop     bool
-	fade     dsp.Ramp
 }
 
 func (n *player) Prepare(s nodes.Setup) (err error) {
@@ -72,12 +52,8 @@ func (n *player) Prepare(s nodes.Setup) (err error) {
 	if n.file.Channels > 2 {
 		n.notice = fmt.Sprintf("playing the first 2 of the file's %d channels", n.file.Channels)
 	}
-	n.rate, n.gain, n.interpolator = s.Rate, dsp.NewRamp(s.Rate), dsp.NewInterpolator()
-	n.window = dsp.NewStereo(playerPiece*playerFastest + 2*dsp.Reach(playerFastest) + 2)
-	n.piece, n.sum = dsp.NewStereo(playerPiece), dsp.NewStereo(s.MaxBlock)
-	for i := range n.heads {
-		n.heads[i].fade = dsp.NewRamp(s.Rate)
-	}
+	n.rate = s.Rate
+	n.prepare(s)
 	return nil
 }
 
@@ -86,24 +62,20 @@ func (n *player) Process(b *nodes.Block) {
 		return
 	}
 	m, due := n.follow(b)
-	n.steer(m, b.Values.On(playerLoop))
-
-	sum := dsp.Slice(n.sum, 0, b.Len())
-	dsp.Clear(sum)
-	leaving := false
-	for i := range n.heads {
-		if h := &n.heads[i]; h == n.current {
-			n.play(h, dsp.Slice(sum, m.Start, b.Len()))
-		} else if !h.fade.At(0) {
-			n.play(h, sum)
-			leaving = true
-		}
+	loop := b.Values.On(playerLoop)
+	if n.current != nil && m.From < float64(n.file.Frames) {
+		n.current.loop = loop // In the first pass it makes no difference yet.
 	}
-	n.gain.Set(gainOf(b.Values, playerGain))
-	n.gain.Apply(sum)
-	dsp.Add(b.Audio, sum)
+	// Looking past the block leaves time to fade out if the disk is late.
+	ahead := m.Step * float64(len(n.sum[0])+int(n.rate.Frames(2*dsp.FadeTime)))
+	if m.Running && n.file.Ready(nodes.Frames(m.From), loop) && n.file.Ready(nodes.Frames(m.From+ahead), loop) {
+		n.steer(n.file, m, loop)
+	} else {
+		n.steer(nil, m, loop)
+	}
+	leaving := n.play(b.Audio, m.Start, gainOf(b.Values, playerGain))
 
-	if b.Values.On(playerLoop) {
+	if loop {
 		due %= n.file.Frames
 	}
 	n.played.set(min(1, float32(due)/float32(n.file.Frames)))
@@ -126,71 +98,7 @@ func (n *player) follow(b *nodes.Block) (nodes.Motion, nodes.Frames) {
 		m, due = n.follower.Frames(b.Sync, b.Len()), float64(b.Sync.Position)
 		scale = float64(n.file.Rate) / float64(n.rate)
 	}
-	m.From, m.Step = snap(m.From*scale, 1e-4), min(snap(m.Step*scale, 1e-9), playerFastest)
-	return m, nodes.Frames(max(0, due*scale))
-}
-
-// snap removes rounding error from a whole number, so that a file at its own
-// speed is copied and not interpolated.
-func snap(x, within float64) float64 {
-	if whole := math.Round(x); math.Abs(x-whole) < within {
-		return whole
-	}
-	return x
-}
-
-// steer picks the head that plays this block.
-func (n *player) steer(m nodes.Motion, loop bool) {
-	// Looking past the block leaves time to fade out if the disk is late.
-	ahead := m.Step * float64(len(n.sum[0])+int(n.rate.Frames(2*dsp.FadeTime)))
-	audible := m.Running && n.file.Ready(nodes.Frames(m.From), loop) && n.file.Ready(nodes.Frames(m.From+ahead), loop)
-	if h := n.current; h != nil {
-		if m.From < float64(n.file.Frames) {
-			h.loop = loop // In the first pass it makes no difference yet.
-		}
-		if !audible || m.Relocated || h.loop != loop {
-			h.fade.Set(0)
-			n.current = nil
-		}
-	}
-	if !audible {
-		return
-	}
-	if n.current == nil {
-		n.current = n.quietest()
-		n.current.fade.Jump(0)
-		if m.From < m.Step { // A file's beginning has no fade.
-			n.current.fade.Jump(1)
-		}
-		n.current.fade.Set(1)
-	}
-	n.current.at, n.current.step, n.current.loop = m.From, m.Step, loop
-}
-
-func (n *player) quietest() *playHead {
-	best := &n.heads[0]
-	for i := range n.heads {
-		if n.heads[i].fade.Value() < best.fade.Value() {
-			best = &n.heads[i]
-		}
-	}
-	return best
-}
-
-// play adds what a head reads to dst.
-func (n *player) play(h *playHead, dst dsp.Stereo) {
-	for done := 0; done < len(dst[0]); done += playerPiece {
-		count := min(playerPiece, len(dst[0])-done)
-		reach := dsp.Reach(h.step)
-		first := nodes.Frames(h.at) - nodes.Frames(reach)
-		window := dsp.Slice(n.window, 0, int(float64(count)*h.step)+2*reach+2)
-		n.file.Read(window, first, h.loop)
-		piece := dsp.Slice(n.piece, 0, count)
-		n.interpolator.Read(piece, window, h.at-float64(first), h.step)
-		h.fade.Apply(piece)
-		dsp.Add(dsp.Slice(dst, done, done+count), piece)
-		h.at += float64(count) * h.step
-	}
+	return onTape(m, scale), nodes.Frames(max(0, due*scale))
 }
 
 func (n *player) Reading() float32 { return n.played.get() }

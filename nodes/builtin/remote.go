@@ -1,6 +1,8 @@
 package builtin
 
 import (
+	"slices"
+
 	"tutti/internal/dsp"
 	"tutti/nodes"
 )
@@ -12,12 +14,14 @@ const (
 	remoteSeconds
 	remoteBars
 	remoteRearm
+	remoteNote
 )
 
 const (
 	onSignal = iota
 	onSilence
 	onBars
+	onNote
 )
 
 const (
@@ -28,15 +32,16 @@ const (
 )
 
 var remoteType = nodes.Type{
-	Name: "remote", Title: "Remote", Category: tools,
-	Summary: "Drives the transport on a signal, after silence or after some bars",
+	Name: "remote", Title: "Remote", Category: tools, Hears: true,
+	Summary: "Drives the transport on a signal or a note, after silence, or every few bars",
 	Params: []nodes.Param{
-		remoteOn:        choice("on", "When", onSignal, "signal", "silence", "bars"),
+		remoteOn:        choice("on", "When", onSignal, "signal", "silence", "bars", "note"),
 		remoteAction:    choice("action", "Do", actionPlay, "play", "record", "rewind", "stop"),
 		remoteThreshold: decibels("threshold_db", "Threshold", -90, -30, 0),
 		remoteSeconds:   number("seconds", "Silence", "s", 0.05, 2, 600, nodes.Logarithmic),
 		remoteBars:      integer("bars", "Every", "bars", 1, 4, 999),
 		remoteRearm:     millis("rearm_ms", "Re-arm", 10, 200, 10000),
+		remoteNote:      withMin("any", evenly(integer("note", "Note", "", -1, -1, 127))),
 	},
 	Presets: []nodes.Preset{
 		preset("Play when I play", "action=play"), preset("Record when I play", "action=record"),
@@ -61,7 +66,7 @@ func (n *remote) Prepare(s nodes.Setup) error {
 
 func (n *remote) Process(b *nodes.Block) {
 	began, ended := n.listen(b)
-	due := [...]bool{onSignal: began, onSilence: ended, onBars: n.barsPassed(b)}
+	due := [...]bool{onSignal: began, onSilence: ended, onBars: n.barsPassed(b), onNote: struck(b)}
 	if !due[b.Values.Int(remoteOn)] {
 		return
 	}
@@ -90,6 +95,11 @@ func (n *remote) listen(b *nodes.Block) (began, ended bool) {
 		}
 	}
 	return began, ended
+}
+
+func struck(b *nodes.Block) bool {
+	key := b.Values.Int(remoteNote)
+	return slices.ContainsFunc(b.MIDI, func(m nodes.MIDI) bool { return m.Kind() == nodes.NoteOn && (key < 0 || key == int(m.Data1)) })
 }
 
 // barsPassed looks one frame ahead, so that a bar line on a block boundary is

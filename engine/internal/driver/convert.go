@@ -5,6 +5,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 )
@@ -30,7 +31,8 @@ func (c *converter) Start(process Callback) error {
 	size := convertPiece*int(c.rate)/int(c.deviceRate) + 2
 	heard, made := dsp.NewPorts(ports.Most, size), dsp.NewPorts(ports.Most, size)
 	var from, to [ports.Most][]float32
-	return c.Device.Start(func(in, out [][]float32, n int, at latencycomp.HostTime) {
+	inner := midi.NewCable()
+	return c.Device.Start(func(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
 		for done := 0; done < n; done += convertPiece {
 			piece := min(convertPiece, n-done)
 			for i, port := range in {
@@ -41,12 +43,29 @@ func (c *converter) Start(process Callback) error {
 			}
 			frames := c.in.Yield(piece)
 			c.in.Convert(heard, frames, from[:len(in)], piece)
+			if cable != nil {
+				stretch(&inner.In, cable.In, done, piece, 0, max(1, frames))
+			}
 			if frames > 0 {
-				process(heard[:len(in)], made[:len(out)], frames, at.Add(c.deviceRate.Duration(latencycomp.Frames(done))))
+				process(heard[:len(in)], made[:len(out)], frames, at.Add(c.deviceRate.Duration(latencycomp.Frames(done))), inner)
+				if inner.In.Clear(); cable != nil {
+					stretch(&cable.Out, inner.Out, 0, frames, done, piece)
+				}
+				inner.Out.Clear()
 			}
 			c.out.Convert(to[:], piece, made[:len(out)], frames)
 		}
 	})
+}
+
+// stretch copies the events of one span of frames to the same places in another.
+func stretch(dst *midi.Buffer, src midi.Buffer, from, fromLength, to, toLength int) {
+	for _, e := range src {
+		if at := int(e.Frame) - from; at >= 0 && at < fromLength {
+			e.Frame = int32(to + at*toLength/fromLength)
+			dst.Add(e)
+		}
+	}
 }
 
 func rescale(f latencycomp.Frames, from, to latencycomp.Rate) latencycomp.Frames {

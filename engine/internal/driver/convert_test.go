@@ -9,6 +9,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	. "tutti/internal/testkit"
 	"tutti/latencycomp"
 )
@@ -35,14 +36,14 @@ func through(t *testing.T, device, engine latencycomp.Rate, quality int, signal 
 	t.Helper()
 	c := &crank{rate: device}
 	d := convert(c, engine, quality)
-	OK(t, d.Start(func(in, out [][]float32, n int, _ latencycomp.HostTime) {
+	OK(t, d.Start(func(in, out [][]float32, n int, _ latencycomp.HostTime, _ *midi.Cable) {
 		heard = append(heard, in[0][:copy(out[0], in[0][:n])]...)
 	}))
 	played = make([]float32, len(signal))
 	random := rand.New(rand.NewPCG(1, 1))
 	for at := 0; at < len(signal); {
 		n := min(len(signal)-at, 1+random.IntN(1<<random.IntN(12)))
-		c.process([][]float32{signal[at:]}, [][]float32{played[at:]}, n, 0)
+		c.process([][]float32{signal[at:]}, [][]float32{played[at:]}, n, 0, nil)
 		at += n
 	}
 	return heard, played, d.Info().Budget
@@ -77,8 +78,8 @@ func TestEachQualityIsCleanerThanTheLast(t *testing.T) {
 
 func TestTheConverterAllocatesNothing(t *testing.T) {
 	c, buffers := &crank{rate: 44100}, dsp.NewPorts(2, 128)
-	OK(t, convert(c, 48000, 4).Start(func([][]float32, [][]float32, int, latencycomp.HostTime) {}))
-	if n := testing.AllocsPerRun(100, func() { c.process(buffers, buffers, 128, 0) }); n != 0 {
+	OK(t, convert(c, 48000, 4).Start(func([][]float32, [][]float32, int, latencycomp.HostTime, *midi.Cable) {}))
+	if n := testing.AllocsPerRun(100, func() { c.process(buffers, buffers, 128, 0, nil) }); n != 0 {
 		t.Errorf("%g allocations", n)
 	}
 }

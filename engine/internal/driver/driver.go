@@ -12,14 +12,16 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/internal/suggest"
 	"tutti/latencycomp"
 )
 
 // Callback fills n frames of each output. The time is the first frame's. The
-// inputs may be shared with other programs. Audio thread.
-type Callback func(in, out [][]float32, n int, at latencycomp.HostTime)
+// inputs may be shared with other programs. The cable is nil unless the device
+// carries MIDI. Audio thread.
+type Callback func(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable)
 
 // Device is an open device. Its methods are for the control thread, and only
 // Start and Close may take long.
@@ -29,6 +31,8 @@ type Device interface {
 	Start(Callback) error
 	// Publish tells the device how its ports are used, and the latency between.
 	Publish(ports.Uses)
+	// MIDI returns the ports that travel with the audio, or nil.
+	MIDI() midi.System
 	Xruns() int
 	// Lost reports whether the device has said that it is gone. Many only fall
 	// silent, so the caller has to watch the callback too.

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "_cgo_export.h"
@@ -27,6 +28,13 @@ static const char *const libraries[] = {
 
 enum { NO_START_SERVER = 1, IS_INPUT = 1, IS_OUTPUT = 2, IS_PHYSICAL = 4 };
 #define AUDIO "32 bit float mono audio"
+#define MIDI "8 bit raw midi"
+
+typedef struct {
+    uint32_t time;
+    size_t size;
+    uint8_t *data;
+} midi_event;
 
 #define CALLS(X)                                                                          \
     X(void *, client_open, (const char *, int, int *, ...))                               \
@@ -50,6 +58,15 @@ enum { NO_START_SERVER = 1, IS_INPUT = 1, IS_OUTPUT = 2, IS_PHYSICAL = 4 };
     X(int, recompute_total_latencies, (void *))                                           \
     X(const char **, get_ports, (void *, const char *, const char *, unsigned long))      \
     X(int, connect, (void *, const char *, const char *))                                 \
+    X(int, port_disconnect, (void *, void *))                                             \
+    X(void *, port_by_id, (void *, uint32_t))                                             \
+    X(void *, port_by_name, (void *, const char *))                                       \
+    X(int, port_is_mine, (const void *, const void *))                                    \
+    X(int, set_port_connect_callback, (void *, void (*)(uint32_t, uint32_t, int, void *), void *)) \
+    X(int, midi_event_get, (midi_event *, void *, uint32_t))                              \
+    X(uint32_t, midi_get_event_count, (void *))                                           \
+    X(void, midi_clear_buffer, (void *))                                                  \
+    X(int, midi_event_write, (void *, uint32_t, const uint8_t *, size_t))                 \
     X(void, free, (void *))
 
 static struct {
@@ -68,6 +85,8 @@ struct tj_client {
     uint32_t rate;
     atomic_int count[2], gate, lost;
     atomic_uint block, xruns;
+    _Atomic(void *) midi[2][TJ_MOST_PORTS];
+    _Atomic uint64_t unplugged; // a bit for each MIDI input
     tj_cycle cycle;
 };
 
@@ -98,6 +117,41 @@ tj_client *tj_open(void) {
     return c;
 }
 
+static void read_midi(tj_client *c) {
+    tj_event *next = c->cycle.event[TJ_IN], *end = next + TJ_MOST_EVENTS - TJ_MOST_PORTS;
+    uint64_t unplugged = atomic_exchange(&c->unplugged, 0);
+    for (int i = 0; i < TJ_MOST_PORTS; i++) {
+        void *port = c->midi[TJ_IN][i], *buffer = port ? jack.port_get_buffer(port, c->cycle.frames) : NULL;
+        midi_event e;
+        for (uint32_t n = 0; buffer && n < jack.midi_get_event_count(buffer) && next < end; n++) {
+            if (jack.midi_event_get(&e, buffer, n) == 0 && e.size > 0 && e.size <= sizeof next->data) {
+                *next = (tj_event){e.time, i, e.size, {0}};
+                memcpy(next++->data, e.data, e.size);
+            }
+        }
+        if (unplugged >> i & 1) {
+            *next++ = (tj_event){c->cycle.frames - 1, i, 0, {0}};
+        }
+    }
+    c->cycle.events[TJ_IN] = next - c->cycle.event[TJ_IN];
+    c->cycle.events[TJ_OUT] = 0;
+}
+
+static void write_midi(tj_client *c) {
+    void *buffer[TJ_MOST_PORTS] = {0};
+    for (int i = 0; i < TJ_MOST_PORTS; i++) {
+        void *port = c->midi[TJ_OUT][i];
+        if (port && (buffer[i] = jack.port_get_buffer(port, c->cycle.frames))) {
+            jack.midi_clear_buffer(buffer[i]);
+        }
+    }
+    for (tj_event *e = c->cycle.event[TJ_OUT]; e < c->cycle.event[TJ_OUT] + c->cycle.events[TJ_OUT]; e++) {
+        if (buffer[e->port]) {
+            jack.midi_event_write(buffer[e->port], e->frame, e->data, e->size);
+        }
+    }
+}
+
 static int on_process(uint32_t frames, void *self) {
     tj_client *c = self;
     c->cycle.frames = frames;
@@ -107,10 +161,12 @@ static int on_process(uint32_t frames, void *self) {
             c->cycle.buffer[side][i] = jack.port_get_buffer(c->port[side][i], frames);
         }
     }
+    read_midi(c);
     if (c->gate++ < CLOSED) {
         tuttiJackProcess(c->owner, &c->cycle);
     }
     c->gate--;
+    write_midi(c);
     return 0;
 }
 
@@ -132,6 +188,16 @@ static int on_xrun(void *self) {
     return 0;
 }
 
+static void on_connect(uint32_t from, uint32_t to, int connected, void *self) {
+    tj_client *c = self;
+    (void)from;
+    for (int i = 0; !connected && i < TJ_MOST_PORTS; i++) {
+        if (c->midi[TJ_IN][i] && c->midi[TJ_IN][i] == jack.port_by_id(c->handle, to)) {
+            c->unplugged |= (uint64_t)1 << i;
+        }
+    }
+}
+
 static void on_shutdown(void *self) { ((tj_client *)self)->lost = 1; }
 
 int tj_start(tj_client *c, uintptr_t owner) {
@@ -140,6 +206,7 @@ int tj_start(tj_client *c, uintptr_t owner) {
     jack.set_latency_callback(c->handle, on_latency, c);
     jack.set_buffer_size_callback(c->handle, on_block, c);
     jack.set_xrun_callback(c->handle, on_xrun, c);
+    jack.set_port_connect_callback(c->handle, on_connect, c);
     jack.on_shutdown(c->handle, on_shutdown, c);
     return jack.activate(c->handle) == 0;
 }
@@ -156,17 +223,34 @@ tj_state tj_look(tj_client *c) {
     return (tj_state){c->rate, c->block, c->xruns, c->lost, {c->count[TJ_IN], c->count[TJ_OUT]}};
 }
 
-int tj_physical(tj_client *c, int side, int n, char *name, int size) {
-    const char **all = jack.get_ports(c->handle, NULL, AUDIO, IS_PHYSICAL | (side == TJ_IN ? IS_OUTPUT : IS_INPUT));
-    int length = 0;
-    for (int i = 0; all && all[i] && i <= n; i++) {
-        length = i == n ? snprintf(name, size, "%s", all[i]) : 0;
-    }
-    if (all) {
-        jack.free(all);
-    }
-    return length < size ? length : 0;
+const char **tj_list(tj_client *c, int side, int midi, int physical) {
+    return jack.get_ports(c->handle, NULL, midi ? MIDI : AUDIO, (physical ? IS_PHYSICAL : 0) | (side == TJ_IN ? IS_OUTPUT : IS_INPUT));
 }
+
+void tj_free(const char **list) { jack.free(list); }
+
+int tj_own(tj_client *c, const char *name) {
+    void *port = jack.port_by_name(c->handle, name);
+    return !port || jack.port_is_mine(c->handle, port);
+}
+
+static int join(tj_client *c, int side, void *port, const char *other) {
+    const char *own = jack.port_name(port);
+    return jack.connect(c->handle, side == TJ_IN ? other : own, side == TJ_IN ? own : other) == 0;
+}
+
+int tj_open_midi(tj_client *c, int side, int port, const char *other) {
+    if (!c->midi[side][port]) {
+        char name[16];
+        snprintf(name, sizeof name, port ? "midi_%s_%d" : "midi_%s", side == TJ_IN ? "in" : "out", port);
+        c->midi[side][port] = jack.port_register(c->handle, name, MIDI, side == TJ_IN ? IS_INPUT : IS_OUTPUT, 0);
+    }
+    return c->midi[side][port] && (!*other || join(c, side, c->midi[side][port], other));
+}
+
+int tj_midi_connected(tj_client *c, int side, int port) { return jack.port_connected(c->midi[side][port]); }
+
+void tj_close_midi(tj_client *c, int side, int port) { jack.port_disconnect(c->handle, c->midi[side][port]); }
 
 int tj_add_port(tj_client *c, int side) {
     char name[16];
@@ -179,10 +263,7 @@ int tj_add_port(tj_client *c, int side) {
     return ++c->count[side];
 }
 
-void tj_connect(tj_client *c, int side, int port, const char *other) {
-    const char *own = jack.port_name(c->port[side][port]);
-    jack.connect(c->handle, side == TJ_IN ? other : own, side == TJ_IN ? own : other);
-}
+void tj_connect(tj_client *c, int side, int port, const char *other) { join(c, side, c->port[side][port], other); }
 
 int tj_connected(tj_client *c, int side, int port) { return jack.port_connected(c->port[side][port]); }
 

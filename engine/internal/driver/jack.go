@@ -16,6 +16,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/hostclock"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 )
@@ -29,6 +30,7 @@ type jack struct {
 	self    cgo.Handle
 	process Callback
 	buffers [2][ports.Most][]float32
+	cable   *midi.Cable
 
 	uses    atomic.Pointer[ports.Uses]
 	latency [2]atomic.Int64 // by side, of what Tutti is connected to
@@ -42,7 +44,7 @@ func openJack() (*jack, error) {
 	if !jackLoaded() {
 		return nil, errors.New("libjack is not installed")
 	}
-	j := &jack{client: C.tj_open(), changed: make(chan struct{}, 1)}
+	j := &jack{client: C.tj_open(), changed: make(chan struct{}, 1), cable: midi.NewCable()}
 	if j.client == nil {
 		return nil, errors.New("no server is running")
 	}
@@ -60,13 +62,21 @@ func listJack(offer *control.Offer) error {
 	return err
 }
 
-func (j *jack) physical(side C.int) (names []string) {
-	var name [512]C.char
-	for len(names) < ports.Most && C.tj_physical(j.client, side, C.int(len(names)), &name[0], C.int(len(name))) > 0 {
-		names = append(names, C.GoString(&name[0]))
+func (j *jack) list(side, midi, physical C.int) (names []string) {
+	list := C.tj_list(j.client, side, midi, physical)
+	if list == nil {
+		return nil
+	}
+	defer C.tj_free(list)
+	for name := list; *name != nil; name = (**C.char)(unsafe.Add(unsafe.Pointer(name), unsafe.Sizeof(*name))) {
+		if C.tj_own(j.client, *name) == 0 {
+			names = append(names, C.GoString(*name))
+		}
 	}
 	return names
 }
+
+func (j *jack) physical(side C.int) []string { return j.list(side, 0, 1) }
 
 // grow registers ports until a side has that many, or the server has no more.
 func (j *jack) grow(side C.int, count int) {
@@ -94,6 +104,9 @@ func (j *jack) Start(process Callback) error {
 		}
 		j.measure(side, j.uses.Load())
 	}
+	for side := range system {
+		_, _ = j.Open(midi.Plug{Output: side == C.TJ_OUT}, midi.Virtual) // There from the start, to be patched.
+	}
 	j.publishing.Go(func() {
 		for range j.changed {
 			uses := j.uses.Load()
@@ -113,7 +126,9 @@ func tuttiJackProcess(owner C.uintptr_t, cycle *C.tj_cycle) {
 			j.buffers[side][i] = unsafe.Slice((*float32)(cycle.buffer[side][i]), cycle.frames)
 		}
 	}
-	j.process(j.buffers[C.TJ_IN][:cycle.count[C.TJ_IN]], j.buffers[C.TJ_OUT][:cycle.count[C.TJ_OUT]], int(cycle.frames), hostclock.Now())
+	j.receive(cycle)
+	j.process(j.buffers[C.TJ_IN][:cycle.count[C.TJ_IN]], j.buffers[C.TJ_OUT][:cycle.count[C.TJ_OUT]], int(cycle.frames), hostclock.Now(), j.cable)
+	j.transmit(cycle)
 }
 
 // tuttiJackLatency passes ranges through Tutti in one direction. For capture,

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-enum { TJ_MOST_PORTS = 64 };
+enum { TJ_MOST_PORTS = 64, TJ_MOST_EVENTS = 2048 };
 
 // A side is Tutti's inputs or outputs. JACK numbers its latency modes alike:
 // capture is read on inputs, and playback on outputs.
@@ -13,11 +13,19 @@ enum { TJ_IN, TJ_OUT };
 
 typedef struct { uint32_t min, max; } tj_range;
 
+// tj_event is a MIDI message. One of no size says that a port has lost a source.
+typedef struct {
+    uint32_t frame;
+    uint8_t port, size, data[6];
+} tj_event;
+
 // tj_cycle is one call of the process callback.
 typedef struct {
     uint32_t frames;
     int count[2];
     float *buffer[2][TJ_MOST_PORTS];
+    int events[2];
+    tj_event event[2][TJ_MOST_EVENTS];
 } tj_cycle;
 
 typedef struct {
@@ -33,11 +41,20 @@ int tj_start(tj_client *c, uintptr_t owner);
 void tj_close(tj_client *c);
 tj_state tj_look(tj_client *c);
 
-// tj_physical copies the name of the system's nth port for a side, if any.
-int tj_physical(tj_client *c, int side, int n, char *name, int size);
+// tj_list names the ports that could be connected to a side, up to a null.
+const char **tj_list(tj_client *c, int side, int midi, int physical);
+void tj_free(const char **list);
+int tj_own(tj_client *c, const char *name);
+
 int tj_add_port(tj_client *c, int side);
 void tj_connect(tj_client *c, int side, int port, const char *other);
 int tj_connected(tj_client *c, int side, int port);
+
+// A MIDI port has the number that its events bear. It stays until the client
+// closes, so that the process callback never meets one that is going.
+int tj_open_midi(tj_client *c, int side, int port, const char *other);
+int tj_midi_connected(tj_client *c, int side, int port);
+void tj_close_midi(tj_client *c, int side, int port);
 
 tj_range tj_read_latency(tj_client *c, int side, int port);
 void tj_publish_latency(tj_client *c, int side, int port, tj_range range);

@@ -15,6 +15,7 @@ import (
 	"tutti/engine/control"
 	"tutti/internal/dsp"
 	"tutti/internal/hostclock"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/internal/suggest"
 	"tutti/latencycomp"
@@ -183,7 +184,7 @@ func (d *malgoDevice) exchange(output, input []byte, frames uint32) {
 				port[i] = from[i*d.inWidth]
 			}
 		}
-		d.process(d.in, d.out, n, now.Add(d.info.Rate.Duration(latencycomp.Frames(done))))
+		d.process(d.in, d.out, n, now.Add(d.info.Rate.Duration(latencycomp.Frames(done))), nil)
 		for c, port := range d.out {
 			to := samples(output)[done*d.outWidth+c:]
 			for i := range n {
@@ -201,6 +202,7 @@ func (d *malgoDevice) Start(process Callback) (err error) {
 
 func (d *malgoDevice) Info() control.Device { return d.info }
 func (d *malgoDevice) Publish(ports.Uses)   {}
+func (d *malgoDevice) MIDI() midi.System    { return nil }
 func (d *malgoDevice) Xruns() int           { return int(d.xruns.Load()) }
 
 // Lost is never sure: the stop callback also fires on a mere suspend, and often

@@ -9,6 +9,7 @@ import (
 	"tutti/engine/control"
 	"tutti/internal/dsp"
 	"tutti/internal/hostclock"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 )
@@ -49,7 +50,7 @@ func (s *silent) Start(process Callback) error {
 				s.xruns.Add(1)
 				start, frame = hostclock.Now(), 0
 			default:
-				process(nil, out, s.info.Block, due)
+				process(nil, out, s.info.Block, due, nil)
 				frame += block
 			}
 		}
@@ -59,6 +60,7 @@ func (s *silent) Start(process Callback) error {
 
 func (s *silent) Info() control.Device { return s.info }
 func (s *silent) Publish(ports.Uses)   {}
+func (s *silent) MIDI() midi.System    { return nil }
 func (s *silent) Xruns() int           { return int(s.xruns.Load()) }
 func (s *silent) Lost() bool           { return false }
 

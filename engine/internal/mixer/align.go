@@ -3,6 +3,7 @@ package mixer
 import (
 	"slices"
 
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -26,7 +27,7 @@ func (m *Mixer) align(into map[*strip][]*route) {
 	}
 	output := l.Add(0)
 	for _, r := range into[nil] {
-		if r.mixes() {
+		if r.slot == nil {
 			m.layRoute(&l, r, r.from.end, output)
 		}
 	}
@@ -37,14 +38,16 @@ func (m *Mixer) align(into map[*strip][]*route) {
 
 	m.total = solved.Total
 	for r, edge := range l.routes {
-		r.setting.delay = solved.Delays[edge]
-		r.line.Reserve(r.setting.delay)
+		if r.setting.delay = solved.Delays[edge]; !r.midi {
+			r.line.Reserve(r.setting.delay)
+		}
 	}
 	for _, s := range strips {
-		for _, sl := range s.chain {
-			m.timeSlot(sl, m.live(s), solved.Points[sl.point], solved.Delays[l.waits[sl]])
-		}
 		m.timeStrip(s, into[s], solved)
+		for _, sl := range s.chain {
+			m.timeSlot(s, sl, solved.Points[sl.point], solved.Delays[l.waits[sl]])
+		}
+		s.queueNotes()
 	}
 	m.describePorts(l, solved)
 }
@@ -87,7 +90,7 @@ func (m *Mixer) layRoute(l *layout, r *route, from, to latencycomp.Point) {
 	switch intoLiveNode := r.slot != nil && m.live(r.to); {
 	case r.setting.leaving:
 		return
-	case r.from != nil && m.live(r.from), r.from == nil && intoLiveNode:
+	case r.from != nil && m.live(r.from), r.from == nil && m.live(r.to):
 		join = latencycomp.Live
 	case intoLiveNode:
 		join = latencycomp.Follow
@@ -95,18 +98,36 @@ func (m *Mixer) layRoute(l *layout, r *route, from, to latencycomp.Point) {
 	l.routes[r] = l.Connect(from, to, join)
 }
 
-func (m *Mixer) timeSlot(sl *slot, live bool, t latencycomp.Timing, wait nodes.Frames) {
+func (m *Mixer) timeSlot(s *strip, sl *slot, t latencycomp.Timing, wait nodes.Frames) {
 	set := &sl.setting
 	set.wait, set.shift, set.presentation = wait, t.Upstream, m.Rate.Duration(t.Playback.Min)
-	if live {
+	if m.live(s) {
 		// A live node's sound skips the delays, so it is made that much later.
 		set.shift = max(0, m.total-set.latency-t.Playback.Min)
 	}
 	if m.conditions.Uncompensated {
 		set.shift = 0
 	}
+	if set.travel, set.lag = 0, 0; s.fromDevice {
+		set.travel = m.conditions.Device.Input + t.Capture.Max - set.latency
+		set.lag = max(0, m.total+m.conditions.Device.Output+set.travel-set.shift)
+	}
 	sl.align.Reserve(wait)
 	sl.dry.Reserve(set.latency)
+}
+
+// queueNotes gives each delay in the chain its twin for MIDI, if any is heard.
+func (s *strip) queueNotes() {
+	heard := len(s.channel.MIDI.To)+len(s.channel.MIDI.Out) > 0
+	for _, sl := range slices.Backward(s.chain) {
+		set := &sl.setting
+		if heard && set.latency > 0 && set.lateQueue == nil {
+			set.lateQueue = new(midi.Line)
+		}
+		if heard = heard || sl.node != nil && sl.kind.Hears; heard && set.wait > 0 && set.waitQueue == nil {
+			set.waitQueue = new(midi.Line)
+		}
+	}
 }
 
 func (m *Mixer) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
@@ -121,20 +142,23 @@ func (m *Mixer) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
 	}
 	s.setting.takeLate = s.setting.late
 	// The player followed what they heard, which was a round trip ago.
-	if s.fromDevice = playedIn(s, routes); s.fromDevice && !s.setting.afterFader {
+	if s.fromDevice = m.playedIn(s, routes); s.fromDevice && !s.setting.afterFader {
 		s.setting.takeLate = end.Capture.Max + m.total + m.conditions.Device.RoundTrip()
 	}
 }
 
-// playedIn reports whether a strip has a device input, or is a bus for nothing
-// but such strips.
-func playedIn(s *strip, routes []*route) bool {
+// playedIn reports whether a strip has a device input, is live and has a MIDI
+// input, or is a bus for nothing but such strips.
+func (m *Mixer) playedIn(s *strip, routes []*route) bool {
+	if m.live(s) && len(s.channel.MIDI.In) > 0 {
+		return true
+	}
 	played, other := false, false
 	for _, sl := range s.chain {
 		if sl.node != nil && sl.kind.Side == nodes.DeviceInput {
 			return true
 		}
-		other = other || sl.node != nil && sl.kind.Source
+		other = other || sl.node != nil && sl.kind.Source && sl.keeper == nil // A looper repeats what was played.
 	}
 	for _, r := range routes {
 		if r.mixes() && !r.setting.leaving {
@@ -147,7 +171,7 @@ func playedIn(s *strip, routes []*route) bool {
 func (m *Mixer) describePorts(l layout, solved latencycomp.Plan) {
 	m.uses = ports.Uses{}
 	for _, r := range m.routes {
-		if r.setting.leaving || r.from != nil && r.to != nil {
+		if r.setting.leaving || r.midi || r.from != nil && r.to != nil {
 			continue
 		}
 		var span latencycomp.Range

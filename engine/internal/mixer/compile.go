@@ -1,9 +1,11 @@
 package mixer
 
 import (
+	"cmp"
 	"slices"
 
 	"tutti/engine/internal/transport"
+	"tutti/engine/session"
 	"tutti/internal/order"
 	"tutti/nodes"
 )
@@ -14,6 +16,9 @@ type plan struct {
 	transport transport.Settings
 	device    nodes.DeviceLatency
 	total     nodes.Frames
+	liveDelay nodes.Frames
+	notBefore nodes.Frames
+	mapped    []mapped
 	strips    []stripStep // each after all that feed it
 	outputs   []routeStep
 }
@@ -21,7 +26,7 @@ type plan struct {
 type stripStep struct {
 	*strip
 	stripSetting
-	inputs []routeStep
+	inputs []routeStep // audio and MIDI
 	slots  []slotStep
 }
 
@@ -108,12 +113,15 @@ func (m *Mixer) publish(into map[*strip][]*route) {
 	}
 	m.serial++
 	p := &plan{
-		serial: m.serial, device: m.conditions.Device, total: m.total,
+		serial: m.serial, device: m.conditions.Device, total: m.total, liveDelay: m.conditions.LiveDelay, notBefore: m.notBefore,
 		transport: transport.Settings{Tempo: m.session.Tempo, Metre: m.session.Metre, CountIn: m.session.CountIn},
 		outputs:   steps(into[nil], func(*route) bool { return true }),
 	}
+	for _, mapping := range m.session.Mappings {
+		p.mapped = append(p.mapped, mapped{m.Bay.Set(cmp.Or(mapping.Port, session.AllPorts)), mapping.Message})
+	}
 	for _, s := range m.allStrips {
-		step := stripStep{strip: s, stripSetting: s.setting, inputs: steps(into[s], (*route).mixes)}
+		step := stripStep{strip: s, stripSetting: s.setting, inputs: steps(into[s], func(r *route) bool { return r.slot == nil })}
 		for _, sl := range s.chain {
 			step.slots = append(step.slots, slotStep{sl, sl.setting, steps(into[s], func(r *route) bool { return r.slot == sl })})
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/recorder"
 	"tutti/engine/internal/transport"
 	"tutti/engine/session"
@@ -22,6 +23,8 @@ type Config struct {
 	Catalog   nodes.Catalog
 	Transport *transport.Transport
 	Recorder  *recorder.Recorder
+	Bay       *patchbay.Bay
+	Stash     Stash
 	// Offline lets nodes wait for the disk.
 	Offline bool
 	// IgnoreLive treats live channels as ordinary ones, as a render does.
@@ -30,7 +33,9 @@ type Config struct {
 
 // Conditions are what the plan depends on besides the session.
 type Conditions struct {
-	Device        nodes.DeviceLatency
+	Device nodes.DeviceLatency
+	// LiveDelay is how long after it was played a port's message sounds.
+	LiveDelay     nodes.Frames
 	Uncompensated bool
 }
 
@@ -46,6 +51,10 @@ type Mixer struct {
 	// All that the plan holds, leaving parts too.
 	allStrips []*strip
 	routes    []*route
+	// attended is the slots that tick or keep a state.
+	attended  []*slot
+	revisions uint64
+	notBefore nodes.Frames
 
 	total   nodes.Frames
 	uses    ports.Uses
@@ -56,7 +65,9 @@ type Mixer struct {
 	adopted atomic.Uint64 // the serial of the plan that is playing
 	stale   atomic.Bool   // a latency has changed, or a part has faded out
 	status  *lockfree.Latest[Status]
+	panics  atomic.Uint32
 	audio   audioState
+	notes   noteState
 }
 
 // retiree is a part that plans from the given serial on do not hold.
@@ -67,7 +78,7 @@ type retiree struct {
 
 // New returns a mixer that needs [Mixer.Load] before it can play.
 func New(c Config, conditions Conditions) *Mixer {
-	return &Mixer{Config: c, conditions: conditions, status: lockfree.NewLatest[Status](), audio: newAudioState(c.MaxBlock)}
+	return &Mixer{Config: c, conditions: conditions, status: lockfree.NewLatest[Status](), audio: newAudioState(c.MaxBlock), notes: newNoteState()}
 }
 
 // Check refuses a session with a value that is wrong at this rate.
@@ -95,6 +106,8 @@ func (m *Mixer) Load(s *session.Session, strict bool) error {
 			if old := m.slots[n.ID]; old != nil && old.serves(n) {
 				slots[n.ID] = old
 				continue
+			} else if old != nil {
+				old.stash()
 			}
 			fresh := m.newSlot(n)
 			slots[n.ID], made = fresh, append(made, fresh)
@@ -106,15 +119,24 @@ func (m *Mixer) Load(s *session.Session, strict bool) error {
 			}
 		}
 	}
+	for id, old := range m.slots {
+		if slots[id] == nil {
+			old.stash()
+		}
+	}
+	m.attended = nil
 	strips := map[session.ID]*strip{}
 	for _, c := range s.Channels {
 		if strips[c.ID] = m.strips[c.ID]; strips[c.ID] == nil {
-			strips[c.ID] = m.newStrip()
+			strips[c.ID] = m.newStrip(c.ID)
 			m.allStrips = append(m.allStrips, strips[c.ID])
 		}
 		strips[c.ID].channel = c
 		for _, n := range c.Nodes {
-			slots[n.ID].update(n)
+			sl := slots[n.ID]
+			if sl.update(n); sl.ticker != nil || sl.keeper != nil {
+				m.attended = append(m.attended, sl)
+			}
 		}
 	}
 	m.session, m.slots, m.strips = s, slots, strips
@@ -130,9 +152,18 @@ func (m *Mixer) SetConditions(c Conditions) {
 	}
 }
 
+// HoldUntil keeps the plans that follow from playing before a frame, which has
+// to be near: every edit waits with them.
+func (m *Mixer) HoldUntil(frame nodes.Frames) { m.notBefore = frame }
+
 // Poll follows what the audio thread has reported, and says whether there is a
 // new plan. While nothing changes it allocates nothing.
 func (m *Mixer) Poll() bool {
+	for _, s := range m.attended {
+		if s.ticker != nil {
+			s.ticker.Tick()
+		}
+	}
 	stale := m.stale.Load()
 	if stale {
 		m.compile()
@@ -162,11 +193,14 @@ func (m *Mixer) arrive() dsp.Ramp {
 // Close releases every node and ends every take. Process must have returned
 // for the last time.
 func (m *Mixer) Close() {
+	for _, s := range m.slots {
+		s.stash()
+	}
 	for _, s := range m.allStrips {
 		m.retire(s)
 	}
 	for _, r := range m.retired {
 		_ = r.Close()
 	}
-	m.allStrips, m.slots, m.retired = nil, nil, nil
+	m.allStrips, m.slots, m.attended, m.retired = nil, nil, nil, nil
 }

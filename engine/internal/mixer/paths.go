@@ -56,10 +56,12 @@ func (t *tracer) walk(s *strip, side *slot, p control.Path) {
 		}
 		next := waited(p, r.setting.delay)
 		if r.to == nil {
-			next.Output, next.Total = r.ports.String(), next.Nodes+next.Delay
+			if next.Output, next.Total = r.ports.String(), next.Nodes+next.Delay; r.midi {
+				next.Output = "MIDI " + t.mixer.Bay.Name(r.port)
+			}
 			t.Paths = append(t.Paths, next)
 		} else {
-			next.Sidechain = next.Sidechain || !r.mixes()
+			next.Sidechain = next.Sidechain || r.slot != nil
 			t.walk(r.to, r.slot, next)
 		}
 	}

@@ -3,11 +3,12 @@ package mixer
 import (
 	"tutti/engine/internal/transport"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
-// Everything in this file and in run.go happens on the audio thread.
+// Everything in this file, run.go and notes.go happens on the audio thread.
 
 // audioState is the block that is being made.
 type audioState struct {
@@ -33,15 +34,16 @@ func newAudioState(n int) audioState {
 type Status struct {
 	transport.Status
 	Serial uint64 // of the plan
+	Clock  latencycomp.Clock
 }
 
 // Process fills n frames of each output from n frames of each input. It may
-// change the inputs.
-func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime) {
+// change the inputs. The cable is nil unless the driver carries MIDI.
+func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
 	defer dsp.FlushDenormals().Restore()
 	a := &m.audio
-	a.plan, a.in, a.out = m.newest.Load(), in, out
-	m.adopted.Store(a.plan.serial)
+	a.in, a.out, m.notes.cable = in, out, cable
+	m.notes.clock.Begin(m.Rate, a.frame, n, at)
 	for _, port := range in {
 		dsp.Sanitize(port[:n])
 	}
@@ -49,28 +51,50 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime) {
 		clear(port[:n])
 	}
 	for a.offset = 0; a.offset < n; a.offset += a.frames {
-		a.frames = min(n-a.offset, m.MaxBlock)
-		a.frame = m.Transport.Begin(a.frames, a.plan.transport)
+		a.frames = m.adopt(min(n-a.offset, m.MaxBlock))
+		m.Transport.Begin(a.frames, a.plan.transport)
 		a.time = at.Add(m.Rate.Duration(nodes.Frames(a.offset)))
+		m.schedule()
+		m.gatherNotes()
 		for i := range a.plan.strips {
 			m.processStrip(&a.plan.strips[i])
 		}
 		for i := range a.plan.outputs {
 			m.play(&a.plan.outputs[i])
 		}
+		m.flushNotes()
+		m.notes.clock.Advance(a.frames)
+		a.frame += nodes.Frames(a.frames)
 	}
 	for _, port := range out {
 		dsp.Sanitize(port[:n])
 	}
-	m.status.Store(Status{m.Transport.Status(a.plan.total + a.plan.device.Output), a.plan.serial})
+	m.status.Store(Status{m.Transport.Status(a.plan.total + a.plan.device.Output), a.plan.serial, m.notes.clock})
+}
+
+// adopt takes up the newest plan. If that is not due yet, it cuts the n frames
+// short where it is.
+func (m *Mixer) adopt(n int) int {
+	a, newest := &m.audio, m.newest.Load()
+	if wait := newest.notBefore - a.frame; wait > 0 && a.plan != nil {
+		return int(min(nodes.Frames(n), wait))
+	}
+	a.plan = newest
+	m.adopted.Store(newest.serial)
+	return n
 }
 
 func (m *Mixer) cut(s dsp.Stereo) dsp.Stereo { return dsp.Slice(s, 0, m.audio.frames) }
 
 func (m *Mixer) processStrip(s *stripStep) {
 	audio := m.gather(s.pre, s.inputs)
+	for i := range s.inputs {
+		m.passNotes(&s.inputs[i], &s.notes)
+	}
 	for i := range s.slots {
+		m.notesIn(&s.slots[i], &s.notes)
 		m.processSlot(&s.slots[i], audio)
+		m.notesOut(&s.slots[i], &s.notes)
 	}
 	faded := dsp.Copy(s.post, audio)
 	for side, gain := range s.gain {
@@ -101,7 +125,9 @@ func (m *Mixer) gather(into dsp.Stereo, routes []routeStep) dsp.Stereo {
 	into = m.cut(into)
 	dsp.Clear(into)
 	for i := range routes {
-		dsp.Add(into, m.carry(&routes[i]))
+		if !routes[i].midi {
+			dsp.Add(into, m.carry(&routes[i]))
+		}
 	}
 	return into
 }
@@ -141,6 +167,9 @@ func (m *Mixer) source(w wire) dsp.Stereo {
 
 // play adds a route to the device's outputs. One port gets both sides.
 func (m *Mixer) play(r *routeStep) {
+	if m.passNotes(r, &m.notes.outgoing); r.midi {
+		return
+	}
 	audio, pair, gain := m.carry(r), r.ports, float32(1)
 	if len(m.audio.out) == 1 && pair[0] == 0 {
 		pair[1] = 0

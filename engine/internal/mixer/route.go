@@ -1,11 +1,13 @@
 package mixer
 
 import (
+	"slices"
 	"sync/atomic"
 	"time"
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -27,10 +29,16 @@ type wire struct {
 	// slot is the node whose side input this is, or whose send.
 	slot  *slot
 	ports ports.Pair
+
+	// A MIDI wire comes from the ports that it listens to, or goes to one.
+	midi   bool
+	listen midi.Ports
+	port   midi.Port
+	filter midi.Filter
 }
 
 // mixes reports whether the wire carries a channel into the mix.
-func (w wire) mixes() bool { return w.slot == nil }
+func (w wire) mixes() bool { return w.slot == nil && !w.midi }
 
 // loops reports whether the wire is one half of a hardware insert.
 func (w wire) loops() bool { return w.slot != nil && w.slot.kind.Side == nodes.DeviceLoop }
@@ -46,6 +54,8 @@ type route struct {
 	// fades out after it, so that it need not wait for the delay to drain.
 	line       *latencycomp.Delay
 	gain, stay dsp.Ramp
+	queue      *midi.Line // in place of those, for MIDI
+	held       midi.Held
 }
 
 type routeSetting struct {
@@ -75,6 +85,31 @@ func (m *Mixer) wires() (all []wiring) {
 		}
 		for _, n := range c.Nodes {
 			all = append(all, m.sideWires(s, m.slots[n.ID])...)
+		}
+		all = append(all, m.midiWires(s)...)
+	}
+	return all
+}
+
+func (m *Mixer) midiWires(s *strip) (all []wiring) {
+	add := func(w wire) {
+		w.midi, w.filter = true, midi.Filter{High: 127}
+		if w.to != nil {
+			c := w.to.channel.MIDI
+			w.filter = midi.Filter{Channel: c.Channel, Low: c.Low, High: c.High, Transpose: c.Transpose}
+		}
+		all = append(all, wiring{wire: w})
+	}
+	c := s.channel.MIDI
+	if len(c.In) > 0 {
+		add(wire{to: s, listen: m.Bay.Set(c.In...)})
+	}
+	for _, to := range c.To {
+		add(wire{from: s, to: m.strips[to]})
+	}
+	for _, name := range c.Out {
+		if port, ok := m.Bay.Number(name); ok {
+			add(wire{from: s, port: port})
 		}
 	}
 	return all
@@ -115,7 +150,9 @@ func (m *Mixer) connect() {
 	var routes []*route
 	for _, w := range m.wires() {
 		r := existing[w.wire]
-		if r == nil {
+		if r == nil && w.midi {
+			r = &route{wire: w.wire, queue: new(midi.Line)}
+		} else if r == nil {
 			r = &route{wire: w.wire, line: m.newDelay(), gain: m.arrive(), stay: dsp.NewRamp(m.Rate)}
 			r.stay.Jump(1)
 			r.line.Reserve(m.Rate.Frames(remembered))
@@ -123,12 +160,10 @@ func (m *Mixer) connect() {
 		r.setting.gain, r.setting.leaving = w.gain, false
 		routes = append(routes, r)
 	}
-	for _, r := range m.routes {
-		if r.setting.leaving && m.playing() && !r.faded.Load() && (r.slot == nil || r.slot.placed) {
-			routes = append(routes, r)
-		}
-	}
-	m.routes = routes
+	// Those that leave come first, so that their note-offs end no new note.
+	m.routes = append(slices.DeleteFunc(m.routes, func(r *route) bool {
+		return !r.setting.leaving || !m.playing() || r.faded.Load() || r.slot != nil && !r.slot.placed
+	}), routes...)
 }
 
 // solo silences the routes that neither lead to a soloed channel nor carry one

@@ -10,7 +10,8 @@ import (
 //	out = (1 - feed·mix)·in + mix·wet,  wet = node(feed·in)
 //
 // Both ramps rest at 1. While bypassed, the node goes on running, and wet is
-// its input delayed by its latency, so that nothing else has to move.
+// its input delayed by its latency, so that nothing else has to move. A node
+// with a tail is fed silence instead, and its input goes round it.
 func (m *Mixer) processSlot(s *slotStep, audio dsp.Stereo) {
 	a := &m.audio
 	s.align.Process(audio, s.set.wait)
@@ -27,7 +28,15 @@ func (m *Mixer) processSlot(s *slotStep, audio dsp.Stereo) {
 	}
 	dry := dsp.Copy(a.dry, audio)
 	s.dry.Process(dry, s.set.latency)
-	m.run(s, audio, side)
+	if spill := s.spill; spill.At(0) {
+		m.run(s, audio, side)
+	} else {
+		spill.Blend(audio, m.cut(a.quiet))
+		m.run(s, audio, side)
+		spilt := dsp.Copy(a.carried, dry)
+		s.spill.Apply(spilt)
+		dsp.Add(audio, spilt)
+	}
 	s.bypass.Blend(audio, dry)
 	if resting {
 		return
@@ -54,11 +63,15 @@ func (s *slotStep) steer() {
 	case leaving:
 		s.mix.Set(0)
 	}
-	if s.set.bypass || s.failure.Load() != nil {
-		s.bypass.Set(1)
-	} else {
-		s.bypass.Set(0)
+	var bypass, spill float32
+	if s.set.bypass && s.node != nil && s.kind.Tail {
+		spill = 1
 	}
+	if s.set.bypass && spill == 0 || s.failure.Load() != nil {
+		bypass = 1
+	}
+	s.bypass.Set(bypass)
+	s.spill.Set(spill)
 }
 
 // run calls the node. One that has failed holds its last good frame, which the
@@ -103,7 +116,9 @@ func (m *Mixer) call(s *slotStep, audio, side dsp.Stereo) {
 		*b = nodes.Block{
 			Audio: dsp.Slice(audio, done, end), Values: s.set.values, Sync: then.Sync, Now: now.Sync, Device: a.plan.device,
 			HostTime: s.clock.Next(start, s.set.presentation, m.Rate.Duration(nodes.Frames(end-done))),
+			Frame:    a.frame + nodes.Frames(done), Clock: m.notes.clock, Lag: s.set.lag,
 		}
+		m.notesFor(b, done, end)
 		if side[0] != nil {
 			b.Side = dsp.Slice(side, done, end)
 		}
@@ -111,6 +126,7 @@ func (m *Mixer) call(s *slotStep, audio, side dsp.Stereo) {
 			b.Send = dsp.Slice(s.send, done, end)
 		}
 		s.node.Process(b)
+		m.notesFrom(b, done)
 		done = end
 	}
 }

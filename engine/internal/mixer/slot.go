@@ -8,6 +8,7 @@ import (
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -25,13 +26,16 @@ type slot struct {
 	// Asserted once, since the runtime now and then allocates for an assertion.
 	meter  nodes.Meter
 	warner nodes.Warner
+	ticker nodes.Ticker
+	keeper nodes.Keeper
 
 	// Control thread.
-	setting slotSetting
-	config  *session.Node
-	placed  bool // in a strip's chain
-	point   latencycomp.Point
-	warned  string // the fault that was seen last
+	setting  slotSetting
+	config   *session.Node
+	placed   bool // in a strip's chain
+	point    latencycomp.Point
+	revision uint64 // of its state, as seen last
+	warned   string // the fault that was seen last
 
 	reported atomic.Int64
 	silenced atomic.Bool // its transport events do not count
@@ -41,6 +45,8 @@ type slot struct {
 	// Audio thread.
 	align, dry        *latencycomp.Delay
 	feed, mix, bypass dsp.Ramp
+	spill             dsp.Ramp // the bypass of a node with a tail
+	hears, says       midi.Held
 	send              dsp.Stereo // for a DeviceLoop node
 	last              [2]float32
 	clock             latencycomp.PresentationClock
@@ -64,12 +70,16 @@ type slotSetting struct {
 	// shift is how long ago the transport was as this node sees it.
 	shift        nodes.Frames
 	presentation time.Duration
+	// What a player plays reaches the node after travel, and lags its transport.
+	travel, lag nodes.Frames
+	// These delay MIDI by wait and by latency. They are nil until needed.
+	waitQueue, lateQueue *midi.Line
 }
 
 func (m *Mixer) newSlot(n *session.Node) *slot {
 	s := &slot{
 		mixer: m, id: n.ID, config: n, align: m.newDelay(), dry: m.newDelay(),
-		feed: m.arrive(), mix: dsp.NewRamp(m.Rate), bypass: dsp.NewRamp(m.Rate),
+		feed: m.arrive(), mix: dsp.NewRamp(m.Rate), bypass: dsp.NewRamp(m.Rate), spill: dsp.NewRamp(m.Rate),
 	}
 	if m.playing() {
 		s.align.Splice()
@@ -86,9 +96,14 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 		s.send = dsp.NewStereo(m.MaxBlock)
 	}
 	s.guard(func() error {
+		state, err := m.stateOf(n)
+		if err != nil {
+			return err
+		}
 		s.node = s.kind.New()
 		return s.node.Prepare(nodes.Setup{
-			Rate: m.Rate, MaxBlock: m.MaxBlock, Values: n.Values, Remote: s, Device: m.conditions.Device, Offline: m.Offline,
+			Rate: m.Rate, MaxBlock: m.MaxBlock, Values: n.Values, Remote: s, Leader: s, State: state,
+			Device: m.conditions.Device, Offline: m.Offline,
 		})
 	}, &s.broken)
 	if s.broken != nil {
@@ -96,6 +111,8 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	}
 	s.meter, _ = s.node.(nodes.Meter)
 	s.warner, _ = s.node.(nodes.Warner)
+	s.ticker, _ = s.node.(nodes.Ticker)
+	s.keeper, _ = s.node.(nodes.Keeper)
 	return s
 }
 
@@ -115,8 +132,8 @@ func (s *slot) guard(call func() error, err *error) {
 
 // serves reports whether the slot's node can go on under new settings.
 func (s *slot) serves(n *session.Node) bool {
-	if s.kind == nil {
-		return true
+	if s.kind == nil || n.Reloads != s.config.Reloads {
+		return n.Reloads == s.config.Reloads
 	}
 	file := s.kind.Find(nodes.File)
 	return file < 0 || n.Values[file] == s.config.Values[file]
@@ -141,6 +158,15 @@ func (s *slot) Send(e nodes.Event) {
 		}
 	} else if !s.silenced.Load() {
 		s.mixer.Transport.Signal(e, uint32(s.id))
+	}
+}
+
+var tempoRange = session.Control("tempo")
+
+// Lead takes a node's request to start the transport. Any thread.
+func (s *slot) Lead(tempo nodes.Tempo) {
+	if !s.silenced.Load() && float64(tempo) >= tempoRange.Min && float64(tempo) <= tempoRange.Max {
+		s.mixer.Transport.Lead(tempo, uint32(s.id))
 	}
 }
 

@@ -7,24 +7,29 @@ import (
 	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/lockfree"
+	"tutti/internal/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
 // strip is a channel.
 type strip struct {
+	id session.ID
+
 	// Control thread.
 	setting    stripSetting
 	channel    *session.Channel
 	chain      []*slot
 	sum, end   latencycomp.Point // where its routes meet, and its last node
 	upstream   nodes.Frames      // at sum
-	fromDevice bool              // all that it carries was played into the device
+	fromDevice bool              // all that it carries was played in
 
 	// Audio thread.
 	pre, post dsp.Stereo // before and after the fader
 	fader     [2]dsp.Ramp
 	peaks     [2]lockfree.Peak
+	notes     midi.Buffer
+	keys      midi.Held // of the screen's keyboard
 }
 
 type stripSetting struct {
@@ -39,8 +44,9 @@ type stripSetting struct {
 	takeLate nodes.Frames
 }
 
-func (m *Mixer) newStrip() *strip {
+func (m *Mixer) newStrip(id session.ID) *strip {
 	return &strip{
+		id: id, notes: midi.NewBuffer(),
 		pre: dsp.NewStereo(m.MaxBlock), post: dsp.NewStereo(m.MaxBlock),
 		fader: [2]dsp.Ramp{dsp.NewRamp(m.Rate), dsp.NewRamp(m.Rate)},
 	}

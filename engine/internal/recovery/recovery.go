@@ -5,6 +5,7 @@
 package recovery
 
 import (
+	"bytes"
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
@@ -54,12 +55,25 @@ func (c *Copy) Write(s *session.Session, path, dir string, catalog nodes.Catalog
 	if err := c.lock.Lock(); err != nil {
 		return err
 	}
-	return safefile.Write(c.path, data)
+	if err := safefile.Write(c.path, data); err != nil {
+		return err
+	}
+	states, _ := os.ReadDir(c.StateDir())
+	for _, state := range states {
+		if !bytes.Contains(text, []byte(state.Name())) {
+			_ = os.Remove(filepath.Join(c.StateDir(), state.Name()))
+		}
+	}
+	return nil
 }
+
+// StateDir is the folder for the states of the copy's nodes.
+func (c *Copy) StateDir() string { return c.path + ".states" }
 
 // Remove deletes the copy.
 func (c *Copy) Remove() {
 	_ = os.Remove(c.path) // It may never have been written.
+	_ = os.RemoveAll(c.StateDir())
 	c.Release()
 	_ = os.Remove(c.lock.Path())
 }

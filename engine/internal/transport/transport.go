@@ -24,6 +24,7 @@ const (
 	TogglePlay
 	ToggleRecord
 	Rewind
+	Record // unless it does already
 	EndTake
 	NewTake // records on, but into new files
 )
@@ -54,6 +55,8 @@ type Transport struct {
 	done    atomic.Uint64
 	events  atomic.Uint32 // a bit for each toggle that a node has sent
 	driver  atomic.Uint32
+	// A tempo that a node leads with, for the audio and the control thread.
+	lead, led atomic.Uint64
 }
 
 type place struct {
@@ -92,11 +95,30 @@ func (t *Transport) Signal(e nodes.Event, node uint32) {
 	}
 }
 
-// Begin starts a block of n frames, and returns its first frame.
-func (t *Transport) Begin(n int, s Settings) nodes.Frames {
+// Lead plays from beat 0 at a tempo, for the node with the given ID. Any thread.
+func (t *Transport) Lead(tempo nodes.Tempo, node uint32) {
+	t.driver.Store(node)
+	t.lead.Store(math.Float64bits(float64(tempo)))
+}
+
+// Led returns the tempo that a node has set since the last call, or 0. It holds
+// until the session's tempo changes. Control thread.
+func (t *Transport) Led() nodes.Tempo { return nodes.Tempo(math.Float64frombits(t.led.Swap(0))) }
+
+// Begin starts a block of n frames.
+func (t *Transport) Begin(n int, s Settings) {
 	before := t.now
-	t.settings, t.now.Tempo, t.now.Metre = s, s.Tempo, s.Metre
-	if t.now.CountingIn && s.Tempo != before.Tempo {
+	if s.Tempo != t.settings.Tempo {
+		t.now.Tempo = s.Tempo
+	}
+	if t.settings, t.now.Metre = s, s.Metre; t.lead.Load() != 0 {
+		bits := t.lead.Swap(0)
+		t.now.Tempo, t.now.CountingIn = nodes.Tempo(math.Float64frombits(bits)), false
+		t.act(Rewind)
+		t.act(PlayAtOnce)
+		t.led.Store(bits)
+	}
+	if t.now.CountingIn && t.now.Tempo != before.Tempo {
 		t.now.Position = -t.framesIn(-t.now.Beat)
 	}
 	if t.events.Load() != 0 {
@@ -115,12 +137,10 @@ func (t *Transport) Begin(n int, s Settings) nodes.Frames {
 		t.endCountIn()
 		t.note(t.frame+left, t.now)
 	}
-	start := t.frame
 	t.frame += nodes.Frames(n)
 	if t.now, _ = t.At(t.frame); t.now.Recording {
 		t.taped = t.frame
 	}
-	return start
 }
 
 // obey reads each toggle against the state that its sender saw. So one node
@@ -152,7 +172,8 @@ func (t *Transport) act(a Action) {
 		t.start(0)
 	case a == EndTake, a == ToggleRecord && t.now.Recording:
 		t.now.Recording, t.now.Take, t.now.Into = false, 0, 0
-	case a == ToggleRecord, a == NewTake:
+	case a == Record && t.now.Recording:
+	case a == ToggleRecord, a == Record, a == NewTake:
 		t.start(t.settings.CountIn)
 		t.takes++
 		t.now.Recording, t.now.Take, t.now.Into = true, t.takes, 0

@@ -1,10 +1,10 @@
-package widgets
+// Package taper maps a parameter to the travel of a control, on the screen or
+// on a MIDI controller.
+package taper
 
 import (
-	"fmt"
 	"math"
 	"strconv"
-	"strings"
 
 	"tutti/nodes"
 )
@@ -23,6 +23,9 @@ func alongLaw(x float64, from int) float64 {
 	a, b := faderLaw[i-1], faderLaw[i]
 	return a[1-from] + (b[1-from]-a[1-from])*clamp((x-a[from])/(b[from]-a[from]))
 }
+
+// OnFader returns how far up a fader or a meter a level lies.
+func OnFader(db float64) float64 { return alongLaw(db, 0) }
 
 func clamp(x float64) float64 { return min(max(x, 0), 1) }
 
@@ -54,11 +57,12 @@ func ValueAt(p nodes.Param, travel float64) float64 {
 		x = alongLaw(travel*alongLaw(p.Max, 0), 1)
 	case nodes.Linear:
 	}
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', decimals(p, x), 64), 64)
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', Decimals(p, x), 64), 64)
 	return min(max(x, p.Min), p.Max) + 0 // The sum turns -0 into 0.
 }
 
-func decimals(p nodes.Param, x float64) int {
+// Decimals returns how many are worth showing.
+func Decimals(p nodes.Param, x float64) int {
 	switch {
 	case p.Kind == nodes.Integer, p.Unit == "%", p.Unit != "dB" && math.Abs(x) >= 100:
 		return 0
@@ -66,24 +70,4 @@ func decimals(p nodes.Param, x float64) int {
 		return 1
 	}
 	return 2
-}
-
-// Spell writes a value with its unit, for a display.
-func Spell(p nodes.Param, x float64) string {
-	switch {
-	case p.MinLabel != "" && x == p.Min:
-		return p.MinLabel
-	case p.Unit == "Hz" && x >= 1000:
-		return fmt.Sprintf("%.3g kHz", x/1000)
-	case p.Unit == "ms" && math.Abs(x) >= 1000:
-		return fmt.Sprintf("%.3g s", x/1000)
-	}
-	text := strconv.FormatFloat(x, 'f', decimals(p, x), 64)
-	if p.Unit == "dB" && x > 0 {
-		text = "+" + text
-	}
-	if p.Unit == "%" || strings.HasPrefix(p.Unit, ":") {
-		return text + p.Unit
-	}
-	return strings.TrimSpace(text + " " + p.Unit)
 }

@@ -1,0 +1,89 @@
+package driver
+
+/*
+#include <stdlib.h>
+#include "jack.h"
+*/
+import "C"
+
+import (
+	"errors"
+	"slices"
+	"unsafe"
+
+	"tutti/internal/midi"
+	"tutti/nodes"
+)
+
+// On JACK, MIDI travels in the cycle with the audio, and keeps its frames. Each
+// other port that is used gets one of Tutti's to itself, so that a message's
+// source is known.
+
+func (j *jack) MIDI() midi.System { return j }
+
+func (j *jack) Plugs() (plugs []midi.Plug) {
+	for side := range C.int(2) {
+		plugs = append(plugs, midi.Plug{Name: midi.VirtualName, Output: side == C.TJ_OUT})
+		hardware := j.list(side, 1, 1)
+		for _, name := range j.list(side, 1, 0) {
+			plugs = append(plugs, midi.Plug{Name: name, Address: name, Output: side == C.TJ_OUT, Hardware: slices.Contains(hardware, name)})
+		}
+	}
+	return plugs
+}
+
+type jackMIDI struct {
+	client     *C.tj_client
+	side, port C.int
+	failed     bool
+}
+
+func (j *jack) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
+	c := jackMIDI{client: j.client, side: C.TJ_IN, port: C.int(port)}
+	if plug.Output {
+		c.side = C.TJ_OUT
+	}
+	other := C.CString(plug.Address)
+	defer C.free(unsafe.Pointer(other))
+	// A port is listed before its client is ready, so a failure is tried again.
+	if c.failed = C.tj_open_midi(c.client, c.side, c.port, other) == 0; c.failed {
+		return c, errors.New("JACK would not connect the port")
+	}
+	return c, nil
+}
+
+func (c jackMIDI) Alive() bool {
+	return !c.failed && (midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.client, c.side, c.port) > 0)
+}
+
+func (c jackMIDI) Close() {
+	if !c.failed {
+		C.tj_close_midi(c.client, c.side, c.port)
+	}
+}
+
+// receive and transmit are for the audio thread.
+func (j *jack) receive(cycle *C.tj_cycle) {
+	j.cable.In.Clear()
+	j.cable.Out.Clear()
+	for i := range cycle.events[C.TJ_IN] {
+		e := &cycle.event[C.TJ_IN][i]
+		m, ok := midi.Parse(unsafe.Slice((*byte)(&e.data[0]), e.size))
+		if e.size == 0 {
+			m, ok = nodes.MIDI{Status: midi.Unplugged}, true
+		}
+		if m.Frame = int32(e.frame); ok {
+			j.cable.In.Add(midi.Event{MIDI: m, Port: midi.Port(e.port)})
+		}
+	}
+}
+
+func (j *jack) transmit(cycle *C.tj_cycle) {
+	cycle.events[C.TJ_OUT] = C.int(min(len(j.cable.Out), C.TJ_MOST_EVENTS))
+	for i, e := range j.cable.Out[:cycle.events[C.TJ_OUT]] {
+		cycle.event[C.TJ_OUT][i] = C.tj_event{
+			frame: C.uint32_t(e.Frame), port: C.uint8_t(e.Port), size: C.uint8_t(midi.Size(e.Status)),
+			data: [6]C.uint8_t{C.uint8_t(e.Status), C.uint8_t(e.Data1), C.uint8_t(e.Data2)},
+		}
+	}
+}

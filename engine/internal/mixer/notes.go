@@ -1,0 +1,270 @@
+package mixer
+
+import (
+	"slices"
+
+	"tutti/engine/internal/patchbay"
+	"tutti/engine/session"
+	"tutti/internal/midi"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// MIDI's way through a block, on the audio thread: from the ports, along routes
+// and down chains as audio goes, and out to the ports.
+//
+// Wherever a message can be cut off from its release, at a port, a route or a
+// node, a midi.Held stands ready to let go in its place.
+
+// noteState is the MIDI of the block that is being made.
+type noteState struct {
+	clock   latencycomp.Clock
+	cable   *midi.Cable
+	waiting []waitingNote // in order of their frames
+	held    [midi.MostPorts]midi.Held
+	panics  uint32
+
+	incoming, carried, outgoing midi.Buffer
+	heard, part, said           []nodes.MIDI // a node's, in the whole block and in one call
+}
+
+type waitingNote struct {
+	due nodes.Frames
+	patchbay.Timed
+}
+
+func newNoteState() noteState {
+	room := func() []nodes.MIDI { return make([]nodes.MIDI, 0, midi.BufferSize) }
+	return noteState{
+		waiting: make([]waitingNote, 0, 2*midi.BufferSize), incoming: midi.NewBuffer(), carried: midi.NewBuffer(), outgoing: midi.NewBuffer(),
+		heard: room(), part: room(), said: room(),
+	}
+}
+
+// Panic ends every note, in every channel and on every port. Any thread.
+func (m *Mixer) Panic() { m.panics.Add(1) }
+
+// schedule gives each message that has arrived its frame.
+func (m *Mixer) schedule() {
+	s := &m.notes
+	for t := m.Bay.Arrivals.Front(); t != nil; t = m.Bay.Arrivals.Front() {
+		w := waitingNote{s.clock.Schedule(t.Time), *t}
+		if t.Live {
+			w.due = s.clock.Live(t.Time, m.audio.plan.liveDelay)
+		}
+		at := len(s.waiting)
+		// A live message never overtakes another, though the clock may waver.
+		for at > 0 && s.waiting[at-1].due > w.due && (!w.Live || !s.waiting[at-1].Live) {
+			at--
+		}
+		if m.Bay.Arrivals.Pop(); midi.Admits(w.MIDI, len(s.waiting), cap(s.waiting)) {
+			s.waiting = slices.Insert(s.waiting, at, w)
+		}
+	}
+}
+
+// gatherNotes collects what the ports and the screen's keys play in this block.
+func (m *Mixer) gatherNotes() {
+	a, s := &m.audio, &m.notes
+	s.incoming.Clear()
+	panics := m.panics.Load()
+	for i := range a.plan.strips {
+		if a.plan.strips[i].notes.Clear(); panics != s.panics {
+			silence(&a.plan.strips[i].notes)
+		}
+	}
+	s.panics = panics
+	taken := 0
+	for _, w := range s.waiting {
+		if w.due >= a.frame+nodes.Frames(a.frames) {
+			break
+		}
+		if w.Frame, taken = int32(max(0, w.due-a.frame)), taken+1; w.Channel == 0 {
+			m.hear(w.Event)
+		} else {
+			m.strike(w.Channel, w.Event)
+		}
+	}
+	s.waiting = slices.Delete(s.waiting, 0, taken)
+	if s.cable == nil {
+		return
+	}
+	for _, e := range s.cable.In {
+		if e.Frame -= int32(a.offset); e.Frame >= 0 && int(e.Frame) < a.frames {
+			m.hear(e)
+		}
+	}
+}
+
+func silence(b *midi.Buffer) {
+	for channel := range byte(16) {
+		for _, controller := range [...]byte{nodes.Sustain, nodes.AllNotesOff, nodes.AllSoundOff} {
+			b.Add(midi.Event{MIDI: nodes.MIDI{Status: nodes.ControlChange | channel, Data1: controller}})
+		}
+	}
+}
+
+func (m *Mixer) hear(e midi.Event) {
+	a, s := &m.audio, &m.notes
+	if e.Status == midi.Unplugged {
+		s.held[e.Port].ReleaseInto(&s.incoming, e.Frame, e.Port)
+		return
+	}
+	patchbay.Offer(m.Bay.Heard, patchbay.Heard{Event: e, At: a.frame + nodes.Frames(e.Frame) - a.plan.liveDelay}, e)
+	if e.Status != midi.MachineControl && !a.plan.maps(e) && s.incoming.Add(e) {
+		s.held[e.Port].Note(e.MIDI)
+	}
+}
+
+// mapped is a control that a mapping has taken from the instruments.
+type mapped struct {
+	ports   midi.Ports
+	message session.Message
+}
+
+func (p *plan) maps(e midi.Event) bool {
+	message, _ := session.MessageOf(e.MIDI)
+	return !midi.Releases(e.MIDI) && slices.ContainsFunc(p.mapped, func(m mapped) bool { return m.message == message && m.ports.Has(e.Port) })
+}
+
+// Everyone is the channel to which [midi.Unplugged] lets go of all the
+// screen's keys.
+const Everyone = ^session.ID(0)
+
+func (m *Mixer) strike(channel session.ID, e midi.Event) {
+	for i := range m.audio.plan.strips {
+		switch s := &m.audio.plan.strips[i]; {
+		case channel == Everyone:
+			s.keys.ReleaseInto(&s.notes, e.Frame, e.Port)
+		case s.id == channel && s.notes.Add(e):
+			s.keys.Note(e.MIDI)
+		}
+	}
+}
+
+// passNotes adds what a route brings to a buffer, if it is a MIDI route.
+func (m *Mixer) passNotes(r *routeStep, into *midi.Buffer) {
+	if r.midi {
+		for _, e := range m.carryNotes(r) {
+			into.Add(e)
+		}
+	}
+}
+
+// carryNotes returns what arrives at the far end of a MIDI route.
+func (m *Mixer) carryNotes(r *routeStep) midi.Buffer {
+	a, b := &m.audio, &m.notes.carried
+	if b.Clear(); r.set.leaving {
+		if r.held.ReleaseInto(b, 0, r.port); r.held.Empty() && !r.faded.Swap(true) {
+			m.stale.Store(true)
+		}
+		return *b
+	}
+	source := m.notes.incoming
+	if r.from != nil {
+		source = r.from.notes
+	}
+	for _, e := range source {
+		if message, passes := r.filter.Apply(e.MIDI); passes && (r.from != nil || r.listen.Has(e.Port)) {
+			b.Add(midi.Event{MIDI: message, Port: r.port})
+		}
+	}
+	r.queue.Process(b, a.frame, a.frames, r.set.delay)
+	for _, e := range *b {
+		r.held.Note(e.MIDI)
+	}
+	return *b
+}
+
+// flushNotes hands on what all routes have sent to ports, in order, and timed
+// to the audio that is heard.
+func (m *Mixer) flushNotes() {
+	a, s := &m.audio, &m.notes
+	for _, e := range s.outgoing {
+		heard := s.clock.TimeAt(a.frame + nodes.Frames(e.Frame) + a.plan.device.Output)
+		patchbay.Offer(m.Bay.Departures, patchbay.Timed{Event: e, Time: heard}, e)
+		if e.Frame += int32(a.offset); s.cable != nil {
+			s.cable.Out.Add(e)
+		}
+	}
+	s.outgoing.Clear()
+}
+
+// notesIn readies what a node hears.
+func (m *Mixer) notesIn(s *slotStep, notes *midi.Buffer) {
+	a, n := &m.audio, &m.notes
+	n.heard, n.said = n.heard[:0], n.said[:0]
+	if s.set.state == leaving {
+		s.set.waitQueue.Hurry()
+	}
+	s.set.waitQueue.Process(notes, a.frame, a.frames, s.lasting(s.set.wait))
+	if s.node == nil || !s.kind.Hears {
+		return
+	}
+	take := func(message nodes.MIDI) bool {
+		room := len(n.heard) < cap(n.heard)
+		if room {
+			n.heard = append(n.heard, message)
+		}
+		return room
+	}
+	if s.set.state != present {
+		s.hears.Release(take)
+		return
+	}
+	for _, e := range *notes {
+		take(e.MIDI)
+		s.hears.Note(e.MIDI)
+	}
+}
+
+// lasting is a delay, which a node that is leaving no longer has for MIDI.
+func (s *slotStep) lasting(delay nodes.Frames) nodes.Frames {
+	if s.set.state == leaving {
+		return 0
+	}
+	return delay
+}
+
+// notesOut delays the chain's messages as the node does its audio, and adds
+// what it has said.
+func (m *Mixer) notesOut(s *slotStep, notes *midi.Buffer) {
+	if s.set.state == leaving {
+		s.set.lateQueue.Hurry()
+	}
+	s.set.lateQueue.Process(notes, m.audio.frame, m.audio.frames, s.lasting(s.set.latency))
+	if s.node == nil || !s.kind.Speaks {
+		return
+	}
+	if s.set.state != present || s.set.bypass || s.failure.Load() != nil {
+		s.says.ReleaseInto(notes, 0, 0)
+		return
+	}
+	for _, message := range m.notes.said {
+		if notes.Add(midi.Event{MIDI: message}) {
+			s.says.Note(message)
+		}
+	}
+}
+
+// notesFor fills in a call's share of the node's messages.
+func (m *Mixer) notesFor(b *nodes.Block, from, to int) {
+	n := &m.notes
+	b.MIDI, b.Emitted = n.part[:0], n.said[len(n.said):len(n.said):midi.BufferSize/2]
+	for _, message := range n.heard {
+		if message.Frame -= int32(from); message.Frame >= 0 && int(message.Frame) < to-from {
+			b.MIDI = append(b.MIDI, message)
+		}
+	}
+}
+
+// notesFrom takes what a call has emitted. It trusts none of it.
+func (m *Mixer) notesFrom(b *nodes.Block, from int) {
+	n := &m.notes
+	for _, raw := range b.Emitted[:min(len(b.Emitted), midi.BufferSize/2-len(n.said))] {
+		if message, ok := midi.Parse([]byte{raw.Status, raw.Data1, raw.Data2}); ok {
+			message.Frame = int32(from) + min(max(raw.Frame, 0), int32(b.Len()-1))
+			n.said = append(n.said, message)
+		}
+	}
+}

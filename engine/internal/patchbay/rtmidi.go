@@ -1,0 +1,148 @@
+package patchbay
+
+/*
+// RtMidi is compiled by gomidi. This one call of it is made directly.
+void rtmidi_close_port(void *device);
+*/
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"reflect"
+	"regexp"
+	"runtime"
+	"strings"
+
+	"gitlab.com/gomidi/midi/v2/drivers/rtmididrv/imported/rtmidi"
+
+	"tutti/internal/hostclock"
+	"tutti/internal/midi"
+)
+
+const clientName = "Tutti"
+
+// native is the system's own MIDI: ALSA, Core MIDI or WinMM. It uses the lower
+// of gomidi's two layers, since the upper rounds times to milliseconds, panics
+// on a long sysex, and loses the first messages.
+type native struct {
+	bay *Bay
+	// scouts list the inputs and the outputs.
+	scouts [2]rtmidi.MIDI
+}
+
+// Native opens the system's own MIDI, or returns nil if it has none or
+// TUTTI_MIDI is "off".
+func Native(bay *Bay) midi.System {
+	if os.Getenv("TUTTI_MIDI") == "off" {
+		return nil
+	}
+	// ALSA prints an error with every try.
+	if _, err := os.Stat("/dev/snd/seq"); err != nil && runtime.GOOS == "linux" && len(rtmidi.CompiledAPI()) == 1 {
+		return nil
+	}
+	in, inErr := rtmidi.NewMIDIIn(rtmidi.APIUnspecified, clientName, 1)
+	out, outErr := rtmidi.NewMIDIOut(rtmidi.APIUnspecified, clientName)
+	if inErr != nil || outErr != nil {
+		return nil
+	}
+	return &native{bay, [2]rtmidi.MIDI{in, out}}
+}
+
+// numbering matches what ALSA and WinMM put after a name, which is not stable.
+var numbering = regexp.MustCompile(map[bool]string{false: ` \d+:\d+$`, true: ` \d+$`}[runtime.GOOS == "windows"])
+
+func addresses(scout rtmidi.MIDI) (all []string) {
+	count, _ := scout.PortCount()
+	for i := range count {
+		address, _ := scout.PortName(i) // One that has just gone has none.
+		all = append(all, address)
+	}
+	return all
+}
+
+func (n *native) Plugs() (plugs []midi.Plug) {
+	for side, scout := range n.scouts {
+		if runtime.GOOS != "windows" {
+			plugs = append(plugs, midi.Plug{Name: midi.VirtualName, Output: side == 1})
+		}
+		plugs = append(plugs, plugsOf(addresses(scout), side == 1)...)
+	}
+	return plugs
+}
+
+// plugsOf names ports so that a device is known again under another number.
+func plugsOf(addresses []string, output bool) (plugs []midi.Plug) {
+	seen := map[string]int{}
+	for _, address := range addresses {
+		name := numbering.ReplaceAllString(address, "")
+		// ALSA's "Keys:Keys MIDI 1" says it twice.
+		if client, port, ok := strings.Cut(name, ":"); ok && strings.HasPrefix(port, client) {
+			name = port
+		}
+		if seen[name]++; seen[name] > 1 {
+			name = fmt.Sprintf("%s #%d", name, seen[name])
+		}
+		if address != "" && !strings.HasPrefix(address, clientName) {
+			// A through port would bring back whatever is sent to it.
+			plugs = append(plugs, midi.Plug{Name: name, Address: address, Output: output, Hardware: !strings.Contains(name, "Midi Through")})
+		}
+	}
+	return plugs
+}
+
+// RtMidi's own words for an error are in memory that it has freed.
+var errRefused = errors.New("the system would not open the port")
+
+func (n *native) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
+	var device rtmidi.MIDI
+	var c midi.Connection
+	if plug.Output {
+		out, err := rtmidi.NewMIDIOut(rtmidi.APIUnspecified, clientName)
+		if err != nil {
+			return nil, errRefused
+		}
+		device, c = out, nativeOut{out}
+	} else {
+		in, err := rtmidi.NewMIDIIn(rtmidi.APIUnspecified, clientName, 1)
+		if err != nil {
+			return nil, errRefused
+		}
+		_ = in.IgnoreTypes(false, true, true) // MMC is sysex; clock and sensing are of no use.
+		_ = in.SetCallback(func(_ rtmidi.MIDIIn, data []byte, _ float64) { n.bay.Receive(port, data, hostclock.Now()) })
+		device, c = in, nativeIn{in}
+	}
+	err, name := errRefused, map[bool]string{false: "in", true: "out"}[plug.Output]
+	if plug.Address == "" {
+		err = device.OpenVirtualPort(name)
+	}
+	// Ports open by their place in a list, so that has to be this device's own.
+	for i, address := range addresses(device) {
+		if address == plug.Address && address != "" && err != nil {
+			err = device.OpenPort(i, name)
+		}
+	}
+	if err != nil {
+		c.Close()
+		return nil, errRefused
+	}
+	return c, nil
+}
+
+type nativeIn struct{ in rtmidi.MIDIIn }
+
+func (nativeIn) Alive() bool { return true }
+
+// Close stops the input first. gomidi's own forgets the callback before it does
+// that, and a message in between would panic on a C thread.
+func (c nativeIn) Close() {
+	C.rtmidi_close_port(reflect.ValueOf(c.in).Elem().FieldByName("in").UnsafePointer())
+	_ = c.in.Close()
+}
+
+type nativeOut struct{ out rtmidi.MIDIOut }
+
+func (nativeOut) Alive() bool              { return true }
+func (c nativeOut) Send(data []byte) error { return c.out.SendMessage(data) }
+func (c nativeOut) Close()                 { _ = c.out.Close() }

@@ -1,0 +1,194 @@
+package session
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"tutti/internal/suggest"
+	"tutti/nodes"
+)
+
+const mostMappings = 1024
+
+// Mapping lets a MIDI control move a target.
+type Mapping struct {
+	ID      ID
+	Port    string // "" is any
+	Message Message
+	Target  Target
+	Mode    Mode
+	// Min and Max are the values at the two ends of the control's travel.
+	Min, Max float64
+}
+
+// Mode is how a control's messages are read.
+type Mode string
+
+// On a button, Absolute presses with every message, which suits a switch that
+// latches, and the others press when the control goes down.
+const (
+	// Absolute follows the control once it has met the value: soft takeover.
+	Absolute Mode = "absolute"
+	// Toggle goes to the other end with each press.
+	Toggle Mode = "toggle"
+	// Momentary is at Max while the control is down.
+	Momentary Mode = "momentary"
+	// Relative is an encoder that sends 1 for up and 127 for down.
+	Relative Mode = "relative"
+	// Relative64 is one that sends 65 for up and 63 for down.
+	Relative64 Mode = "relative64"
+)
+
+// Modes returns the names of the modes.
+func Modes() []string {
+	return []string{string(Absolute), string(Toggle), string(Momentary), string(Relative), string(Relative64)}
+}
+
+// Message is the messages of one control.
+type Message struct {
+	Status, Number byte
+}
+
+var messageKinds = map[string]byte{"cc": nodes.ControlChange, "note": nodes.NoteOn, "program": nodes.ProgramChange, "bend": nodes.PitchBend}
+
+// MessageOf returns the control that a message comes from, if it can be mapped.
+func MessageOf(m nodes.MIDI) (Message, bool) {
+	switch m.Kind() {
+	case nodes.NoteOn, nodes.NoteOff:
+		return Message{m.Status | nodes.NoteOn, m.Data1}, true
+	case nodes.PitchBend:
+		return Message{m.Status, 0}, true
+	}
+	return Message{m.Status, m.Data1}, m.Kind() == nodes.ProgramChange || m.Kind() == nodes.ControlChange && m.Data1 < nodes.AllSoundOff
+}
+
+// String writes the kind, the channel from 1, and the number: "cc 1 64".
+func (m Message) String() string {
+	for name, kind := range messageKinds {
+		if m.Status&0xF0 == kind && kind == nodes.PitchBend {
+			return fmt.Sprint(name, " ", m.Status&0x0F+1)
+		} else if m.Status&0xF0 == kind {
+			return fmt.Sprint(name, " ", m.Status&0x0F+1, " ", m.Number)
+		}
+	}
+	return ""
+}
+
+func parseMessage(text string) (Message, error) {
+	words := append(strings.Fields(strings.ToLower(text)), "", "", "0")
+	channel, _ := strconv.Atoi(words[1])
+	number, _ := strconv.Atoi(words[2])
+	m := Message{messageKinds[words[0]] | byte(channel-1)&0x0F, byte(number) & 0x7F}
+	if m.Status < 0x80 || m.String() != strings.Join(strings.Fields(strings.ToLower(text)), " ") {
+		return m, fmt.Errorf(`%s is not a message such as "cc 1 64", "note 10 36", "program 1 0" or "bend 1"`, quote(text))
+	}
+	return m, nil
+}
+
+func (s *Session) mappingIndex(id ID) int {
+	return slices.IndexFunc(s.Mappings, func(m Mapping) bool { return m.ID == id })
+}
+
+func (s *Session) mappingFields(m *Mapping, catalog nodes.Catalog) fields {
+	// A placeholder's parameters are unknown, and so are their ranges.
+	limits := nodes.Param{Min: -1e300, Max: 1e300}
+	if d, err := s.Dial(m.Target, catalog); err == nil {
+		limits.Min, limits.Max, limits.Unit, limits.MinLabel = d.Min, d.Max, d.Unit, d.MinLabel
+	}
+	end := func(key string, dst *float64) field {
+		limits.Key = key
+		return numberField(limits, dst)
+	}
+	return fields{
+		{"message", jsonText, func(text string) (err error) {
+			m.Message, err = parseMessage(text)
+			return err
+		}},
+		{"port", jsonText, func(text string) error {
+			if m.Port = text; text == AllPorts {
+				m.Port = ""
+			}
+			return nil
+		}},
+		{"mode", jsonText, func(text string) error {
+			if m.Mode = Mode(text); !slices.Contains(Modes(), text) {
+				return suggest.Unknown("mode", text, Modes())
+			}
+			return nil
+		}},
+		end("min", &m.Min), end("max", &m.Max),
+	}
+}
+
+// newMapping guesses the mode and the range from what is joined to what.
+func newMapping(t Target, d Dial, message Message) Mapping {
+	m := Mapping{ID: newID(), Target: t, Message: message, Mode: Absolute, Min: d.Min, Max: d.Max}
+	switch kind := message.Status & 0xF0; {
+	case d.Kind == nodes.Switch, kind == nodes.ProgramChange:
+		m.Mode = Toggle
+	case kind == nodes.NoteOn:
+		m.Mode = Momentary
+	}
+	if d.Taper == nodes.FineHigh { // A fader that is thrown up should not deafen.
+		m.Max = min(m.Max, 0)
+	}
+	if t == (Target{0, "tempo"}) {
+		m.Min, m.Max = 60, 187
+	}
+	return m
+}
+
+// addMapping takes a key, a message and perhaps a port. It replaces what the
+// target had.
+func (e *edit) addMapping() error {
+	t := Target{e.cmd.Subject, e.cmd.Arg(0)}
+	d, err := e.Dial(t, e.catalog)
+	if err != nil {
+		return err
+	}
+	message, err := parseMessage(e.cmd.Arg(1))
+	m := newMapping(t, d, message)
+	m.Port = e.cmd.Arg(2)
+	if e.Mappings = append(slices.DeleteFunc(e.Mappings, func(old Mapping) bool { return old.Target == t }), m); len(e.Mappings) > mostMappings {
+		return fmt.Errorf("more than the limit of %d mappings", mostMappings)
+	}
+	return err
+}
+
+type mappingFile struct {
+	Message string  `json:"message"`
+	Port    string  `json:"port,omitempty"`
+	Channel string  `json:"channel,omitempty"`
+	Target  string  `json:"target"`
+	Mode    Mode    `json:"mode"`
+	Min     float64 `json:"min"`
+	Max     float64 `json:"max"`
+}
+
+func (s *Session) encodeMapping(m Mapping) mappingFile {
+	channel, rest := s.split(m.Target)
+	return mappingFile{m.Message.String(), m.Port, channel, rest, m.Mode, m.Min, m.Max}
+}
+
+func (r reader) readMapping(o object) error {
+	text := map[string]string{}
+	for _, key := range []string{"message", "target", "channel"} {
+		var err error
+		if text[key], err = o.required(key); err != nil && (key != "channel" || o[key] != nil) {
+			return err
+		}
+	}
+	t, err := r.join(text["channel"], text["target"])
+	if err != nil {
+		return err
+	}
+	d, err := r.Dial(t, r.catalog)
+	if n := r.Node(t.Subject); err != nil && (n == nil || n.Values != nil) {
+		return within("target", err)
+	}
+	message, _ := parseMessage(text["message"]) // Filling in says what is wrong.
+	r.Mappings = append(r.Mappings, newMapping(t, d, message))
+	return o.fill(r.mappingFields(&r.Mappings[len(r.Mappings)-1], r.catalog), "channel", "target")
+}

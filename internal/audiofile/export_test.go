@@ -1,4 +1,0 @@
-package audiofile
-
-// NewReader lets a fuzzer read from memory.
-var NewReader = newReader

@@ -1,0 +1,93 @@
+package midi
+
+import (
+	"math/bits"
+
+	"tutti/nodes"
+)
+
+// Held remembers what has been pressed and not let go, so that it can be when
+// its source goes away. The zero value holds nothing.
+type Held struct {
+	keys           [16][2]uint64
+	sustain, bends uint16
+}
+
+// Note follows a message.
+func (h *Held) Note(m nodes.MIDI) {
+	channel, word, bit := m.Channel(), m.Data1>>6&1, uint64(1)<<(m.Data1&63)
+	mark := func(set *uint16, on bool) {
+		if *set &^= 1 << channel; on {
+			*set |= 1 << channel
+		}
+	}
+	switch kind := m.Kind(); {
+	case kind == nodes.NoteOn:
+		h.keys[channel][word] |= bit
+	case kind == nodes.NoteOff:
+		h.keys[channel][word] &^= bit
+	case kind == nodes.PitchBend:
+		mark(&h.bends, m.Bend() != 0)
+	case kind == nodes.ControlChange && m.Data1 == nodes.Sustain:
+		mark(&h.sustain, m.Data2 >= 64)
+	}
+}
+
+// Empty reports whether nothing is held.
+func (h *Held) Empty() bool { return *h == Held{} }
+
+// Release offers the messages that let go of everything, until one is refused.
+func (h *Held) Release(take func(nodes.MIDI) bool) {
+	if h.Empty() {
+		return
+	}
+	offer := func(status byte, channel int, data1, data2 byte) bool {
+		m := nodes.MIDI{Status: status | byte(channel), Data1: data1, Data2: data2}
+		taken := take(m)
+		if taken {
+			h.Note(m)
+		}
+		return taken
+	}
+	for channel := range h.keys {
+		for word := range h.keys[channel] {
+			for keys := &h.keys[channel][word]; *keys != 0; {
+				if !offer(nodes.NoteOff, channel, byte(word*64+bits.TrailingZeros64(*keys)), 0) {
+					return
+				}
+			}
+		}
+		if h.sustain>>channel&1 != 0 && !offer(nodes.ControlChange, channel, nodes.Sustain, 0) ||
+			h.bends>>channel&1 != 0 && !offer(nodes.PitchBend, channel, 0, 64) {
+			return
+		}
+	}
+}
+
+// ReleaseInto adds those messages to a buffer, at a frame.
+func (h *Held) ReleaseInto(b *Buffer, frame int32, port Port) {
+	h.Release(func(m nodes.MIDI) bool {
+		m.Frame = frame
+		return b.Add(Event{m, port})
+	})
+}
+
+// Filter is a channel's choice of what it hears.
+type Filter struct {
+	Channel   int // from 1; 0 is all
+	Low, High int // keys, before they are transposed
+	Transpose int
+}
+
+// Apply returns the message as the channel gets it, if it does.
+func (f Filter) Apply(m nodes.MIDI) (nodes.MIDI, bool) {
+	if f.Channel != 0 && m.Channel() != f.Channel-1 {
+		return m, false
+	}
+	if m.Kind() > nodes.KeyPressure {
+		return m, true
+	}
+	key := int(m.Data1)
+	m.Data1 = byte(key + f.Transpose)
+	return m, key >= f.Low && key <= f.High && key+f.Transpose >= 0 && key+f.Transpose < 128
+}

@@ -1,0 +1,124 @@
+package builtin
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"tutti/internal/dsp"
+	"tutti/internal/lockfree"
+	"tutti/nodes"
+)
+
+const (
+	tunerReference = iota
+	tunerMute
+)
+
+var tunerType = nodes.Type{
+	Name: "tuner", Title: "Tuner", Category: tools, Display: nodes.ShowPitch,
+	Summary: "A chromatic tuner, from a five-string bass up",
+	Params: []nodes.Param{
+		tunerReference: number("reference_hz", "A", "Hz", 400, 440, 480, nodes.Linear),
+		tunerMute:      toggle("mute", "Mute"),
+	},
+	Presets: []nodes.Preset{preset("Concert", "reference_hz=440"), preset("Orchestra", "reference_hz=442"), preset("Baroque", "reference_hz=415")},
+	New:     func() nodes.Node { return &tuner{} },
+}
+
+const (
+	tunerChunk   = 512
+	tunerLowest  = 27 // Hz
+	tunerQuietDB = -65
+	// A lag is the period if the signal repeats this well after it, and almost
+	// as well as after any.
+	tunerClarity, tunerNearBest = 0.8, 0.93
+)
+
+// tuner only copies on the audio thread. The pitch is worked out when it is
+// read, by McLeod and Wyvill's normalised square difference.
+type tuner struct {
+	queue  *lockfree.Queue[[tunerChunk]float32]
+	filled int
+	gain   dsp.Ramp
+
+	// Control thread.
+	rate, reference float64
+	window, work    []float64
+	bins            []complex128
+	fft             *fourier.FFT
+	fresh           int // frames since the last analysis
+	hz              float64
+}
+
+func (n *tuner) Prepare(s nodes.Setup) error {
+	size := 1
+	for size < 2*int(s.Rate)/tunerLowest {
+		size *= 2
+	}
+	n.queue, n.gain, n.rate = lockfree.NewQueue[[tunerChunk]float32](2*size/tunerChunk), dsp.NewRamp(s.Rate), float64(s.Rate)
+	n.window, n.work, n.bins, n.fft = make([]float64, size), make([]float64, 2*size), make([]complex128, size+1), fourier.NewFFT(2*size)
+	return nil
+}
+
+func (n *tuner) Update(v nodes.Values) { n.reference = v.Float(tunerReference) }
+
+func (n *tuner) Process(b *nodes.Block) {
+	for i := 0; i < b.Len() && n.queue.Back() != nil; i++ {
+		n.queue.Back()[n.filled] = (b.Audio[0][i] + b.Audio[1][i]) / 2
+		if n.filled++; n.filled == tunerChunk {
+			n.queue.Push()
+			n.filled = 0
+		}
+	}
+	n.gain.Set(float32(1 - b.Values.Float(tunerMute)))
+	n.gain.Apply(b.Audio)
+}
+
+func (n *tuner) Reading() float32 {
+	for chunk := n.queue.Front(); chunk != nil; chunk = n.queue.Front() {
+		kept := copy(n.window, n.window[tunerChunk:])
+		for i, x := range chunk {
+			n.window[kept+i] = float64(x)
+		}
+		n.queue.Pop()
+		n.fresh += tunerChunk
+	}
+	if n.fresh >= len(n.window)/2 {
+		n.hz, n.fresh = n.analyse(), 0
+	}
+	if n.hz == 0 {
+		return 0
+	}
+	return float32(69 + 12*math.Log2(n.hz/n.reference))
+}
+
+// analyse returns the frequency, or 0 if there is no clear one.
+func (n *tuner) analyse() float64 {
+	x := n.window
+	clear(n.work[copy(n.work, x):])
+	for i, c := range n.fft.Coefficients(n.bins, n.work) {
+		n.bins[i] = complex((real(c)*real(c)+imag(c)*imag(c))/float64(len(n.work)), 0)
+	}
+	match := n.fft.Sequence(n.work, n.bins)[:len(x)/2]
+	energy := 2 * match[0]
+	if dsp.Decibels(float32(math.Sqrt(match[0]/float64(len(x))))) < tunerQuietDB {
+		return 0
+	}
+	first, best := 0, 0.0 // The peak at lag 0 ends where the match turns negative.
+	for lag := range match {
+		match[lag] *= 2 / energy
+		energy -= x[lag]*x[lag] + x[len(x)-1-lag]*x[len(x)-1-lag]
+		if first == 0 && match[lag] < 0 {
+			first = lag
+		} else if first > 0 {
+			best = max(best, match[lag])
+		}
+	}
+	for lag := first + 1; best > tunerClarity && lag < len(match)-1; lag++ {
+		if a, b, c := match[lag-1], match[lag], match[lag+1]; b >= best*tunerNearBest && b > a && b >= c {
+			return n.rate / (float64(lag) + (a-c)/(2*(a-2*b+c)))
+		}
+	}
+	return 0
+}
