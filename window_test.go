@@ -52,7 +52,7 @@ func TestTheRealWindow(t *testing.T) {
 	click(t, "304 28") // Play
 	statusIs(t, "it plays", func(s control.Status) bool { return s.Playing && s.Beat > 0 })
 
-	click(t, "198 140") // "+ Node" on Crush
+	click(t, "198 174") // "+ Node" on Crush
 	press(t, "type spectral")
 	press(t, "key Return")
 	statusIs(t, "the node is there", func(s control.Status) bool { return s.Latency == 384+1024 })

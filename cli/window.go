@@ -75,7 +75,11 @@ func newWindow(a fyne.App) (_ fyne.Window, err error) {
 }
 
 func export(ctx context.Context, e ui.Export) error {
-	return engine.Render(ctx, session.NewDocument(e.Session, "", catalog()), catalog(), engine.Rendering{
+	doc, err := session.Open(e.Session, catalog())
+	if err != nil {
+		return err
+	}
+	return engine.Render(ctx, doc, catalog(), engine.Rendering{
 		Output: e.Output, Stems: e.Stems, Seconds: e.Seconds, Bits: e.Bits, Rate: e.Device.Rate, Progress: e.Progress,
 	})
 }

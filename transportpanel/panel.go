@@ -28,6 +28,8 @@ type Panel struct {
 	widget.BaseWidget
 	// OnEvent receives each press.
 	OnEvent func(nodes.Event)
+	// Menu, if set, gives the items of a right click on an event's button.
+	Menu func(nodes.Event) []*fyne.MenuItem
 
 	content              *fyne.Container
 	rewind, play, record *widgets.Button
@@ -61,6 +63,12 @@ func New() *Panel {
 func (p *Panel) button(icon fyne.Resource, hint string, e nodes.Event, lit widgets.Color) *widgets.Button {
 	b := widgets.NewButton("", icon, hint, func() { p.send(e) })
 	b.Instant, b.Lit = true, lit
+	b.Menu = func() []*fyne.MenuItem {
+		if p.Menu == nil {
+			return nil
+		}
+		return p.Menu(e)
+	}
 	return b
 }
 

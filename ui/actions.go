@@ -39,10 +39,15 @@ func (w *window) setter(subject session.ID, key string) func(float64, uint64) {
 	}
 }
 
+// bind joins a dial to a key.
+func (w *window) bind(d *widgets.Dial, subject session.ID, key string) {
+	d.OnChange, d.Menu = w.setter(subject, key), w.learnMenu(subject, key)
+}
+
 // toggle returns a button that flips a key.
 func (w *window) toggle(text, hint string, lit widgets.Color, subject session.ID, key string) *widgets.Button {
 	b := widgets.NewButton(text, nil, hint, nil)
-	b.Lit, b.Instant = lit, true
+	b.Lit, b.Instant, b.Menu = lit, true, w.learnMenu(subject, key)
 	b.OnTap = func() { w.do("set", subject, key, strconv.FormatBool(!b.On())) }
 	return b
 }
@@ -108,6 +113,9 @@ func (w *window) portMenu(over fyne.CanvasObject, prefix string, count int, now 
 		w.prompt(over, `A port or a pair, such as 3/4`, now, nodes.Param{Kind: nodes.Outputs}, subject, key)
 	}))
 }
+
+// anyText is a parameter that takes what is typed, for the engine to judge.
+var anyText = nodes.Param{Kind: nodes.File}
 
 // prompt asks for the value of a key, and checks it as the parameter would.
 func (w *window) prompt(over fyne.CanvasObject, title, now string, p nodes.Param, subject session.ID, key string) {

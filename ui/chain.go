@@ -25,6 +25,7 @@ type chain struct {
 	slots            map[session.ID]*slot
 	sends            map[session.ID]*widgets.Bar
 	addNode, addSend *widgets.Button
+	midi             *widgets.Button
 	list             *fyne.Container
 	scroll           *container.Scroll
 }
@@ -35,7 +36,8 @@ func newChain(w *window) *chain {
 	c.addSend = widgets.NewButton("+ Send", nil, "Send a share of this channel to another", func() {
 		widgets.DropMenu(c.addSend, w.others(c.channel.ID, func(to *session.Channel) *fyne.MenuItem { return w.item(to.Name, "send", c.channel.ID, to.Name) }))
 	})
-	c.addNode.Rest, c.addSend.Rest = widgets.Well, widgets.Well
+	c.midi = widgets.NewButton("", nil, "Choose this channel's MIDI ports, key range and transposition", func() { w.showChannelMIDI(c.channel.ID) })
+	c.addNode.Rest, c.addSend.Rest, c.midi.Rest = widgets.Well, widgets.Well, widgets.Well
 	c.scroll = container.NewVScroll(c.list)
 	c.Init(c, fyne.Size{}, func(size fyne.Size) {
 		widgets.Place(c.scroll, 0, 0, size.Width, size.Height)
@@ -49,6 +51,10 @@ func (c *chain) show(channel *session.Channel) {
 	width, y := c.Size().Width, float32(0)
 	slots, sends := map[session.ID]*slot{}, map[session.ID]*widgets.Bar{}
 	rows := []fyne.CanvasObject{c.addNode, c.addSend}
+	if c.midi.SetText(c.w.midiSummary(channel)); c.midi.Text() != "" {
+		widgets.Place(c.midi, 0, y, width, sendPitch-3)
+		rows, y = append(rows, c.midi), y+sendPitch
+	}
 	for i, n := range channel.Nodes {
 		s := c.slots[n.ID]
 		if s == nil {
@@ -56,6 +62,7 @@ func (c *chain) show(channel *session.Channel) {
 		}
 		if s.show(channel, i); !s.dragging {
 			widgets.Place(s, 0, y, width, slotHeight)
+			s.top = y - float32(i)*slotPitch
 		}
 		slots[n.ID], rows, y = s, append(rows, s), y+slotPitch
 	}
@@ -73,10 +80,7 @@ func (c *chain) show(channel *session.Channel) {
 	}
 	c.slots, c.sends = slots, sends
 	replace(c.list, rows...)
-	if layout, ok := c.list.Layout.(*widgets.Arranged); ok && layout.Least.Height != y-3 {
-		layout.Least.Height = y - 3
-		c.scroll.Refresh()
-	}
+	stretch(c.scroll, fyne.NewSize(0, y-3))
 }
 
 func (c *chain) newSend(id session.ID) *widgets.Bar {
@@ -102,6 +106,7 @@ func (c *chain) showSend(bar *widgets.Bar, send session.Send) {
 	bar.SetLook(name, w.colorOf(send.To))
 	bar.SetValue(send.GainDB)
 	bar.Menu = func() []*fyne.MenuItem {
-		return []*fyne.MenuItem{w.option("Before the fader", send.Pre, send.ID, "pre", strconv.FormatBool(!send.Pre)), w.item("Remove", "remove", send.ID)}
+		return append(w.learnMenu(send.ID, "gain_db")(),
+			w.option("Before the fader", send.Pre, send.ID, "pre", strconv.FormatBool(!send.Pre)), w.item("Remove", "remove", send.ID))
 	}
 }

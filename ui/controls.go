@@ -82,7 +82,7 @@ func (w *window) control(node session.ID, p nodes.Param, color widgets.Color) (f
 	switch p.Kind {
 	case nodes.Number, nodes.Integer:
 		knob := widgets.NewKnob(p, color)
-		knob.OnChange = w.setter(node, p.Key)
+		w.bind(&knob.Dial, node, p.Key)
 		return knob, func(v nodes.Value) { knob.SetValue(v.Number) }
 	case nodes.Switch:
 		b = w.toggle("", p.Label, color, node, p.Key)
@@ -95,6 +95,7 @@ func (w *window) control(node session.ID, p nodes.Param, color widgets.Color) (f
 			}
 			widgets.DropMenu(b, items)
 		})
+		b.Menu = w.learnMenu(node, p.Key)
 	case nodes.File:
 		b = widgets.NewButton("", nil, "Choose a file", func() { w.chooseAudio(func(path string) { w.do("set", node, p.Key, path) }) })
 		text = func() string {

@@ -17,6 +17,15 @@ func paragraph(text string) fyne.CanvasObject {
 	return widgets.Group(fyne.NewSize(width, label.MinSize().Height), label.Resize, label)
 }
 
+// showWhileOpen opens a dialog, and calls show now and for each new state.
+func (w *window) showWhileOpen(d dialog.Dialog, size fyne.Size, show func()) {
+	w.showDialog = show
+	d.SetOnClosed(func() { w.showDialog = nil })
+	show()
+	d.Resize(size)
+	d.Show()
+}
+
 type answer struct {
 	text string
 	do   func()

@@ -106,7 +106,11 @@ func newDisplay(w *window, node session.ID, t *nodes.Type, color widgets.Color) 
 	case nodes.ShowSteps:
 		return newStepGrid(w, node, t, color)
 	case nodes.ShowWaveform:
-		return newWaveform(w, t, color)
+		return newFileView(w, t, color)
+	case nodes.ShowView:
+		return newNodeView(w, node, t, color)
+	case nodes.ShowPitch:
+		return newPitch()
 	default:
 		return nil
 	}

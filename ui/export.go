@@ -3,6 +3,8 @@ package ui
 import (
 	"context"
 	"errors"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -31,12 +33,26 @@ func (w *window) export() {
 	}
 	w.chooseTarget("Export audio", "Export", ".wav", more, func(path string) {
 		v, _ := length.Parse(seconds.Text)
-		job := Export{Session: w.state.Session, Device: w.state.Device, Output: path, Seconds: v.Number, Bits: depths[bits.SelectedIndex()]}
+		job := Export{Device: w.state.Device, Output: path, Seconds: v.Number, Bits: depths[bits.SelectedIndex()]}
 		if stems.Checked {
 			job.Stems = strings.TrimSuffix(path, ".wav") + " stems"
 		}
 		w.runExport(job)
 	})
+}
+
+// exportCopy renders a snapshot, since only the engine has the loops.
+func (w *window) exportCopy(ctx context.Context, job Export) error {
+	dir, err := os.MkdirTemp("", "tutti-export")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	job.Session = filepath.Join(dir, "session.json")
+	if _, err := request[nothing](w, command("snapshot", 0, job.Session)); err != nil {
+		return err
+	}
+	return w.options.Export(ctx, job)
 }
 
 func (w *window) runExport(job Export) {
@@ -53,7 +69,7 @@ func (w *window) runExport(job Export) {
 		}
 	}
 	go func() {
-		err := w.options.Export(ctx, job)
+		err := w.exportCopy(ctx, job)
 		w.onMain(func() {
 			if d.Hide(); err == nil {
 				w.footer.say("exported "+job.Output, false)

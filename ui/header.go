@@ -43,7 +43,11 @@ func newHeader(w *window) *header {
 	h.metre = widgets.NewMenuButton("", "The metre", h.metres)
 	h.countIn = widgets.NewMenuButton("", "Bars of count-in. It takes a Click node to hear them.", h.countIns)
 	h.transport.OnEvent = func(e nodes.Event) { w.do("event", 0, strconv.Itoa(int(e))) }
-	h.tap.Instant, h.tempo.OnChange = true, w.setter(0, "tempo")
+	h.transport.Menu = func(e nodes.Event) []*fyne.MenuItem {
+		return w.learnMenu(0, map[nodes.Event]string{nodes.TogglePlay: "play", nodes.ToggleRecord: "record", nodes.Rewind: "rewind"}[e])()
+	}
+	h.tap.Instant, h.tap.Menu = true, w.learnMenu(0, "tap")
+	w.bind(&h.tempo.Dial, 0, "tempo")
 	h.tempo.Spell = func(x float64) string { return fmt.Sprintf("%.5g", x) }
 	h.tempo.SetLook("BPM", widgets.Well)
 	h.Init(h, fyne.Size{}, h.arrange, h.back, h.file, h.undo, h.redo, h.transport, h.tempo, h.tap, h.metre, h.countIn, h.load, h.xruns, h.latency, h.audio)

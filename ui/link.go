@@ -51,16 +51,21 @@ func (l *link) flush() {
 	}
 }
 
-// ask runs a command that has a result or may take long, on a connection of its
-// own, and calls back on the main thread.
+// request runs a command on a connection of its own, and waits. Any thread.
+func request[T any](w *window, cmd session.Command) (result T, err error) {
+	client, err := control.Dial(w.options.Socket)
+	if err != nil {
+		return result, err
+	}
+	defer func() { _ = client.Close() }()
+	return control.Ask[T](client, control.Request{Command: &cmd})
+}
+
+// ask is for a command that has a result or may take long. It calls back on the
+// main thread.
 func ask[T any](w *window, cmd session.Command, done func(T, error)) {
 	go func() {
-		var result T
-		client, err := control.Dial(w.options.Socket)
-		if err == nil {
-			result, err = control.Ask[T](client, control.Request{Command: &cmd})
-			_ = client.Close()
-		}
+		result, err := request[T](w, cmd)
 		w.onMain(func() { done(result, err) })
 	}()
 }

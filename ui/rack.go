@@ -33,7 +33,7 @@ type rack struct {
 
 func newRack(w *window) *rack {
 	r := &rack{w: w, strips: map[session.ID]*strip{}, pinned: container.NewStack()}
-	r.add = widgets.NewButton("Add channel", theme.ContentAddIcon(), "Add a channel, or drop an audio file anywhere", func() { widgets.DropMenu(r.add, r.templates()) })
+	r.add = widgets.NewButton("Add channel", theme.ContentAddIcon(), "Add a channel, or drop an audio or MIDI file anywhere", func() { widgets.DropMenu(r.add, r.templates()) })
 	r.row = widgets.Group(fyne.Size{}, func(fyne.Size) {})
 	r.scroll = container.NewHScroll(r.row)
 	r.scroll.OnScrolled = func(fyne.Position) { r.show() }
@@ -43,24 +43,21 @@ func newRack(w *window) *rack {
 
 func (r *rack) arrange(size fyne.Size) {
 	widgets.Place(r.scroll, 0, 0, size.Width-stripPitch-margin, size.Height)
-	widgets.Place(r.pinned, size.Width-stripWidth, 0, stripWidth, size.Height)
 	r.show()
 }
 
 func (r *rack) show() {
 	s := r.w.state.Session
 	channels := s.Channels[:len(s.Channels)-1]
-	if layout, ok := r.row.Layout.(*widgets.Arranged); ok && len(channels) != r.count {
-		grew := len(channels) == r.count+1
-		r.count, layout.Least.Width = len(channels), float32(len(channels))*stripPitch+stripWidth
-		if r.scroll.Refresh(); grew {
-			r.scroll.ScrollToOffset(fyne.NewPos(layout.Least.Width, 0))
-		}
+	width, grew := float32(len(channels))*stripPitch+stripWidth, len(channels) == r.count+1
+	r.count = len(channels)
+	if stretch(r.scroll, fyne.NewSize(width, 0)); grew {
+		r.scroll.ScrollToOffset(fyne.NewPos(width, 0))
 	}
 	first := min(int(r.scroll.Offset.X/stripPitch), len(channels))
 	last := min(int((r.scroll.Offset.X+r.scroll.Size().Width)/stripPitch)+1, len(channels))
 	height := r.Size().Height
-	if float32(len(channels))*stripPitch+stripWidth > r.scroll.Size().Width {
+	if width > r.scroll.Size().Width {
 		height -= 10 // for the scroll bar
 	}
 	old := r.strips
@@ -79,6 +76,7 @@ func (r *rack) show() {
 	}
 	widgets.Place(r.add, float32(len(channels))*stripPitch, 0, stripWidth-24, 32)
 	replace(r.row, inView...)
+	widgets.Place(r.pinned, r.Size().Width-stripWidth, 0, stripWidth, height)
 	replace(r.pinned, strip(s.Master()))
 }
 
@@ -95,7 +93,8 @@ func (r *rack) templates() []*fyne.MenuItem {
 	}
 	return []*fyne.MenuItem{
 		template("Input (starts muted)", "Input", []string{"set", "mute", "on"}, []string{"set", "live", "on"}, []string{"add", "input"}),
-		fyne.NewMenuItem("Audio file…", func() { r.w.chooseAudio(func(path string) { r.w.do("import", 0, path) }) }),
+		template("Synth", "Keys", []string{"set", "midi_in", session.AllPorts}, []string{"set", "live", "on"}, []string{"add", "synth"}),
+		fyne.NewMenuItem("Audio or MIDI file…", func() { r.w.chooseAudio(func(path string) { r.w.do("import", 0, path) }) }),
 		template("Drums", "Drums", []string{"add", "drums"}),
 		template("Click", "Click", []string{"add", "click"}),
 		template("Empty, or a bus", "Bus"),
@@ -119,6 +118,16 @@ func (w *window) addChannel(name string, steps [][]string) {
 			return true
 		}
 		return false
+	}
+}
+
+// stretch sets the size of a scrolled [widgets.Group].
+func stretch(scroll *container.Scroll, size fyne.Size) {
+	if group, ok := scroll.Content.(*fyne.Container); ok {
+		if layout, ok := group.Layout.(*widgets.Arranged); ok && layout.Least != size {
+			layout.Least = size
+			scroll.Refresh()
+		}
 	}
 }
 

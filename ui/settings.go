@@ -67,11 +67,7 @@ func (w *window) showSettings() {
 		form, container.NewBorder(nil, nil, nil, container.NewVBox(s.apply), s.running), widget.NewSeparator(),
 		widget.NewLabelWithStyle("Loopback calibration", fyne.TextAlignLeading, fyne.TextStyle{Bold: true}), loop, s.result,
 	), w)
-	w.settings = s
-	d.SetOnClosed(func() { w.settings = nil })
-	s.show()
-	d.Resize(fyne.NewSize(620, 560))
-	d.Show()
+	w.showWhileOpen(d, fyne.NewSize(620, 540), s.show)
 	ask(w, command("devices", 0), func(offers []control.Offer, _ error) {
 		s.offers = offers
 		s.listDevices()

@@ -23,6 +23,7 @@ type slot struct {
 	node         *session.Node
 	index, count int
 	dragging     bool
+	top          float32 // of the first slot in its chain
 
 	back, lamp  *canvas.Rectangle
 	name, badge *widgets.Label
@@ -87,19 +88,19 @@ func (s *slot) TappedSecondary(e *fyne.PointEvent) {
 	up, down := w.item("Move up", "move", id, strconv.Itoa(s.index)), w.item("Move down", "move", id, strconv.Itoa(s.index+2))
 	up.Disabled, down.Disabled = s.index == 0, s.index == s.count-1
 	widgets.PopMenu(s, e.AbsolutePosition, []*fyne.MenuItem{
-		w.option("Bypass", s.node.Bypass, id, "bypass", strconv.FormatBool(!s.node.Bypass)), up, down,
+		w.option("Bypass", s.node.Bypass, id, "bypass", strconv.FormatBool(!s.node.Bypass)), w.item("MIDI learn for bypass", "learn", id, "bypass"), up, down,
 		w.item("Reload", "reload", id), fyne.NewMenuItemSeparator(), w.item("Remove", "remove", id),
 	})
 }
 
 func (s *slot) Dragged(e *fyne.DragEvent) {
 	s.dragging = true
-	s.Move(fyne.NewPos(4, min(max(s.Position().Y+e.Dragged.DY, 0), float32(s.count-1)*slotPitch)))
+	s.Move(fyne.NewPos(4, min(max(s.Position().Y+e.Dragged.DY, s.top), s.top+float32(s.count-1)*slotPitch)))
 }
 
 func (s *slot) DragEnd() {
 	s.dragging = false
-	if to := int(math.Round(float64(s.Position().Y / slotPitch))); to != s.index {
+	if to := int(math.Round(float64((s.Position().Y - s.top) / slotPitch))); to != s.index {
 		s.w.do("move", s.node.ID, strconv.Itoa(to+1))
 	}
 	s.w.choose(s.node.ID)

@@ -37,10 +37,12 @@ func newStrip(w *window, c *session.Channel) *strip {
 		arm:  w.toggle("R", "Arm: this channel gets a take of its own, before the fader", widgets.Red, c.ID, "record"),
 		live: w.toggle("Live", "Live: for the instrument in your hands. It is never delayed to wait for other channels.", widgets.Green, c.ID, "live"),
 	}
-	s.name = widgets.NewMenuButton("", "Rename, move, copy or remove this channel", s.menu)
+	s.name = widgets.NewMenuButton("", "Rename, move, copy or remove this channel, or choose its MIDI", s.menu)
 	s.name.Rest, s.name.Menu = widgets.Panel, s.menu
 	s.output = widgets.NewMenuButton("", "Where this channel goes", s.outputs)
-	s.fader.OnChange, s.pan.OnChange, s.pan.Spell = w.setter(c.ID, "gain_db"), w.setter(c.ID, "pan"), spellPan
+	w.bind(&s.fader.Dial, c.ID, "gain_db")
+	w.bind(&s.pan.Dial, c.ID, "pan")
+	s.pan.Spell = spellPan
 	if c.Name == session.Master {
 		s.solo.Hide()
 		s.arm.Hide()
@@ -77,7 +79,7 @@ func (s *strip) arrange(size fyne.Size) {
 		}
 		buttons.Next(s.live, width-93)
 	}
-	level := min(max(size.Height*0.38, 130), 340)
+	level := min(max(size.Height*0.55-90, 116), 340)
 	top := buttons.Y - level - 2
 	widgets.Place(s.fader, inset, top, 88, level)
 	widgets.Place(s.meter, size.Width-inset-38, top, 38, level)
@@ -117,13 +119,8 @@ func (s *strip) menu() []*fyne.MenuItem {
 	place := 1 + slices.IndexFunc(channels, func(other *session.Channel) bool { return other.ID == c.ID })
 	left, right := w.item("Move left", "move", c.ID, strconv.Itoa(place-1)), w.item("Move right", "move", c.ID, strconv.Itoa(place+1))
 	left.Disabled, right.Disabled = place == 1, place == len(channels)-1
-	rename := fyne.NewMenuItem("Rename…", func() {
-		widgets.Prompt(s.name, "Name", c.Name, func(text string) error {
-			w.do("set", c.ID, "name", text)
-			return nil
-		})
-	})
-	return []*fyne.MenuItem{rename, left, right, w.item("Duplicate", "copy", c.ID), fyne.NewMenuItemSeparator(), w.item("Remove", "remove", c.ID)}
+	rename := fyne.NewMenuItem("Rename…", func() { w.prompt(s.name, "Name", c.Name, anyText, c.ID, "name") })
+	return []*fyne.MenuItem{rename, fyne.NewMenuItem("MIDI…", func() { w.showChannelMIDI(c.ID) }), left, right, w.item("Duplicate", "copy", c.ID), fyne.NewMenuItemSeparator(), w.item("Remove", "remove", c.ID)}
 }
 
 func (s *strip) outputs() []*fyne.MenuItem {

@@ -11,7 +11,6 @@ import (
 
 	"tutti/assets"
 	"tutti/engine/control"
-	"tutti/engine/session"
 )
 
 // Options connects a window to the rest of the program.
@@ -28,7 +27,7 @@ type Options struct {
 
 // Export is a render that the user has asked for.
 type Export struct {
-	Session  *session.Session
+	Session  string // a copy of it, in a file
 	Device   control.Device
 	Output   string
 	Stems    string // a folder, or ""

@@ -188,7 +188,7 @@ func TestDropSaveAndOpen(t *testing.T) {
 	d.drop(fyne.Position{}, []fyne.URI{storage.NewFileURI(WriteWAV(t, d.home, "Big loop.wav", 48000, Sine(9000, 100, 48000, 0.5)))})
 	d.until("it has a channel", func() bool { return d.channel(5).Name == "Big loop" })
 	d.choose(d.channel(5).Nodes[0].ID)
-	d.until("it has a waveform", func() bool { return len(d.dock.panel.display.(*waveform).peaks) > 0 })
+	d.until("it has a waveform", func() bool { return len(d.dock.panel.display.(*fileView).wave.peaks) > 0 })
 	pick(d.rack.templates(), "Input (starts muted)")
 	d.until("there is an input", func() bool { return len(d.channel(6).Nodes) == 1 && d.channel(6).Mute && d.state.Undo == 2 })
 
@@ -200,6 +200,51 @@ func TestDropSaveAndOpen(t *testing.T) {
 	d.until("it is saved, and the mixer is empty", func() bool { return len(d.state.Session.Channels) == 1 && slices.Contains(d.state.Recent, path) })
 	d.fileMenu()[2].ChildMenu.Items[0].Action()
 	d.until("it is back", func() bool { return len(d.state.Session.Channels) == 8 && d.Title() == "Untitled - Tutti" })
+}
+
+func TestAFootswitchLoopsTheKeyboard(t *testing.T) {
+	d := newDesk(t)
+	pick(d.rack.templates(), "Synth")
+	d.until("the synth is in the dock", func() bool { return d.dock.panel.node.Type == "synth" })
+	d.pickNode(d.channel(5).ID, d.header)
+	d.enter("looper")
+	d.until("the looper is in the dock", func() bool { return d.dock.panel.node.Type == "looper" })
+	view, _ := d.dock.panel.display.(*nodeView)
+	pick(view.buttons[0].Menu(), "MIDI learn")
+	d.until("it asks for a control", func() bool { return strings.HasSuffix(d.toolbar.learning.Text(), "Keys › Looper › Record") })
+	d.do("midi", 0, "B0507F")
+	d.until("it has learnt", func() bool { return len(view.buttons[0].Menu()) == 2 })
+
+	d.do("midi", 0, "B0507F")
+	d.key(fyne.KeyB)
+	d.key(fyne.KeyT) // A note now, and no tap.
+	d.until("it records the note", func() bool {
+		return view.buttons[0].On() && len(view.wave.peaks) > 40 && slices.Max(view.wave.peaks) > 0.05
+	})
+	d.strip(5).pan.Type()
+	d.until("typing lets go of it", func() bool { return len(d.keyboard.down) == 0 })
+	d.enter("0")
+	d.do("midi", 0, "B0507F")
+	d.until("the loop leads", func() bool { return d.sync.Playing && d.state.Session.Tempo != 104 })
+
+	d.showMappings()
+	pick(topmost(d, func(b *widgets.Button) bool { return b.Text() == "toggle" }).Items(), "absolute")
+	d.until("the mapping is edited", func() bool { return d.state.Session.Mappings[0].Mode == session.Absolute })
+}
+
+func TestScenesAndChannelMIDI(t *testing.T) {
+	d := newDesk(t)
+	test.Tap(d.toolbar.store)
+	d.enter("Verse")
+	d.strip(0).mute.MouseDown(leftDown)
+	d.until("it is muted", func() bool { return d.channel(0).Mute })
+	scene := d.toolbar.scenes[d.state.Session.Scenes[0].ID]
+	scene.MouseDown(leftDown)
+	d.until("the scene is back", func() bool { return !d.channel(0).Mute && scene.On() })
+
+	pick(d.strip(0).menu(), "MIDI…")
+	pick(topmost(d, func(b *widgets.Button) bool { return b.Text() == "none" }).Items(), "all")
+	d.until("the strip says so", func() bool { return d.strip(0).chain.midi.Text() == "MIDI from all" })
 }
 
 func TestOnlyTheStripsInViewExist(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"image"
 	"image/draw"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -17,13 +18,9 @@ import (
 
 const waveformPoints = 800
 
-// waveform draws a file and the play head. The window reads the file itself, so
-// that the engine does not have to.
+// waveform draws peaks and a play head, under a caption.
 type waveform struct {
 	widgets.Base
-	w       *window
-	file    int // the parameter
-	path    string
 	peaks   []float32
 	played  float32
 	picture *canvas.Raster
@@ -31,8 +28,8 @@ type waveform struct {
 	caption *widgets.Label
 }
 
-func newWaveform(w *window, t *nodes.Type, color widgets.Color) *waveform {
-	v := &waveform{w: w, file: t.Find(nodes.File), head: widgets.Box(widgets.Text, 0), caption: widgets.NewLabel("No file yet", 11, widgets.Dim)}
+func newWaveform(color widgets.Color) *waveform {
+	v := &waveform{head: widgets.Box(widgets.Text, 0), caption: widgets.NewLabel("", 11, widgets.Dim)}
 	ink := image.NewUniform(widgets.Tint(color, 1))
 	v.picture = canvas.NewRaster(func(width, height int) image.Image {
 		picture := image.NewRGBA(image.Rect(0, 0, width, height))
@@ -52,36 +49,57 @@ func newWaveform(w *window, t *nodes.Type, color widgets.Color) *waveform {
 	return v
 }
 
-func (v *waveform) show(values nodes.Values) {
-	path := values[v.file].Text
-	if path == v.path {
-		return
+func (v *waveform) set(caption string, peaks []float32) {
+	v.caption.SetText(caption)
+	if widgets.Reveal(v.head, len(peaks) > 0); !slices.Equal(peaks, v.peaks) {
+		v.peaks = peaks
+		v.picture.Refresh()
 	}
-	v.path, v.peaks = path, nil
-	v.caption.SetText("No file yet")
-	v.picture.Refresh()
-	if path == "" {
-		return
-	}
-	go func() {
-		peaks, format, err := audiofile.Overview(path, waveformPoints)
-		v.w.onMain(func() {
-			if path != v.path {
-				return
-			}
-			if err != nil {
-				v.caption.SetText(err.Error())
-				return
-			}
-			length := format.Rate.Duration(format.Frames).Round(10 * time.Millisecond)
-			v.peaks = peaks
-			v.caption.SetText(fmt.Sprintf("%s, %s, %d Hz", filepath.Base(path), length, format.Rate))
-			v.picture.Refresh()
-		})
-	}()
 }
 
 func (v *waveform) pulse(played float32) {
 	v.played = played
 	v.Redraw()
+}
+
+// fileView is the waveform of a node's file. The window reads the file itself,
+// so that the engine does not have to.
+type fileView struct {
+	widgets.Base
+	wave *waveform
+	w    *window
+	file int // the parameter
+	path string
+}
+
+func newFileView(w *window, t *nodes.Type, color widgets.Color) *fileView {
+	v := &fileView{wave: newWaveform(color), w: w, file: t.Find(nodes.File)}
+	v.wave.set("No file yet", nil)
+	v.Init(v, v.wave.MinSize(), v.wave.Resize, v.wave)
+	return v
+}
+
+func (v *fileView) pulse(played float32) { v.wave.pulse(played) }
+
+func (v *fileView) show(values nodes.Values) {
+	path := values[v.file].Text
+	if path == v.path {
+		return
+	}
+	v.path = path
+	if v.wave.set("No file yet", nil); path == "" {
+		return
+	}
+	go func() {
+		peaks, format, err := audiofile.Overview(path, waveformPoints)
+		caption := fmt.Sprint(err)
+		if err == nil {
+			caption = fmt.Sprintf("%s, %s, %d Hz", filepath.Base(path), format.Rate.Duration(format.Frames).Round(10*time.Millisecond), format.Rate)
+		}
+		v.w.onMain(func() {
+			if path == v.path {
+				v.wave.set(caption, peaks)
+			}
+		})
+	}()
 }

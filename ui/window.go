@@ -9,7 +9,6 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
-	"fyne.io/fyne/v2/driver/desktop"
 
 	"tutti/engine/control"
 	"tutti/engine/session"
@@ -18,10 +17,12 @@ import (
 )
 
 const (
-	headerHeight = 56
-	dockHeight   = 232
-	footerHeight = 26
-	margin       = 6
+	headerHeight   = 56
+	toolbarHeight  = 28
+	keyboardHeight = 62
+	dockHeight     = 232
+	footerHeight   = 26
+	margin         = 6
 )
 
 // window ties the views to the engine. All but onMain is for the main thread.
@@ -49,7 +50,10 @@ type window struct {
 	dock     *dock
 	latency  *latencyView
 	footer   *footer
-	settings *settings // while it is open
+	toolbar  *toolbar
+	keyboard *keyboard
+	// showDialog keeps the dialog that is open up to date.
+	showDialog func()
 }
 
 func newWindow(app fyne.App, in fyne.Window, o Options, post func(func())) (*window, error) {
@@ -62,9 +66,11 @@ func newWindow(app fyne.App, in fyne.Window, o Options, post func(func())) (*win
 	}
 	w.header, w.rack, w.dock, w.latency, w.footer = newHeader(w), newRack(w), newDock(w), newLatencyView(w), newFooter()
 	widgets.ShowHint = w.footer.hint
+	w.toolbar, w.keyboard = newToolbar(w), newKeyboard(w)
 	w.latency.Hide()
+	w.keyboard.Hide()
 	w.SetPadded(false)
-	w.SetContent(widgets.Group(fyne.NewSize(1100, 680), w.arrange, w.header, w.rack, w.dock, w.latency, w.footer))
+	w.SetContent(widgets.Group(fyne.NewSize(1100, 700), w.arrange, w.header, w.toolbar, w.keyboard, w.rack, w.dock, w.latency, w.footer))
 	w.Resize(fyne.NewSize(1280, 800))
 	w.SetMaster()
 	w.SetCloseIntercept(w.leave)
@@ -84,11 +90,16 @@ func (w *window) onMain(do func()) {
 }
 
 func (w *window) arrange(size fyne.Size) {
-	middle := size.Height - headerHeight - footerHeight - margin
+	width, top, bottom := size.Width-2*margin, float32(headerHeight+toolbarHeight+2*margin), size.Height-footerHeight
+	if w.keyboard.Visible() {
+		widgets.Place(w.keyboard, margin, bottom-keyboardHeight, width, keyboardHeight)
+		bottom -= keyboardHeight + margin
+	}
 	widgets.Place(w.header, 0, 0, size.Width, headerHeight)
-	widgets.Place(w.rack, margin, headerHeight+margin, size.Width-2*margin, middle-dockHeight-margin)
-	widgets.Place(w.dock, margin, size.Height-footerHeight-dockHeight, size.Width-2*margin, dockHeight)
-	widgets.Place(w.latency, margin, headerHeight+margin, size.Width-2*margin, middle)
+	widgets.Place(w.toolbar, margin, headerHeight+margin, width, toolbarHeight)
+	widgets.Place(w.rack, margin, top, width, bottom-top-dockHeight-margin)
+	widgets.Place(w.dock, margin, bottom-dockHeight, width, dockHeight)
+	widgets.Place(w.latency, margin, top, width, bottom-top)
 	widgets.Place(w.footer, 0, size.Height-footerHeight, size.Width, footerHeight)
 }
 
@@ -171,6 +182,7 @@ func (w *window) receive(state *control.State, pulses []*control.Pulse) {
 	}
 	last := pulses[len(pulses)-1]
 	w.sync = last.Sync
+	w.keyboard.keepKeys()
 	w.header.pulse(last)
 	if w.rack.Visible() {
 		w.rack.pulse(levels, time.Now())
@@ -213,8 +225,10 @@ func (w *window) show() {
 	w.dock.show()
 	w.latency.show()
 	w.footer.show(w.state.Notices)
-	if w.settings != nil {
-		w.settings.show()
+	w.toolbar.show()
+	w.keyboard.show()
+	if w.showDialog != nil {
+		w.showDialog()
 	}
 }
 
@@ -251,38 +265,3 @@ func (w *window) choose(node session.ID) {
 }
 
 func (w *window) complain(err error) { w.footer.say(err.Error(), true) }
-
-func (w *window) listenToKeys() {
-	if c, ok := w.Canvas().(desktop.Canvas); ok {
-		c.SetOnKeyDown(func(e *fyne.KeyEvent) { w.key(e.Name) })
-	}
-	shortcut := func(key fyne.KeyName, extra fyne.KeyModifier, do func()) {
-		w.Canvas().AddShortcut(&desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault | extra}, func(fyne.Shortcut) { do() })
-	}
-	w.Canvas().AddShortcut(&fyne.ShortcutUndo{}, func(fyne.Shortcut) { w.do("undo", 0) })
-	w.Canvas().AddShortcut(&fyne.ShortcutRedo{}, func(fyne.Shortcut) { w.do("redo", 0) })
-	shortcut(fyne.KeyZ, fyne.KeyModifierShift, w.action("redo", 0))
-	shortcut(fyne.KeyS, 0, func() { w.save(func() {}) })
-	shortcut(fyne.KeyS, fyne.KeyModifierShift, func() { w.saveAs(func() {}) })
-	shortcut(fyne.KeyO, 0, w.chooseSession)
-	shortcut(fyne.KeyN, 0, w.startAfresh(""))
-	shortcut(fyne.KeyE, 0, w.export)
-	shortcut(fyne.KeyQ, 0, w.leave)
-}
-
-func (w *window) key(key fyne.KeyName) {
-	if driver, ok := w.app.Driver().(desktop.Driver); ok && driver.CurrentKeyModifiers() != 0 {
-		return
-	}
-	if w.header.transport.Key(key) || w.Canvas().Overlays().Top() != nil {
-		return
-	}
-	switch key {
-	case fyne.KeyT:
-		w.do("tap", 0)
-	case fyne.KeyL:
-		w.showLatency(!w.latency.Visible())
-	case fyne.KeyEscape:
-		w.showLatency(false)
-	}
-}

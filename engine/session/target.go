@@ -68,8 +68,8 @@ func (s *Session) Dial(t Target, catalog nodes.Catalog) (Dial, error) {
 		if err != nil {
 			return Dial{}, err
 		}
-		if _, err := kind.Action(t.Key); err == nil {
-			return button, nil
+		if i, err := kind.Action(t.Key); err == nil {
+			return Dial{Param: kind.Actions[i], Button: true}, nil
 		}
 		i, err := kind.Param(t.Key)
 		if err != nil {

@@ -17,8 +17,8 @@ type Button struct {
 	Instant bool
 	// Lit is the fill while the button is on, and Rest while it is not.
 	Lit, Rest Color
-	// Menu, if set, gives the items of a right click.
-	Menu func() []*fyne.MenuItem
+	// Menu, if set, gives the items of a right click, and Items those of a left.
+	Menu, Items func() []*fyne.MenuItem
 
 	on, disabled, hovered bool
 	icon                  fyne.Resource
@@ -43,7 +43,7 @@ func NewButton(text string, icon fyne.Resource, hint string, tap func()) *Button
 // NewMenuButton returns a button that drops a menu.
 func NewMenuButton(text, hint string, items func() []*fyne.MenuItem) *Button {
 	b := NewButton(text, theme.MenuDropDownIcon(), hint, nil)
-	b.OnTap = func() { DropMenu(b, items()) }
+	b.Items, b.OnTap = items, func() { DropMenu(b, b.Items()) }
 	return b
 }
 
@@ -71,6 +71,9 @@ func (b *Button) SetIcon(icon fyne.Resource) { change(&b.Base, &b.icon, icon) }
 
 // SetOn lights the button or puts it out.
 func (b *Button) SetOn(on bool) { change(&b.Base, &b.on, on) }
+
+// SetLit changes the colour that it is lit in.
+func (b *Button) SetLit(color Color) { change(&b.Base, &b.Lit, color) }
 
 // On reports whether the button is lit.
 func (b *Button) On() bool { return b.on }

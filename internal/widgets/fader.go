@@ -64,7 +64,7 @@ func (f *Fader) arrange(size fyne.Size) {
 		y := heightOf(float64(db), size.Height)
 		Place(f.marks[i], 0, y-7, scale-3, 14)
 		Place(f.ticks[i], centre-19, y-0.5, 38, 1)
-		Reveal(f.marks[i], db != 6 || size.Height > 200)
+		Reveal(f.marks[i], size.Height > 200 || db != 6 && (size.Height > 140 || db != -6 && db != -36))
 	}
 	y := heightOf(f.value, size.Height)
 	Place(f.slot, centre-3, faderTop, 6, size.Height-faderTop-faderBottom)
