@@ -40,4 +40,5 @@ bench:
 
 fuzz:
 	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/audiofile
+	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/midi
 	go test -run '^$$' -fuzz . -fuzztime 1m ./engine/session

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -15,7 +14,7 @@ import (
 )
 
 // BenchmarkLiveEngine plays the demo on jackd at 48 kHz in blocks of 128, with
-// a watcher, and reads the whole process's share of a core and its peak memory.
+// a watcher, and reads the whole process's share of a core and its memory.
 func BenchmarkLiveEngine(b *testing.B) {
 	Home(b)
 	StartJack(b, 48000, 128)
@@ -42,8 +41,7 @@ func BenchmarkLiveEngine(b *testing.B) {
 	}
 	b.ReportMetric(100*(used()-before)/b.Elapsed().Seconds(), "%core")
 	b.ReportMetric(100*float64(printed[control.Status](b, "ctl", "status").Load), "%dsp")
-	peak, _ := strconv.ParseFloat(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindStringSubmatch(proc("status"))[1], 64)
-	b.ReportMetric(peak/1024, "MB")
+	b.ReportMetric(Resident(b, engine.Process.Pid), "MB")
 }
 
 // BenchmarkWindowStart times a first run, with its engine, until the window is

@@ -14,6 +14,7 @@ import (
 
 	_ "tutti/cli/internal/hush" // for its effect
 	"tutti/engine/control"
+	_ "tutti/internal/realtime/calm" // likewise
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )

@@ -10,6 +10,7 @@ import (
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
 	"tutti/internal/midi"
+	"tutti/internal/realtime"
 )
 
 // No MIDI system tells of a new device, so they are looked for.
@@ -54,6 +55,7 @@ func (p *player) sendMIDI() (stop func()) {
 	var stopping atomic.Bool
 	var running sync.WaitGroup
 	running.Go(func() {
+		realtime.Claim()
 		for {
 			last := stopping.Load()
 			wait, more := p.hub.Send()
@@ -66,7 +68,7 @@ func (p *player) sendMIDI() (stop func()) {
 			default:
 				wait = 50 * time.Millisecond
 			}
-			time.Sleep(wait)
+			realtime.Sleep(wait)
 		}
 	})
 	return func() {

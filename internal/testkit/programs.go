@@ -167,3 +167,18 @@ func StartDisplay(t testing.TB) {
 		return false
 	})
 }
+
+// Resident returns a process's resident memory in MB, on Linux. Shared memory is
+// left out: JACK's is 105 MB in every client, and is the server's.
+func Resident(t testing.TB, pid int) (mb float64) {
+	t.Helper()
+	status, err := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/status")
+	OK(t, err)
+	for line := range strings.Lines(string(status)) {
+		if f := strings.Fields(line); f[0] == "RssAnon:" || f[0] == "RssFile:" {
+			kb, _ := strconv.ParseFloat(f[1], 64)
+			mb += kb / 1024
+		}
+	}
+	return mb
+}

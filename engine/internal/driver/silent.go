@@ -11,6 +11,7 @@ import (
 	"tutti/internal/hostclock"
 	"tutti/internal/midi"
 	"tutti/internal/ports"
+	"tutti/internal/realtime"
 	"tutti/latencycomp"
 )
 
@@ -40,12 +41,13 @@ func Silent(rate latencycomp.Rate, block int) Device {
 func (s *silent) Start(process Callback) error {
 	out, block := dsp.NewPorts(s.info.Outputs, s.info.Block), latencycomp.Frames(s.info.Block)
 	s.running.Go(func() {
+		realtime.Claim()
 		start := hostclock.Now()
 		for frame := latencycomp.Frames(0); !s.closed.Load(); {
 			due := start.Add(s.info.Rate.Duration(frame))
 			switch early := time.Duration(due - hostclock.Now()); {
 			case early > 0:
-				time.Sleep(min(early, giveUpAfter))
+				realtime.Sleep(min(early, giveUpAfter))
 			case early < -giveUpAfter:
 				s.xruns.Add(1)
 				start, frame = hostclock.Now(), 0

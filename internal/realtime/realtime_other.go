@@ -1,0 +1,17 @@
+//go:build !linux
+
+package realtime
+
+import "time"
+
+// Sharpen has nothing to do here.
+func Sharpen() {}
+
+// Sleep is time.Sleep.
+func Sleep(d time.Duration) { time.Sleep(d) }
+
+// Current is not known here.
+func Current() Priority { return 0 }
+
+// Adopt leaves the thread as it is.
+func Adopt(Priority) {}
