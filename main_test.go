@@ -25,6 +25,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv(beTutti) != "" {
 		main()
 	}
+	KeepGoCaches()
 	_ = os.Setenv(beTutti, "1")
 	m.Run()
 }

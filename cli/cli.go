@@ -1,5 +1,5 @@
 // Package cli is Tutti's command line. It wires the parts together: the engine
-// gets its catalog of nodes here, and the window its engine.
+// gets its library of nodes here, and the window its engine.
 package cli
 
 import (
@@ -12,11 +12,10 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	_ "tutti/cli/internal/hush" // for its effect
 	"tutti/engine/control"
+	_ "tutti/internal/hush"          // for its effect
 	_ "tutti/internal/realtime/calm" // likewise
 	"tutti/nodes"
-	"tutti/nodes/builtin"
 )
 
 type commandLine struct {
@@ -29,6 +28,7 @@ type commandLine struct {
 	Calibrate calibrateCommand `cmd:"" help:"Measure a device's round trip through a loopback cable."`
 	Devices   devicesCommand   `cmd:"" help:"List the audio devices."`
 	Nodes     nodesCommand     `cmd:"" help:"List the nodes, or the parameters of one."`
+	Node      nodeCommand      `cmd:"" hidden:""`
 }
 
 // audioFlags choose a device for one run.
@@ -69,8 +69,6 @@ func Main(args []string) int {
 	}
 	return 0
 }
-
-func catalog() nodes.Catalog { return builtin.Catalog() }
 
 // interruptible returns a context that ends on a signal. A second one kills.
 func interruptible() context.Context {

@@ -1,10 +1,13 @@
 package cli
 
 import (
+	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 
 	"tutti/assets"
+	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/control"
 )
@@ -20,8 +23,17 @@ type engineCommand struct {
 func (c engineCommand) Run() error {
 	// libjack writes to a server that has died from threads of its own.
 	signal.Ignore(syscall.SIGPIPE)
+	types := library.New()
 	return engine.Serve(interruptible(), engine.Options{
-		Catalog: catalog(), Session: c.Session, Demo: assets.Demo(), Resume: c.Resume,
+		Library: types, Host: library.Host(), Welcome: types.Welcome, OpenWindow: c.openWindow,
+		Session: c.Session, Demo: assets.Demo(), Resume: c.Resume,
 		Audio: control.Audio(c.audioFlags), Socket: c.Socket, Notify: printNotice,
 	})
+}
+
+// openWindow starts a window for this engine, since a node has asked to see it.
+func (c engineCommand) openWindow() {
+	self, _ := os.Executable()
+	cmd := exec.Command(self, "--socket="+c.Socket)
+	go func() { _ = cmd.Run() }() // With no display, there is nobody to tell.
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/control"
 	"tutti/engine/session"
@@ -32,11 +33,12 @@ func (latencyCommand) Help() string {
 }
 
 func (c latencyCommand) Run() error {
-	doc, err := session.Open(c.Session, catalog())
+	types := library.New()
+	doc, err := session.Open(c.Session, types)
 	if err != nil {
 		return err
 	}
-	l, err := engine.Latency(doc, catalog(), control.Audio(c.audioFlags))
+	l, err := engine.Latency(doc, types, control.Audio(c.audioFlags))
 	if err != nil {
 		return err
 	}
@@ -70,7 +72,7 @@ type measureCommand struct {
 }
 
 func (c measureCommand) Run() error {
-	t, err := catalog().Lookup(c.Type)
+	t, err := lookUp(c.Type)
 	if err != nil {
 		return err
 	}

@@ -1,11 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
+	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/nodes"
+	"tutti/nodes/builtin"
 )
 
 type devicesCommand struct{ jsonFlag }
@@ -37,24 +40,30 @@ type nodesCommand struct {
 func (c nodesCommand) Run() error {
 	var rows []string
 	if c.Type == "" {
-		for _, t := range catalog() {
+		for _, t := range builtin.Catalog() {
 			rows = append(rows, t.Name+"\t"+t.Summary)
 		}
 		return table(rows)
 	}
-	t, err := catalog().Lookup(c.Type)
+	t, err := lookUp(c.Type)
 	if err != nil {
 		return err
 	}
 	rows = append(rows, "Parameter\tDefault\tValues")
 	for _, p := range t.Params {
-		rows = append(rows, p.Key+"\t"+p.Format(p.Default)+"\t"+valuesOf(p))
+		rows = append(rows, cmp.Or(p.Alias, p.Key)+"\t"+p.Format(p.Default)+"\t"+valuesOf(p))
 	}
 	var presets []string
 	for _, p := range t.Presets {
 		presets = append(presets, p.Name)
 	}
 	return table(append(rows, "", "Presets: "+strings.Join(presets, "; ")))
+}
+
+func lookUp(name string) (*nodes.Type, error) {
+	types := library.New()
+	types.Await(name)
+	return types.Lookup(name)
 }
 
 func valuesOf(p nodes.Param) string {

@@ -9,6 +9,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/session"
 	"tutti/nodes"
@@ -38,7 +39,8 @@ func (c renderCommand) Run() error {
 	if c.Rate == 0 || c.Block == 0 {
 		return errors.New("neither --rate nor --block can be 0")
 	}
-	doc, err := session.Open(c.Session, catalog())
+	types := library.New()
+	doc, err := session.Open(c.Session, types)
 	if err != nil {
 		return err
 	}
@@ -60,7 +62,7 @@ func (c renderCommand) Run() error {
 			}
 		}
 	}
-	err = engine.Render(interruptible(), doc, catalog(), r)
+	err = engine.Render(interruptible(), doc, types, r)
 	if errors.Is(err, context.Canceled) {
 		return errors.New("interrupted: " + c.Output + " was not written")
 	}

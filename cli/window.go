@@ -5,13 +5,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
 
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/app"
-
+	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/session"
+	"tutti/internal/screen"
+	"tutti/nodes/builtin"
 	"tutti/ui"
 )
 
@@ -24,28 +23,15 @@ type windowCommand struct {
 func (c windowCommand) Run() error {
 	if c.Session != "" {
 		// The cause is better told here than in a window, or from a log.
-		if _, err := session.Open(c.Session, catalog()); err != nil {
+		if _, err := session.Open(c.Session, builtin.Catalog()); err != nil {
 			return err
 		}
 		c.Session, _ = filepath.Abs(c.Session)
 	}
-	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
-		return noDisplay("DISPLAY is not set")
-	}
-	return c.show()
-}
-
-func noDisplay(cause string) error {
-	return fmt.Errorf("there is no display (%s). Without one, \"tutti engine\" plays and \"tutti render\" writes a file", cause)
-}
-
-func (c windowCommand) show() error {
-	// A plain build does not carry FyneApp.toml along.
-	app.SetMetadata(fyne.AppMetadata{ID: "app.tutti.mixer", Name: "Tutti", Migrations: map[string]bool{"fyneDo": true}})
-	a := app.New()
-	window, err := newWindow(a)
+	// The window comes first, or an engine might be started that nobody could see.
+	a, window, err := screen.Open("app.tutti.mixer", "Tutti")
 	if err != nil {
-		return err
+		return fmt.Errorf("%w. Without one, \"tutti engine\" plays and \"tutti render\" writes a file", err)
 	}
 	if !c.running() {
 		if err := c.startEngine(c.Session, true); err != nil {
@@ -63,23 +49,13 @@ func (c windowCommand) show() error {
 	return nil
 }
 
-// newWindow finds out whether windows can open, before an engine is started
-// that nobody could see. Fyne has only a panic to say that they cannot.
-func newWindow(a fyne.App) (_ fyne.Window, err error) {
-	defer func() {
-		if recover() != nil {
-			err = noDisplay("cannot open " + os.Getenv("DISPLAY"))
-		}
-	}()
-	return a.NewWindow("Tutti"), nil
-}
-
 func export(ctx context.Context, e ui.Export) error {
-	doc, err := session.Open(e.Session, catalog())
+	types := library.New()
+	doc, err := session.Open(e.Session, types)
 	if err != nil {
 		return err
 	}
-	return engine.Render(ctx, doc, catalog(), engine.Rendering{
+	return engine.Render(ctx, doc, types, engine.Rendering{
 		Output: e.Output, Stems: e.Stems, Seconds: e.Seconds, Bits: e.Bits, Rate: e.Device.Rate, Progress: e.Progress,
 	})
 }

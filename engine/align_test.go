@@ -95,7 +95,7 @@ func TestALateReportIsFollowedAlsoAfterReopening(t *testing.T) {
 		wantHits(t, r.do("play").run(2*rate), map[int]float32{0: 0.25, 14400: 0.25})
 		wantHits(t, r.do("rewind").run(rate), map[int]float32{14400: 0.5})
 		r.do("save")
-		doc, err := session.Open(r.doc.Path(), r.catalog)
+		doc, err := session.Open(r.doc.Path(), r.library)
 		OK(t, err)
 		r = newRig(t, "", o)
 		r.doc = doc
@@ -115,7 +115,7 @@ func TestASidechainMeetsItsInput(t *testing.T) {
 		channels := fmt.Sprintf("{'name':'Key','mute':true,'nodes':[<impulse>%s]},"+
 			"{'name':'A','nodes':[<impulse>%s,{'type':'null','sidechain':'Key'}]}", c[0], c[1])
 		r := newRig(t, channels, rigOptions{types: []*nodes.Type{null}})
-		wantHits(t, renderOf(t, r.doc, r.catalog, Rendering{Seconds: 0.1}), map[int]float32{0: 0.125})
+		wantHits(t, renderOf(t, r.doc, testCatalog(), Rendering{Seconds: 0.1}), map[int]float32{0: 0.125})
 		wantHits(t, r.do("play").run(5000), map[int]float32{1000: 0.125})
 
 		// The real compressor catches the impulse only if its key is on time.

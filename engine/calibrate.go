@@ -138,8 +138,7 @@ func (p *player) subject(cmd session.Command) (*session.Node, *nodes.Type, contr
 	if n == nil {
 		return nil, nil, p.device, fmt.Errorf("%s needs a node, such as Guitar/2", cmd.Verb)
 	}
-	t, err := p.catalog.Lookup(n.Type)
-	return n, t, p.device, err
+	return n, n.Kind, p.device, n.Missing
 }
 
 // pingInsert measures a hardware insert, and tells the node what its pedal adds

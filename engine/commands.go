@@ -60,7 +60,8 @@ var verbs = func() map[string]verb {
 		"compensate": {Syntax: takes("compensate on|off", 1, 1), run: quiet((*core).compensate)},
 		"status":     {Syntax: takes("status", 0, 0), run: query((*core).status)},
 		"latency":    {Syntax: takes("latency", 0, 0), run: query((*core).latency)},
-		"types":      {Syntax: takes("types", 0, 0), run: query(func(c *core) nodes.Catalog { return c.catalog })},
+		"types":      {Syntax: takes("types", 0, 0), run: query(func(c *core) nodes.Listing { return c.library.List() })},
+		"type":       {Syntax: takes("type TYPE", 1, 1), run: (*core).describeType},
 
 		"open":      {Syntax: takes("open FILE", 1, 1), live: quiet((*player).open)},
 		"new":       {Syntax: takes("new [demo]", 0, 1), live: quiet((*player).startAfresh)},
@@ -71,6 +72,9 @@ var verbs = func() map[string]verb {
 		"calibrate": {Syntax: takes("calibrate [OUTPUT INPUT | forget]", 0, 2), live: (*player).calibrate},
 		"ping":      {Syntax: onNode("ping CHANNEL/N"), live: (*player).pingInsert},
 		"measure":   {Syntax: onNode("measure CHANNEL/N"), live: (*player).measureNode},
+		"show":      {Syntax: onNode("show CHANNEL/N"), live: quiet((*player).present)},
+		"rescan":    {Syntax: takes("rescan", 0, 0), live: quiet((*player).rescan)},
+		"favourite": {Syntax: takes("favourite on|off TYPE", 2, 2), live: quiet((*player).favour)},
 		"quit":      {Syntax: takes("quit", 0, 0), live: quiet((*player).quit)},
 	}
 	for name, syntax := range session.Edits() {

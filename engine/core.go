@@ -23,7 +23,8 @@ const mostNotices = 20
 
 // core is what live play and a render share. It belongs to the control thread.
 type core struct {
-	catalog nodes.Catalog
+	library nodes.Library
+	host    nodes.Host
 	doc     *session.Document
 	mixer   *mixer.Mixer
 	// untitled is the folder whose takes/ serves a session with no file.
@@ -39,6 +40,10 @@ type core struct {
 	revisions uint64 // of nodes' states, as seen last
 	performer
 
+	libraryRevision uint64 // as seen last
+	focus           control.Focus
+	wantWindow      func()
+
 	taps    tapper
 	notices []control.Notice
 	tell    func(control.Notice)
@@ -49,7 +54,7 @@ type core struct {
 func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	s := c.doc.Session()
 	head.Rate, head.Tempo, head.Metre = c.device.Rate, s.Tempo, s.Metre
-	config.Rate, config.Catalog = c.device.Rate, c.catalog
+	config.Rate, config.Host = c.device.Rate, nodes.Host{Name: cmp.Or(c.host.Name, "Tutti"), Icon: c.host.Icon, ProvidesSync: true}
 	config.Transport, config.Recorder = transport.New(head), recorder.New(c.device.Rate)
 	if c.bay == nil {
 		c.bay, c.stash = patchbay.New(), mixer.Stash{}
@@ -73,6 +78,8 @@ func (c *core) follow() {
 	if tempo := c.mixer.Transport.Led(); tempo != 0 {
 		c.complain(c.edit(session.Command{Verb: "tempo", Args: []string{strconv.FormatFloat(float64(tempo), 'f', -1, 64)}}))
 	}
+	c.followLibrary()
+	c.obeyNodes()
 	c.obeyMIDI()
 	c.awaitBar()
 	if revisions := c.mixer.Revisions(); revisions != c.revisions {
@@ -108,7 +115,7 @@ func (c *core) aimTakes() {
 
 // accept lets an edit through if the mixer can play all that it adds.
 func (c *core) accept(s *session.Session) error {
-	if err := mixer.Check(s, c.catalog, c.device.Rate); err != nil {
+	if err := mixer.Check(s, c.device.Rate); err != nil {
 		return err
 	}
 	return c.mixer.Load(s, true)

@@ -44,13 +44,13 @@ func (p *player) startDevice() error {
 		err = p.attach(d)
 	}
 	switch {
-	case err != nil && (p.options.Audio.Backend != "" || p.options.Audio.Output != "" || p.options.Audio.Input != ""):
+	case err != nil && (p.options.Audio.Backend != "" || p.options.Audio.Output != "" || cmp.Or(p.options.Audio.Input, control.NoInput) != control.NoInput):
 		return err
 	case err != nil:
 		p.standIn(p.audio, retryAbsent)
 		p.notify(true, "no audio device: running on a silent clock until there is one (%v)", err)
 	}
-	if err := mixer.Check(p.doc.Session(), p.catalog, p.device.Rate); err != nil {
+	if err := mixer.Check(p.doc.Session(), p.device.Rate); err != nil {
 		p.line.close()
 		return fmt.Errorf("%s: %w", p.doc.Path(), err)
 	}

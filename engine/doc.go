@@ -7,5 +7,5 @@
 //	                          │ taps         │ latency reports, meters
 //	                       recorder      control thread ─▶ watchers
 //
-// The engine knows no concrete node: its caller hands it a catalog.
+// The engine knows no concrete node: its caller hands it a library.
 package engine

@@ -20,10 +20,10 @@ const keepEvery = 500 * time.Millisecond
 
 func (p *player) firstDocument() (*session.Document, error) {
 	if p.options.Session != "" {
-		return session.Open(p.options.Session, p.catalog)
+		return session.Open(p.options.Session, p.library)
 	}
 	if recent := p.settings.Recent; p.options.Resume && len(recent) > 0 {
-		doc, err := session.Open(recent[0], p.catalog)
+		doc, err := session.Open(recent[0], p.library)
 		if err == nil {
 			return doc, nil
 		}
@@ -33,12 +33,12 @@ func (p *player) firstDocument() (*session.Document, error) {
 }
 
 func (p *player) demo() (*session.Document, error) {
-	s, err := session.Parse(p.options.Demo, "", p.catalog)
-	return session.NewDocument(s, "", p.catalog), err
+	s, err := session.Parse(p.options.Demo, "", p.library)
+	return session.NewDocument(s, "", p.library), err
 }
 
 func (p *player) open(cmd session.Command) error {
-	doc, err := session.Open(cmd.Arg(0), p.catalog)
+	doc, err := session.Open(cmd.Arg(0), p.library)
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func (p *player) open(cmd session.Command) error {
 }
 
 func (p *player) startAfresh(cmd session.Command) (err error) {
-	doc := session.NewDocument(session.New(), "", p.catalog)
+	doc := session.NewDocument(session.New(), "", p.library)
 	if cmd.Arg(0) == "demo" {
 		doc, err = p.demo()
 	} else if cmd.Arg(0) != "" {
@@ -65,7 +65,8 @@ func (p *player) replace(doc *session.Document) error {
 	if p.line == nil {
 		return errEnding
 	}
-	if err := mixer.Check(doc.Session(), p.catalog, p.device.Rate); err != nil {
+	doc.Rebind()
+	if err := mixer.Check(doc.Session(), p.device.Rate); err != nil {
 		return fmt.Errorf("%s: %w", doc.Path(), err)
 	}
 	if p.mixer.Status().Head.Recording {
@@ -103,7 +104,7 @@ func (p *player) recover(cmd session.Command) error {
 		return errors.New("there is no unsaved work to recover")
 	}
 	if wanted {
-		doc, err := orphan.Open(p.catalog)
+		doc, err := orphan.Open(p.library)
 		if err == nil {
 			err = p.replace(doc)
 		}
@@ -137,13 +138,13 @@ func (p *player) keep() {
 	defer k.Unlock()
 	p.mu.Lock()
 	s, path, dir := p.doc.Session(), p.doc.Path(), ""
-	if !p.doc.Unsaved() {
+	if !p.doc.Unsaved() || p.options.Private {
 		s = nil
 	}
 	var states map[session.ID]mixer.State
 	stale := s != k.copied || s != nil && k.revisions != p.revisions
 	if stale {
-		dir, states, k.revisions = p.doc.Dir(), p.mixer.States(), p.revisions
+		dir, states, k.revisions = p.doc.Dir(), p.mixer.States(false), p.revisions
 	}
 	p.mu.Unlock()
 	if !stale {
@@ -159,7 +160,7 @@ func (p *player) keep() {
 	}
 	files, err := k.store(states)
 	if err == nil {
-		err = k.copy.Write(s.WithStates(files), path, dir, p.catalog)
+		err = k.copy.Write(s.WithStates(files), path, dir)
 	}
 	if err != nil && !k.warned {
 		k.warned = true

@@ -142,10 +142,10 @@ func TestALoopIsSavedAndOutlivesItsLooper(t *testing.T) {
 	r.do("remove Loop/3").run(5000)
 	wantHits(t, r.do("undo").barOf(4), map[int]float32{0: 1.0 / 16})
 
-	doc, err := session.Open(r.do("save").doc.Path(), r.catalog)
+	doc, err := session.Open(r.do("save").doc.Path(), r.library)
 	OK(t, err)
-	wantHits(t, renderOf(t, doc, r.catalog, Rendering{Seconds: 3}), map[int]float32{0: 1.0 / 16, bar: 1.0 / 16})
-	if out := renderOf(t, doc, r.catalog, Rendering{Seconds: 3, Rate: 96000}); out[2*bar] < 0.06 {
+	wantHits(t, renderOf(t, doc, testCatalog(), Rendering{Seconds: 3}), map[int]float32{0: 1.0 / 16, bar: 1.0 / 16})
+	if out := renderOf(t, doc, testCatalog(), Rendering{Seconds: 3, Rate: 96000}); out[2*bar] < 0.06 {
 		t.Error("at another rate it is not on the bar")
 	}
 	files, _ := filepath.Glob(filepath.Join(r.dir, "test data", "*.wav"))

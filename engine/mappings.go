@@ -30,7 +30,7 @@ func (c *core) learn(cmd session.Command) error {
 		return nil
 	}
 	t := session.Target{Subject: cmd.Subject, Key: cmd.Arg(0)}
-	_, err := c.doc.Session().Dial(t, c.catalog)
+	_, err := c.doc.Session().Dial(t)
 	if err == nil {
 		c.learning = &t
 	}
@@ -50,7 +50,7 @@ func (c *core) obeyMIDI() {
 	for _, m := range c.doc.Session().Mappings {
 		if k := c.knobs[m.ID]; k != nil && k.pending {
 			k.pending = false
-			d, _ := c.doc.Session().Dial(m.Target, c.catalog)
+			d, _ := c.doc.Session().Dial(m.Target)
 			c.complain(c.edit(session.Command{
 				Verb: "set", Subject: m.Target.Subject, Args: []string{m.Target.Key, d.Format(nodes.Value{Number: k.gave})}, Gesture: uint64(m.ID) << 1,
 			}))
@@ -108,7 +108,7 @@ func positionOf(m nodes.MIDI) float64 {
 }
 
 func (c *core) move(m session.Mapping, h patchbay.Heard) error {
-	d, err := c.doc.Session().Dial(m.Target, c.catalog)
+	d, err := c.doc.Session().Dial(m.Target)
 	if err != nil {
 		return nil //nolint:nilerr // Its node is a placeholder, and flagged already.
 	}

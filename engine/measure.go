@@ -38,7 +38,7 @@ func Measure(t *nodes.Type, values nodes.Values, rate nodes.Rate) (control.Measu
 		return m, fmt.Errorf("the delay of %s is in the hardware: ping it while the engine runs", t.Name)
 	}
 	var report lastReport
-	response, err := impulseResponse(t, nodes.Setup{Rate: m.Rate, MaxBlock: measureBlock, Values: values, Remote: &report, Leader: &report, Offline: true})
+	response, err := impulseResponse(t, nodes.Setup{Rate: m.Rate, MaxBlock: measureBlock, Values: values, Remote: &report, Leader: &report, Desk: &report, Offline: true})
 	if err != nil {
 		return m, err
 	}
@@ -64,7 +64,11 @@ func Measure(t *nodes.Type, values nodes.Values, rate nodes.Rate) (control.Measu
 // lastReport is the host's end of the remote-control channel, for one node.
 type lastReport struct{ atomic.Int64 }
 
-func (r *lastReport) Lead(nodes.Tempo) {}
+func (*lastReport) Lead(nodes.Tempo)     {}
+func (*lastReport) Set(int, nodes.Value) {}
+func (*lastReport) Press(int)            {}
+func (*lastReport) Peers() []nodes.Peer  { return nil }
+func (*lastReport) Show(nodes.PeerID)    {}
 
 func (r *lastReport) Send(e nodes.Event) {
 	if frames, isReport := e.Latency(); isReport {
@@ -84,7 +88,11 @@ func impulseResponse(t *nodes.Type, setup nodes.Setup) (levels []float32, err er
 	if t.Check != nil {
 		err = t.Check(setup.Values, setup.Rate)
 	}
-	node := t.New()
+	newNode := t.New
+	if t.Apart {
+		newNode = t.NewApart
+	}
+	node := newNode()
 	if err = errors.Join(err, node.Prepare(setup)); err != nil {
 		return nil, err
 	}
@@ -104,7 +112,9 @@ func impulseResponse(t *nodes.Type, setup nodes.Setup) (levels []float32, err er
 	for end := int(setup.Rate.Frames(measureTime)); len(levels) < end; dsp.Clear(b.Audio) {
 		b.HostTime = latencycomp.HostTime(setup.Rate.Duration(nodes.Frames(len(levels))))
 		b.Frame = nodes.Frames(len(levels))
-		node.Process(&b)
+		if node.Process(&b); b.Missed {
+			return nil, fmt.Errorf("%s crashed or hung", t.Name)
+		}
 		for i := range measureBlock {
 			if levels = append(levels, dsp.Level(b.Audio, i)); levels[len(levels)-1] > 1e-4 {
 				end = min(end, len(levels)+int(setup.Rate))

@@ -191,7 +191,7 @@ func TestMappings(t *testing.T) {
 		for _, step := range steps {
 			message, want, _ := strings.Cut(step, "=")
 			r.do("midi " + message).run(128)
-			d, _ := r.doc.Session().Dial(session.Target{Subject: cmd.Subject, Key: cmd.Arg(0)}, r.catalog)
+			d, _ := r.doc.Session().Dial(session.Target{Subject: cmd.Subject, Key: cmd.Arg(0)})
 			if fmt.Sprint(d.Value) != want {
 				t.Errorf("%s after %s: %g, want %s", target, message, d.Value, want)
 			}
@@ -217,7 +217,7 @@ func TestMappings(t *testing.T) {
 	check("A/2/resonance", "B01436=46")
 
 	r.do("map tap cc 1 81", "map play program 1 5", "save")
-	doc, err := session.Open(r.doc.Path(), r.catalog)
+	doc, err := session.Open(r.doc.Path(), r.library)
 	OK(t, err)
 	r.doc = doc
 	OK(t, r.mixer.Load(doc.Session(), true))

@@ -41,7 +41,8 @@ func newOffline(c core, config mixer.Config) (*offline, error) {
 	d.Backend, d.Rate, d.Block = cmp.Or(d.Backend, "offline"), cmp.Or(d.Rate, offlineRate), cmp.Or(d.Block, offlineBlock)
 	o := &offline{core: c, out: dsp.NewPorts(2, d.Block)}
 	config.MaxBlock, config.Offline = d.Block, true
-	err := mixer.Check(c.doc.Session(), c.catalog, d.Rate)
+	awaitTypes(c.doc, c.library)
+	err := mixer.Check(c.doc.Session(), d.Rate)
 	if err == nil {
 		err = o.build(config, nodes.Sync{}, true)
 	}
@@ -79,8 +80,8 @@ func Devices() []control.Offer { return driver.List() }
 
 // Latency returns every path through a session. With a back end it opens that
 // device, to add its share; calibrations are looked up in the user's settings.
-func Latency(doc *session.Document, catalog nodes.Catalog, audio control.Audio) (control.Latency, error) {
-	c := core{catalog: catalog, doc: doc, device: control.Device{Rate: audio.Rate, Block: audio.Block}}
+func Latency(doc *session.Document, library nodes.Library, audio control.Audio) (control.Latency, error) {
+	c := core{library: library, doc: doc, device: control.Device{Rate: audio.Rate, Block: audio.Block}}
 	if audio.Backend != "" {
 		b, err := openBench(audio)
 		if err != nil {

@@ -70,12 +70,11 @@ func (c *core) pressNow(cmd session.Command) error {
 // press acts on a button that was pressed at a frame.
 func (c *core) press(t session.Target, at nodes.Frames) error {
 	s := c.doc.Session()
-	if d, err := s.Dial(t, c.catalog); err != nil || !d.Button {
+	if d, err := s.Dial(t); err != nil || !d.Button {
 		return cmp.Or(err, fmt.Errorf("%s is not a button: use set", s.Name(t)))
 	}
 	if n := s.Node(t.Subject); n != nil {
-		kind, _ := c.catalog.Lookup(n.Type)
-		action, _ := kind.Action(t.Key)
+		action, _ := n.Kind.Action(t.Key)
 		c.mixer.Act(n.ID, action, at)
 		return nil
 	}

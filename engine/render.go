@@ -47,12 +47,12 @@ type Rendering struct {
 
 // Render plays a session from beat 0 into a WAV file, with the graph's latency
 // trimmed off the front. After an error, files of the same names are untouched.
-func Render(ctx context.Context, doc *session.Document, catalog nodes.Catalog, r Rendering) (err error) {
+func Render(ctx context.Context, doc *session.Document, library nodes.Library, r Rendering) (err error) {
 	if !(r.Seconds > 0 && r.Seconds <= longestRender) {
 		return fmt.Errorf("seconds: %g is out of range (above 0, and up to %d)", r.Seconds, longestRender)
 	}
 	device := control.Device{Rate: r.Rate, Block: r.Block, Budget: control.Budget{Input: r.Device.Input, Output: r.Device.Output}}
-	o, err := newOffline(core{catalog: catalog, doc: doc, device: device, uncompensated: r.Uncompensated, tell: r.Notify},
+	o, err := newOffline(core{library: library, doc: doc, device: device, uncompensated: r.Uncompensated, tell: r.Notify},
 		mixer.Config{IgnoreLive: true})
 	if err != nil {
 		return err
@@ -149,6 +149,7 @@ func (r *render) runCues() error {
 		var printed result
 		cmd, err := r.parse(r.cues[0].words, "")
 		if r.ended = cmd.Verb == "quit"; err == nil && !r.ended {
+			awaitType(cmd, r.library)
 			printed, err = verbs[cmd.Verb].run(&r.core, cmd)
 		}
 		if err == nil && printed != nil && r.Results != nil {

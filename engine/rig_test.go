@@ -73,7 +73,7 @@ func ticker() *nodes.Type {
 // testCatalog adds four sources: "impulse" at position 0 of the transport,
 // "tick", and the free-running "dc" and "sine".
 func testCatalog(extra ...*nodes.Type) nodes.Catalog {
-	return slices.Concat(builtin.Catalog(), extra, nodes.Catalog{
+	return isolatable(slices.Concat(builtin.Catalog(), extra, nodes.Catalog{
 		source("impulse", func(_ *scripted, b *nodes.Block, i int) float32 {
 			if b.Sync.Playing && b.Sync.Position+nodes.Frames(i) == 0 {
 				return 0.25
@@ -85,7 +85,7 @@ func testCatalog(extra ...*nodes.Type) nodes.Catalog {
 		source("sine", func(n *scripted, _ *nodes.Block, i int) float32 {
 			return float32(0.25 * math.Sin(2*math.Pi*47*float64(n.frame+i)/rate))
 		}),
-	})
+	}))
 }
 
 // sessionText expands the shorthand of the tests: 'quotes', <type> for a node
@@ -117,6 +117,8 @@ type rigOptions struct {
 	device   nodes.DeviceLatency
 	loopback bool
 	types    []*nodes.Type
+	// live has nodes behave as under a real clock, and wait for nothing.
+	live bool
 }
 
 func newRig(t testing.TB, channels string, o rigOptions) *rig {
@@ -124,8 +126,13 @@ func newRig(t testing.TB, channels string, o rigOptions) *rig {
 	r, catalog := &rig{t: t, dir: t.TempDir()}, testCatalog(o.types...)
 	device := control.Device{Block: o.block, Budget: control.Budget{Input: o.device.Input, Output: o.device.Output}}
 	var err error
-	r.offline, err = newOffline(core{catalog: catalog, doc: open(t, r.dir, channels, catalog), device: device}, mixer.Config{})
+	r.offline, err = newOffline(core{library: catalog, doc: open(t, r.dir, channels, catalog), device: device}, mixer.Config{})
 	OK(t, err)
+	if o.live {
+		r.mixer.Close()
+		OK(t, r.build(mixer.Config{MaxBlock: r.device.Block}, nodes.Sync{}, true))
+	}
+	t.Cleanup(func() { r.mixer.Close() })
 	r.feed, err = newFeed(Rendering{Device: o.device, Loopback: o.loopback}, r.device)
 	OK(t, err)
 	r.block = func() int { return r.device.Block }

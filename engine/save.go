@@ -27,7 +27,7 @@ func storeStates(dir string, states map[session.ID]mixer.State) (files map[sessi
 // write puts the states first, in new files beside the session, so that a crash
 // leaves the old session with its old states.
 func (c *core) write(path string, put func(string, map[session.ID]string) error) error {
-	files, err := storeStates(strings.TrimSuffix(path, filepath.Ext(path))+" data", c.mixer.States())
+	files, err := storeStates(strings.TrimSuffix(path, filepath.Ext(path))+" data", c.mixer.States(true))
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"net"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -34,7 +35,9 @@ const (
 
 // Options describes a live engine.
 type Options struct {
-	Catalog nodes.Catalog
+	Library nodes.Library
+	// Host is the name and the icon that nodes are told.
+	Host nodes.Host
 	// Session is the file to open. Without one, the engine opens Demo, which is
 	// the text of a session; with Resume, the one that was open last.
 	Session string
@@ -43,7 +46,17 @@ type Options struct {
 	// Audio overrides the user's settings for this run, where it is not zero.
 	Audio  control.Audio
 	Socket string
-	Notify func(control.Notice)
+	// Private is an engine inside another program. It has no socket, and keeps no
+	// copy of unsaved work.
+	Private bool
+	Notify  func(control.Notice)
+
+	// The rest may be nil. Welcome takes over the connection of a node app,
+	// Rescan starts a new search for plugins, and OpenWindow starts a window for
+	// an engine that has none. The last two must return at once.
+	Welcome    func(net.Conn)
+	Rescan     func()
+	OpenWindow func()
 }
 
 // player is the live engine. Its control thread is whichever goroutine holds mu.
@@ -83,7 +96,12 @@ var errQuit = errors.New("the user has quit")
 // unsaved work is kept, and offered by the next engine.
 func Serve(ctx context.Context, o Options) (err error) {
 	p := &player{options: o, dirs: userdirs.Find()}
-	p.catalog, p.tell, p.untitled = o.Catalog, o.Notify, p.dirs.Music
+	p.library, p.host, p.tell, p.untitled = o.Library, o.Host, o.Notify, p.dirs.Music
+	p.wantWindow = func() {
+		if o.OpenWindow != nil && !p.server.Watched() {
+			o.OpenWindow()
+		}
+	}
 	if p.settings, err = settings.Load(p.dirs.Config); err != nil {
 		p.notify(true, "%v", err)
 	}
@@ -94,21 +112,25 @@ func Serve(ctx context.Context, o Options) (err error) {
 	if p.doc, err = p.firstDocument(); err != nil {
 		return err
 	}
-	if p.server, err = control.Listen(o.Socket); err != nil {
-		return err
+	if p.server = control.Unlisted(); !o.Private {
+		if p.server, err = control.Listen(o.Socket); err != nil {
+			return err
+		}
 	}
 	p.bay, p.stash = patchbay.New(), mixer.Stash{}
 	p.hub, p.native = patchbay.NewHub(p.bay, hostclock.Now), nativeMIDI(p.bay)
 	if err := p.startDevice(); err != nil {
 		return errors.Join(err, p.server.Close())
 	}
-	p.findOrphan()
 	p.listRecent()
 	p.scanPorts()
 
 	ctx, p.end = context.WithCancelCause(ctx)
 	var workers sync.WaitGroup
-	go p.server.Serve(p.handle)
+	if p.server.Welcome = o.Welcome; !o.Private {
+		p.findOrphan()
+		go p.server.Serve(p.handle)
+	}
 	ticks := 0
 	workers.Go(func() { every(ctx, tickEvery, func() { ticks++; p.tick(ticks%ticksPerPulse == 0) }) })
 	workers.Go(func() { every(ctx, drainEvery, p.drain) })
@@ -190,7 +212,12 @@ func (p *player) handle(request control.Request) (out result, err error) {
 		if err == nil {
 			v, err = lookUp(cmd.Verb)
 		}
-		if v.run != nil {
+	})
+	awaitType(cmd, p.library)
+	p.locked(func() {
+		if v.run != nil && p.line == nil {
+			err = errEnding
+		} else if v.run != nil {
 			out, err = v.run(&p.core, cmd)
 		}
 		if cmd.Verb == "save" {
@@ -248,6 +275,7 @@ func (p *player) state() *control.State {
 	s := &control.State{
 		Session: p.doc.Session(), Path: p.doc.Path(), Unsaved: p.doc.Unsaved(), Nodes: p.mixer.Nodes(),
 		Latency: p.mixer.Total(), Compensated: !p.uncompensated, Audio: p.audio, Device: p.device,
+		Library: p.libraryRevision, Favourites: p.settings.Favourites, Focus: p.focus,
 		Recent: p.settings.Recent, Notices: p.notices,
 		Ports: p.ports, Learning: p.learning, Scene: p.scene, NextScene: p.nextScene,
 	}

@@ -30,7 +30,7 @@ type stage struct {
 func newStage(t *testing.T, channels string, audio control.Audio) *stage {
 	t.Helper()
 	s := &stage{t: t, dir: t.TempDir()}
-	o := Options{Catalog: testCatalog(), Demo: assets.Demo(), Audio: audio, Notify: func(n control.Notice) { t.Log(n.Text) }}
+	o := Options{Library: testCatalog(), Demo: assets.Demo(), Audio: audio, Notify: func(n control.Notice) { t.Log(n.Text) }}
 	if channels != "" {
 		o.Session = File(t, s.dir, "test.json", sessionText(channels))
 	}
@@ -119,8 +119,8 @@ func TestWithNoDeviceItRunsOnASilentClockAndSaysSo(t *testing.T) {
 	if status := s.status(); status.Backend != "null" || !status.Device.StandIn || !s.warned("silent clock") || status.Latency != 384 {
 		t.Errorf("%+v", status)
 	}
-	Refused(t, Serve(t.Context(), Options{Catalog: testCatalog(), Demo: assets.Demo(), Audio: null}), "already running")
-	Refused(t, Serve(t.Context(), Options{Catalog: testCatalog(), Demo: assets.Demo(), Audio: control.Audio{Backend: "jack"}, Socket: home + "/s"}), "jack:")
+	Refused(t, Serve(t.Context(), Options{Library: testCatalog(), Demo: assets.Demo(), Audio: null}), "already running")
+	Refused(t, Serve(t.Context(), Options{Library: testCatalog(), Demo: assets.Demo(), Audio: control.Audio{Backend: "jack"}, Socket: home + "/s"}), "jack:")
 	Refused(t, s.try("calibrate"), "no loopback")
 	if info, err := os.Stat(filepath.Join(home, "run", "tutti", "engine.sock")); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("the socket: %v, %v", info, err)

@@ -74,7 +74,7 @@ func (r *render) reads(path string) bool {
 	sources := []string{r.doc.Path(), r.Input, r.Script}
 	for _, c := range r.doc.Session().Channels {
 		for _, n := range c.Nodes {
-			if t, _ := r.catalog.Lookup(n.Type); t.Find(nodes.File) >= 0 {
+			if t := n.Kind; t.Find(nodes.File) >= 0 {
 				sources = append(sources, n.Values[t.Find(nodes.File)].Text)
 			}
 		}

@@ -25,6 +25,11 @@ type Clock struct {
 	age    float64 // seconds since the last gap
 }
 
+// ClockAt returns a reading in which a frame is the earliest, and has that time.
+func ClockAt(rate Rate, earliest Frames, at HostTime) Clock {
+	return Clock{rate: rate, end: earliest, base: at}
+}
+
 // Begin notes that the n frames from start are about to be rendered, the first
 // of them for the given time. Audio thread.
 func (c *Clock) Begin(rate Rate, start Frames, n int, at HostTime) {

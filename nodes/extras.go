@@ -60,10 +60,17 @@ type Viewer interface {
 
 // View is a picture of what a node holds.
 type View struct {
-	Caption string
-	Peaks   []float32
+	Caption string    `json:"caption,omitempty"`
+	Peaks   []float32 `json:"peaks,omitempty"`
 	// Active lists the actions that are going on, and Waiting those that will.
-	Active, Waiting []int
+	Active  []int `json:"active,omitempty"`
+	Waiting []int `json:"waiting,omitempty"`
+}
+
+// Presenter is a node with a window of its own.
+type Presenter interface {
+	// Present opens the window, or brings it to the front. Control thread.
+	Present() error
 }
 
 // Leader takes the request that no event can carry.

@@ -5,6 +5,7 @@ import "math"
 const (
 	catchUpFrames = 5120 // a small error is worked off over this many frames
 	relocateAfter = 0.01 // seconds of error that are too many to work off
+	nudgeWithin   = 1e-3 // seconds that a host may step back, to keep with a band
 	exactWithin   = 1e-4 // frames of error that are only rounding
 )
 
@@ -13,7 +14,8 @@ const (
 // It starts in the very block in which the transport does, and waits through
 // negative beats. From then on it aims at the place due at the first frame of
 // the next block. A small error changes its speed: 51 frames behind, it runs 1%
-// fast for 5,120 frames. A jump back, or one of over 10 ms, relocates it.
+// fast for 5,120 frames. A jump of over 10 ms relocates it, and so does one to
+// more than 1 ms before the start of the last block.
 type Follower struct {
 	running bool
 	lastDue float64
@@ -54,7 +56,7 @@ func (f *Follower) follow(s Sync, n int, due, step float64) Motion {
 	m := Motion{Running: true, From: f.at, Step: step}
 	behind := (due - f.at) / step
 	switch {
-	case !f.running || wait > 0 || due < f.lastDue || math.Abs(behind) > relocateAfter*float64(s.Rate):
+	case !f.running || wait > 0 || (f.lastDue-due)/step > nudgeWithin*float64(s.Rate) || math.Abs(behind) > relocateAfter*float64(s.Rate):
 		m.Relocated, m.Start, m.From = true, int(wait), max(0, due+wait*step)
 		f.slope = 0
 	case math.Abs(behind) < exactWithin:

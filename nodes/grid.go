@@ -21,7 +21,8 @@ type Grid struct {
 // spacing. Audio thread.
 func (g *Grid) Begin(s Sync, n int, spacing Beats, swing float64) {
 	expected := g.sync.After(Frames(g.frames)).Beat
-	carriesOn := g.sync.Playing && spacing == g.spacing && s.Beat >= g.sync.Beat &&
+	carriesOn := g.sync.Playing && spacing == g.spacing &&
+		float64(g.sync.Beat-s.Beat)*s.FramesPerBeat() <= nudgeWithin*float64(s.Rate) &&
 		math.Abs(float64(s.Beat-expected))*s.FramesPerBeat() <= relocateAfter*float64(s.Rate)
 	g.sync, g.frames, g.spacing, g.swing = s, n, spacing, swing
 	if s.Playing && !carriesOn {

@@ -28,6 +28,8 @@ type Setup struct {
 	Values   Values
 	Remote   Remote
 	Leader   Leader
+	Host     Host
+	Desk     Desk
 	// State is what a [Keeper] has saved, or nil.
 	State []byte
 	// Device is the latency to begin with; each block has the current one.
@@ -73,6 +75,12 @@ type Block struct {
 	// Lag is how far the audio trails Sync if somebody played it in, following
 	// what they heard: the round trip. For the host's own sources it is 0.
 	Lag Frames
+
+	// Due is when the host needs the block back. A node that hands its work to
+	// another process waits until then, and if it must, leaves Audio as it was
+	// and sets Missed. The host then plays the dry signal, at the node's latency.
+	Due    latencycomp.HostTime
+	Missed bool
 }
 
 // DeviceLatency is how late the device is, converters included.

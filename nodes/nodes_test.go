@@ -53,7 +53,7 @@ func TestFollowerWorksOffASmallErrorWithNothingLost(t *testing.T) {
 }
 
 func TestFollowerRelocatesOnAJump(t *testing.T) {
-	for position, want := range map[Frames]bool{999: true, 1128 + 481: true, 1128 + 479: false, 1100: false} {
+	for position, want := range map[Frames]bool{951: true, 999: false, 1128 + 481: true, 1128 + 479: false, 1100: false} {
 		var f Follower
 		f.Frames(playing(120, 1000), 128)
 		if m := f.Frames(playing(120, position), 128); m.Relocated != want {

@@ -46,22 +46,27 @@ const (
 
 // Param describes one parameter.
 type Param struct {
-	Key      string // as in a session: "lookahead_ms"
-	Label    string // as in the window: "Look-ahead"
-	Kind     Kind
-	Unit     string // "dB", "Hz", "ms", "%"
-	Min, Max float64
-	Default  Value
-	Taper    Taper
-	Choices  []string
+	Key     string   `json:"key,omitempty"`   // as in a session: "lookahead_ms"
+	Label   string   `json:"label,omitempty"` // as in the window: "Look-ahead"
+	Kind    Kind     `json:"kind,omitempty"`
+	Unit    string   `json:"unit,omitempty"` // "dB", "Hz", "ms", "%"
+	Min     float64  `json:"min,omitempty"`
+	Max     float64  `json:"max,omitempty"`
+	Default Value    `json:"default,omitzero"`
+	Taper   Taper    `json:"taper,omitempty"`
+	Choices []string `json:"choices,omitempty"`
 	// MinLabel, if set, names a special meaning of Min, such as "off".
-	MinLabel string
+	MinLabel string `json:"min_label,omitempty"`
+	// Alias is another key that is understood, but never written.
+	Alias string `json:"alias,omitempty"`
+	// Levels, if set, holds a number for each choice, which is understood too.
+	Levels []float64 `json:"levels,omitempty"`
 }
 
 // Value is the setting of one parameter.
 type Value struct {
-	Number float64 `json:",omitempty"`
-	Text   string  `json:",omitempty"`
+	Number float64 `json:"number,omitempty"`
+	Text   string  `json:"text,omitempty"`
 }
 
 // Values holds a value for each of a type's parameters, in their order. The
@@ -87,6 +92,9 @@ func (p Param) Parse(text string) (Value, error) {
 		return parseSwitch(text)
 	case Choice:
 		i := slices.IndexFunc(p.Choices, func(c string) bool { return strings.EqualFold(c, text) })
+		if x, err := strconv.ParseFloat(text, 64); i < 0 && err == nil {
+			i = slices.Index(p.Levels, x)
+		}
 		if i < 0 {
 			return Value{}, suggest.Unknown("choice", text, p.Choices)
 		}
@@ -108,9 +116,9 @@ func (p Param) Parse(text string) (Value, error) {
 
 func parseSwitch(text string) (Value, error) {
 	switch strings.ToLower(text) {
-	case "true", "on", "yes", "1":
+	case "true", "on", "yes", "1", "1.0":
 		return Value{Number: 1}, nil
-	case "false", "off", "no", "0":
+	case "false", "off", "no", "0", "0.0":
 		return Value{}, nil
 	}
 	return Value{}, fmt.Errorf("%q is neither true nor false", suggest.Clip(text))
@@ -119,7 +127,7 @@ func parseSwitch(text string) (Value, error) {
 func (p Param) parseNumber(text string) (Value, error) {
 	digits := strings.ToLower(strings.TrimSpace(text))
 	digits = strings.TrimSpace(strings.TrimSuffix(digits, strings.ToLower(p.Unit)))
-	if p.MinLabel != "" && digits == p.MinLabel {
+	if p.MinLabel != "" && strings.EqualFold(digits, p.MinLabel) {
 		return Value{Number: p.Min}, nil
 	}
 	digits, thousands := strings.CutSuffix(digits, "k")
@@ -138,6 +146,15 @@ func (p Param) parseNumber(text string) (Value, error) {
 		return Value{}, fmt.Errorf("%s is not a whole number", text)
 	}
 	return Value{Number: x}, nil
+}
+
+// Holds reports whether a value is one that the parameter can have.
+func (p Param) Holds(v Value) bool {
+	if p.Kind > Choice {
+		_, err := p.Parse(v.Text)
+		return err == nil
+	}
+	return v.Number >= p.Min && v.Number <= p.Max && (p.Kind == Number || v.Number == math.Trunc(v.Number))
 }
 
 // Format writes a value so that Parse reads it back exactly.

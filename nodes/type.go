@@ -1,6 +1,7 @@
 package nodes
 
 import (
+	"cmp"
 	"slices"
 
 	"tutti/internal/suggest"
@@ -8,30 +9,42 @@ import (
 
 // Type describes a kind of node.
 type Type struct {
-	Name     string // as in a session: "limiter"
-	Title    string // as in the window: "Limiter"
-	Category string
-	Summary  string // one line, for the node list
+	Name     string `json:"name,omitempty"`  // as in a session: "limiter"
+	Title    string `json:"title,omitempty"` // as in the window: "Limiter"
+	Category string `json:"category,omitempty"`
+	Summary  string `json:"summary,omitempty"` // one line, for the node list
+	// Format is "" for a built-in node, or else "LV2", "CLAP", "VST3" or "App".
+	// The host fills it in.
+	Format string `json:"format,omitempty"`
 
-	Params  []Param
-	Presets []Preset
+	Params  []Param  `json:"params,omitempty"`
+	Presets []Preset `json:"presets,omitempty"`
 	// Source marks a node that adds a sound of its own to the chain.
-	Source bool
+	Source bool `json:"source,omitempty"`
+	// Repeats marks a source whose sound is what it has heard, as a looper's is.
+	Repeats bool `json:"repeats,omitempty"`
 	// Hears marks a node that gets MIDI, and Speaks one that emits it.
-	Hears, Speaks bool
+	Hears  bool `json:"hears,omitempty"`
+	Speaks bool `json:"speaks,omitempty"`
 	// Tail marks an effect that rings on when it is bypassed: the host then
 	// silences its input, and not its output.
-	Tail bool
+	Tail bool `json:"tail,omitempty"`
 	// Actions are an [Actor]'s buttons. Only their keys and labels count.
-	Actions []Param
+	Actions []Param `json:"actions,omitempty"`
 	// StateSuffix ends the name of a [Keeper]'s file: ".wav".
-	StateSuffix string
+	StateSuffix string `json:"state_suffix,omitempty"`
 
-	Side    Side
-	Display Display
+	Side    Side    `json:"side,omitempty"`
+	Display Display `json:"display,omitempty"`
+	// Window marks a [Presenter].
+	Window bool `json:"window,omitempty"`
 
 	// New returns an unprepared node. Control thread.
 	New func() Node `json:"-"`
+	// NewApart, if set, returns a node that runs in a process of its own, and
+	// Apart makes that the default. The host fills them in.
+	NewApart func() Node `json:"-"`
+	Apart    bool        `json:"apart,omitempty"`
 	// Check, if set, refuses values that are in range but wrong at this rate.
 	Check func(Values, Rate) error `json:"-"`
 }
@@ -77,12 +90,20 @@ const (
 // Preset is a named set of values, each written as [Param.Parse] reads it.
 // Parameters that it leaves out return to their defaults.
 type Preset struct {
-	Name   string
-	Values map[string]string
+	Name   string            `json:"name,omitempty"`
+	Values map[string]string `json:"values,omitempty"`
 }
 
-// Param returns the index of the parameter with the given key.
+// Param returns the index of the parameter with the given key or, failing that,
+// the given alias.
 func (t *Type) Param(key string) (int, error) {
+	i := slices.IndexFunc(t.Params, func(p Param) bool { return p.Key == key })
+	if i < 0 && key != "" {
+		i = slices.IndexFunc(t.Params, func(p Param) bool { return p.Alias == key })
+	}
+	if i >= 0 {
+		return i, nil
+	}
 	return index(t.Params, t.Name+" parameter", key)
 }
 
@@ -95,7 +116,7 @@ func index(params []Param, what, key string) (int, error) {
 	}
 	keys := make([]string, len(params))
 	for i, p := range params {
-		keys[i] = p.Key
+		keys[i] = cmp.Or(p.Alias, p.Key)
 	}
 	return 0, suggest.Unknown(what, key, keys)
 }
@@ -112,19 +133,4 @@ func (t *Type) Defaults() Values {
 		values[i] = p.Default
 	}
 	return values
-}
-
-// Catalog is the types that a host can make.
-type Catalog []*Type
-
-// Lookup returns the type with the given name.
-func (c Catalog) Lookup(name string) (*Type, error) {
-	if i := slices.IndexFunc(c, func(t *Type) bool { return t.Name == name }); i >= 0 {
-		return c[i], nil
-	}
-	names := make([]string, len(c))
-	for i, t := range c {
-		names[i] = t.Name
-	}
-	return nil, suggest.Unknown("type", name, names)
 }

@@ -15,12 +15,30 @@ import (
 	"tutti/nodes"
 )
 
+// Source is what a transport follows.
+type Source string
+
+// With NoSource, the panel has no button for it.
+const (
+	NoSource  Source = ""
+	Internal  Source = "internal"
+	Link      Source = "link"
+	MIDIClock Source = "midi"
+)
+
 // State is what a panel shows.
 type State struct {
 	// Sync should hold the beat and position that are audible.
 	Sync nodes.Sync
 	// DrivenBy names the node that drove the transport last, if one did.
 	DrivenBy string
+	// Host, if set, is shown by its icon.
+	Host *nodes.Host
+	// Source is what leads the transport. With Link, there are Peers others.
+	Source Source
+	Peers  int
+	// Phase is how far the source is through its bar, from 0 to 1.
+	Phase float64
 }
 
 // Panel is the widget. Its methods are for Fyne's main thread.
@@ -30,8 +48,14 @@ type Panel struct {
 	OnEvent func(nodes.Event)
 	// Menu, if set, gives the items of a right click on an event's button.
 	Menu func(nodes.Event) []*fyne.MenuItem
+	// OnHost receives a press on the host's icon.
+	OnHost func()
+	// OnSource receives a press on the source's button, which a menu may drop from.
+	OnSource func(button fyne.CanvasObject)
 
 	content              *fyne.Container
+	host                 *hostIcon
+	source               *sourceButton
 	rewind, play, record *widgets.Button
 	beat, clock, note    *widgets.Label
 }
@@ -46,8 +70,14 @@ func New() *Panel {
 	p.play = p.button(theme.MediaPlayIcon(), "Play or pause (Space)", nodes.TogglePlay, widgets.Green)
 	p.record = p.button(theme.MediaRecordIcon(), "Record Master and the armed channels (R)", nodes.ToggleRecord, widgets.Red)
 	display := widgets.Box(widgets.Well, 4)
+	p.host, p.source = newHostIcon(p), newSourceButton(p)
 	p.content = widgets.Group(fyne.NewSize(370, 40), func(size fyne.Size) {
 		row := widgets.Row{Height: size.Height, Gap: 4}
+		if p.source.Visible() {
+			size.Width -= sourceWidth + row.Gap
+			widgets.Place(p.source, size.Width+row.Gap, 0, sourceWidth, size.Height)
+		}
+		row.Next(p.host, 40)
 		row.Next(p.rewind, 40)
 		row.Next(p.play, 52)
 		row.Next(p.record, 40)
@@ -55,7 +85,7 @@ func New() *Panel {
 		row.Next(p.beat, 76)
 		widgets.Place(p.clock, row.X+10, 2, size.Width-row.X-14, size.Height/2)
 		widgets.Place(p.note, row.X+10, size.Height/2, size.Width-row.X-14, size.Height/2-3)
-	}, p.rewind, p.play, p.record, display, p.beat, p.clock, p.note)
+	}, p.host, p.source, p.rewind, p.play, p.record, display, p.beat, p.clock, p.note)
 	p.ExtendBaseWidget(p)
 	return p
 }
@@ -93,9 +123,13 @@ func (p *Panel) Key(key fyne.KeyName) bool {
 
 // SetState shows a state.
 func (p *Panel) SetState(state State) {
-	s := state.Sync
-	if s.Rate <= 0 || s.Metre.Count <= 0 || s.Metre.Unit <= 0 {
-		return
+	if state.Sync.Rate <= 0 || state.Sync.Metre.Count <= 0 || state.Sync.Metre.Unit <= 0 {
+		state.Sync = nodes.Sync{Rate: 1, Metre: nodes.Metre{Count: 4, Unit: 4}}
+	}
+	s, before := state.Sync, [2]bool{p.host.Visible(), p.source.Visible()}
+	p.host.show(state.Host)
+	if p.source.show(state); before != [2]bool{p.host.Visible(), p.source.Visible()} {
+		p.content.Layout.Layout(nil, p.content.Size())
 	}
 	icon, note, color := theme.MediaPlayIcon(), "stopped", widgets.Text
 	if s.Playing {

@@ -36,7 +36,7 @@ func TestItShowsBarsAndTime(t *testing.T) {
 		beat     nodes.Beats
 		by, want string
 	}{{0, "", "1.1 0:00.0 playing"}, {4.5, "Remote", "2.4 0:02.2 by Remote"}, {-3, "", "-1.1 -0:01.5 counting in"}, {7500, "", "2501.1 1:02:30.0 playing"}} {
-		p.SetState(State{nodes.Sync{Rate: 48000, Metre: nodes.Metre{Count: 6, Unit: 8}, Playing: true, Beat: c.beat, Position: nodes.Frames(c.beat * 24000)}, c.by})
+		p.SetState(State{Sync: nodes.Sync{Rate: 48000, Metre: nodes.Metre{Count: 6, Unit: 8}, Playing: true, Beat: c.beat, Position: nodes.Frames(c.beat * 24000)}, DrivenBy: c.by})
 		if got := p.beat.Text() + " " + p.clock.Text() + " " + p.note.Text(); got != c.want {
 			t.Errorf("%q, want %q", got, c.want)
 		}

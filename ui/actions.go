@@ -54,8 +54,8 @@ func (w *window) toggle(text, hint string, lit widgets.Color, subject session.ID
 
 // typeOf returns a node's type. One that is unknown has only a name.
 func (w *window) typeOf(n *session.Node) *nodes.Type {
-	if t, err := w.catalog.Lookup(n.Type); err == nil {
-		return t
+	if n.Kind != nil {
+		return n.Kind
 	}
 	return &nodes.Type{Name: n.Type, Title: n.Type}
 }

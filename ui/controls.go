@@ -86,7 +86,6 @@ func (w *window) control(node session.ID, p nodes.Param, color widgets.Color) (f
 		return knob, func(v nodes.Value) { knob.SetValue(v.Number) }
 	case nodes.Switch:
 		b = w.toggle("", p.Label, color, node, p.Key)
-		text = func() string { return map[bool]string{false: "Off", true: "On"}[now.Number != 0] }
 	case nodes.Choice:
 		b = widgets.NewButton("", nil, p.Label+": click to choose", func() {
 			var items []*fyne.MenuItem
@@ -107,14 +106,11 @@ func (w *window) control(node session.ID, p nodes.Param, color widgets.Color) (f
 			return w.portMenu(b, "", count, now.Text, node, p.Key)
 		})
 	}
-	name := widgets.NewLabel(p.Label, 11, widgets.Dim).Centred()
-	cell := widgets.Group(fyne.Size{}, func(size fyne.Size) {
-		widgets.Place(name, 0, 0, size.Width, 17)
-		widgets.Place(b, 5, size.Height/2-13, size.Width-10, 28)
-	}, name, b)
-	return cell, func(v nodes.Value) {
-		now = v
-		b.SetText(text())
-		b.SetOn(p.Kind == nodes.Switch && v.Number != 0)
+	return widgets.Captioned(p.Label, b), func(v nodes.Value) {
+		if now = v; p.Kind == nodes.Switch {
+			widgets.ShowSwitch(b, v.Number != 0)
+		} else {
+			b.SetText(text())
+		}
 	}
 }

@@ -38,7 +38,7 @@ func (d *dock) show() {
 		return
 	}
 	color := d.w.colorOf(d.w.state.Session.Channel(n.ID).ID)
-	if d.panel == nil || d.panel.node.ID != n.ID || d.panel.color != color {
+	if d.panel == nil || d.panel.node.ID != n.ID || d.panel.node.Kind != n.Kind || d.panel.color != color {
 		d.panel = newNodePanel(d.w, n, color)
 	}
 	d.panel.show(n)
@@ -69,7 +69,7 @@ type nodePanel struct {
 	band                       *canvas.Rectangle
 	title, note                *widgets.Label
 	bypass, presets, sidechain *widgets.Button
-	latency, measure           *widgets.Button
+	latency, measure, window   *widgets.Button
 	reload, remove             *widgets.Button
 	display                    display
 	controls                   *controls
@@ -86,10 +86,12 @@ func newNodePanel(w *window, n *session.Node, color widgets.Color) *nodePanel {
 	p.presets = widgets.NewMenuButton("Presets", "Starting points", p.presetMenu)
 	p.sidechain = widgets.NewMenuButton("", "The channel that this node listens to, before its fader", p.sidechainMenu)
 	p.latency, p.measure = w.overrideButton(n.ID), w.measureButton(n.ID, p.kind)
+	p.window = widgets.NewButton("Open its window", nil, "Show the node's own window. A double click on its slot does too.", w.action("show", n.ID))
+	widgets.Reveal(p.window, p.kind.Window)
 	widgets.Reveal(p.presets, len(p.kind.Presets) > 0)
 	widgets.Reveal(p.sidechain, p.kind.Side == nodes.Sidechain)
 	p.controls = newControls(w, n.ID, p.kind, color)
-	parts := []fyne.CanvasObject{p.band, p.title, p.note, p.bypass, p.presets, p.sidechain, p.latency, p.measure, p.reload, p.remove, p.controls}
+	parts := []fyne.CanvasObject{p.band, p.title, p.note, p.bypass, p.window, p.presets, p.sidechain, p.latency, p.measure, p.reload, p.remove, p.controls}
 	if p.display = newDisplay(w, n.ID, p.kind, color); p.display != nil {
 		parts = append(parts, p.display)
 	}
@@ -127,7 +129,7 @@ func (p *nodePanel) arrange(size fyne.Size) {
 		right.Back(b, b.Width())
 	}
 	left.Next(p.title, min(p.title.Width()+10, 260))
-	for _, b := range []*widgets.Button{p.bypass, p.presets, p.sidechain} {
+	for _, b := range []*widgets.Button{p.bypass, p.window, p.presets, p.sidechain} {
 		left.Next(b, min(b.Width(), 190))
 	}
 	left.X += margin

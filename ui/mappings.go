@@ -36,7 +36,7 @@ func (w *window) describe(t session.Target) string {
 			return "Scene › " + scene.Name
 		}
 	}
-	d, _ := s.Dial(t, w.catalog)
+	d, _ := s.Dial(t)
 	label := cmp.Or(d.Label, t.Key)
 	if s.Node(t.Subject) != nil {
 		return w.nameOf(t.Subject) + " › " + label
@@ -91,7 +91,7 @@ func (w *window) showMappings() {
 }
 
 func (w *window) editMapping(m session.Mapping) fyne.CanvasObject {
-	d, _ := w.state.Session.Dial(m.Target, w.catalog)
+	d, _ := w.state.Session.Dial(m.Target)
 	typed := func(text, hint, now string, p nodes.Param, key string) (b *widgets.Button) {
 		b = widgets.NewButton(text, nil, hint, func() { w.prompt(b, hint, now, p, m.ID, key) })
 		return b

@@ -1,7 +1,10 @@
 package ui
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -15,93 +18,182 @@ import (
 	"tutti/nodes"
 )
 
-// search returns the types with a word for each that is typed, those whose name begins with
-// the text first.
-func search(catalog nodes.Catalog, text string) nodes.Catalog {
+// search returns the entries with a word for each that is typed, those whose name
+// begins with the text first.
+func search(entries []nodes.Entry, text string) []nodes.Entry {
 	text = strings.ToLower(strings.TrimSpace(text))
-	var first, rest nodes.Catalog
-	for _, t := range catalog {
-		all := strings.ToLower(strings.Join([]string{t.Title, t.Name, t.Category, t.Summary}, " "))
+	var first, rest []nodes.Entry
+	for _, e := range entries {
+		all := strings.ToLower(strings.Join([]string{e.Title, e.Name, e.Category, e.Summary, e.Format}, " "))
 		switch {
-		case strings.HasPrefix(all, text), strings.HasPrefix(t.Name, text):
-			first = append(first, t)
-		case !slices.ContainsFunc(strings.Fields(text), func(word string) bool { return !strings.Contains(all, " "+word) }):
-			rest = append(rest, t)
+		case strings.HasPrefix(all, text), strings.HasPrefix(e.Name, text):
+			first = append(first, e)
+		case !slices.ContainsFunc(strings.Fields(text), func(word string) bool {
+			return !strings.Contains(all, " "+word) && !strings.Contains(strings.ToLower(e.Title), word)
+		}):
+			rest = append(rest, e)
 		}
 	}
 	return append(first, rest...)
 }
 
-// pickNode offers the node list. Typing narrows it, and Enter adds.
+func formatOf(e nodes.Entry) string   { return cmp.Or(e.Format, "Built-in") }
+func categoryOf(e nodes.Entry) string { return cmp.Or(e.Category, "Other") }
+
+// picker is the node list. Typing narrows it, and Enter adds.
+type picker struct {
+	w                       *window
+	found                   []nodes.Entry
+	marked                  int
+	popup                   *widget.PopUp
+	entry                   *widgets.Entry
+	list                    *widget.List
+	format, category, stars *widgets.Button
+	count                   *widgets.Label
+	// The filters; "" lets all through.
+	onlyFormat, onlyCategory string
+}
+
 func (w *window) pickNode(channel session.ID, near fyne.CanvasObject) {
-	found, marked := w.catalog, 0
-	entry := widgets.NewEntry()
-	entry.SetPlaceHolder("Search nodes")
-	list := widget.NewList(func() int { return len(found) }, func() fyne.CanvasObject { return newOffer() }, func(i int, row fyne.CanvasObject) {
-		if o, ok := row.(*offer); ok {
-			o.show(found[i], i == marked)
+	p := &picker{w: w, entry: widgets.NewEntry(), count: widgets.NewLabel("", 11, widgets.Dim).Right()}
+	p.entry.SetPlaceHolder("Search nodes and plugins")
+	p.entry.OnChanged, p.entry.OnSubmitted, p.entry.OnKey = func(string) { p.narrow() }, func(string) { p.list.Select(p.marked) }, p.key
+	p.list = widget.NewList(func() int { return len(p.found) }, func() fyne.CanvasObject { return newOffer(w) }, func(i int, row fyne.CanvasObject) {
+		if o, ok := row.(*offer); ok && i < len(p.found) {
+			o.show(p.found[i], i == p.marked)
 		}
 	})
-	list.HideSeparators = true
-	popup := widget.NewPopUp(container.NewBorder(entry, nil, nil, nil, list), w.Canvas())
-	list.OnSelected = func(i int) {
-		popup.Hide()
+	p.list.HideSeparators = true
+	p.list.OnSelected = func(i int) {
+		p.popup.Hide()
 		w.adding = channel
-		w.do("add", channel, found[i].Name)
+		w.do("add", channel, p.found[i].Name)
 	}
-	mark := func(i int) {
-		marked = max(0, min(i, len(found)-1))
-		list.ScrollTo(marked)
-		list.Refresh()
-	}
-	entry.OnChanged = func(text string) {
-		found = search(w.catalog, text)
-		mark(0)
-	}
-	entry.OnSubmitted = func(string) { list.Select(marked) }
-	entry.OnKey = func(key fyne.KeyName) bool {
-		switch key {
-		case fyne.KeyEscape:
-			popup.Hide()
-		case fyne.KeyDown:
-			mark(marked + 1)
-		case fyne.KeyUp:
-			mark(marked - 1)
-		default:
-			return false
+	p.popup = widget.NewPopUp(container.NewBorder(container.NewVBox(p.entry, p.filters()), nil, nil, nil, p.list), w.Canvas())
+	w.showDialog = func() {
+		if p.popup.Visible() {
+			p.show()
 		}
-		return true
 	}
-	popup.Resize(fyne.NewSize(590, 590))
-	popup.ShowAtPosition(w.app.Driver().AbsolutePositionForObject(near))
-	w.Canvas().Focus(entry)
+	p.show()
+	p.popup.Resize(fyne.NewSize(760, 600))
+	p.popup.ShowAtPosition(w.app.Driver().AbsolutePositionForObject(near))
+	w.Canvas().Focus(p.entry)
+}
+
+func (p *picker) filters() fyne.CanvasObject {
+	p.format, p.category = p.filter(&p.onlyFormat, formatOf), p.filter(&p.onlyCategory, categoryOf)
+	p.stars = widgets.NewButton("Favourites", nil, "Show only the favourites. Click the dot before a name to make it one.", func() {
+		p.stars.SetOn(!p.stars.On())
+		p.narrow()
+	})
+	rescan := widgets.NewButton("Rescan", nil, "Look for new plugins, and try those that failed again", p.w.action("rescan", 0))
+	return widgets.Group(fyne.NewSize(0, 26), func(size fyne.Size) {
+		row := widgets.Row{Height: size.Height, Gap: 4}
+		row.Next(p.format, 116)
+		row.Next(p.category, 150)
+		row.Next(p.stars, 90)
+		widgets.Place(p.count, row.X, 0, size.Width-row.X-80, size.Height)
+		widgets.Place(rescan, size.Width-70, 0, 70, size.Height)
+	}, p.format, p.category, p.stars, p.count, rescan)
+}
+
+func (p *picker) filter(only *string, of func(nodes.Entry) string) *widgets.Button {
+	return widgets.NewMenuButton("", "", func() (items []*fyne.MenuItem) {
+		names := []string{""}
+		for _, e := range p.w.listing.Entries {
+			names = append(names, of(e))
+		}
+		slices.Sort(names)
+		for _, name := range slices.Compact(names) {
+			items = append(items, widgets.Check(cmp.Or(name, "All"), name == *only, func() {
+				*only = name
+				p.narrow()
+			}))
+		}
+		return items
+	})
+}
+
+func (p *picker) show() {
+	l := p.w.listing
+	p.found = slices.DeleteFunc(search(l.Entries, p.entry.Text), func(e nodes.Entry) bool {
+		return p.onlyFormat != "" && formatOf(e) != p.onlyFormat || p.onlyCategory != "" && categoryOf(e) != p.onlyCategory ||
+			p.stars.On() && !slices.Contains(p.w.state.Favourites, e.Name)
+	})
+	p.format.SetText(cmp.Or(p.onlyFormat, "All formats"))
+	p.category.SetText(cmp.Or(p.onlyCategory, "All categories"))
+	if p.count.Set(fmt.Sprintf("%d of %d", len(p.found), len(l.Entries)), widgets.Dim); l.Scanned < l.ToScan {
+		p.count.Set(fmt.Sprintf("Looking for plugins: %d of %d files", l.Scanned, l.ToScan), widgets.Yellow)
+	}
+	p.list.Refresh()
+}
+
+func (p *picker) narrow() {
+	p.show()
+	p.mark(0)
+	p.w.Canvas().Focus(p.entry)
+}
+
+func (p *picker) mark(i int) {
+	p.marked = max(0, min(i, len(p.found)-1))
+	p.list.ScrollTo(p.marked)
+	p.list.Refresh()
+}
+
+func (p *picker) key(key fyne.KeyName) bool {
+	switch key {
+	case fyne.KeyEscape:
+		p.popup.Hide()
+	case fyne.KeyDown:
+		p.mark(p.marked + 1)
+	case fyne.KeyUp:
+		p.mark(p.marked - 1)
+	default:
+		return false
+	}
+	return true
 }
 
 // offer is one line of the node list.
 type offer struct {
 	widgets.Base
-	mark                     *canvas.Rectangle
-	title, summary, category *widgets.Label
+	w                                *window
+	mark                             *canvas.Rectangle
+	star                             *widgets.Button
+	title, summary, category, format *widgets.Label
 }
 
-func newOffer() *offer {
+func newOffer(w *window) *offer {
 	o := &offer{
-		mark: widgets.Box(theme.ColorNameSelection, 4), title: widgets.NewLabel("", 13, widgets.Text).Bold(),
-		summary: widgets.NewLabel("", 11, widgets.Dim), category: widgets.NewLabel("", 11, widgets.Accent).Right(),
+		w: w, mark: widgets.Box(theme.ColorNameSelection, 4), star: widgets.NewButton("", nil, "Make it a favourite, or no longer one", nil),
+		title: widgets.NewLabel("", 13, widgets.Text).Bold(), summary: widgets.NewLabel("", 11, widgets.Dim),
+		category: widgets.NewLabel("", 11, widgets.Accent).Right(), format: widgets.NewLabel("", 11, widgets.Dim).Right(),
 	}
+	o.star.Lit = widgets.Yellow
 	o.Init(o, fyne.NewSize(0, 24), func(size fyne.Size) {
 		widgets.Place(o.mark, 0, 0, size.Width, size.Height)
-		row := widgets.Row{X: 8, Height: size.Height, Gap: 4}
-		row.Next(o.title, 114)
-		row.Next(o.summary, size.Width-row.X-100)
+		widgets.Place(o.star, 6, size.Height/2-7, 14, 14)
+		row := widgets.Row{X: 28, Height: size.Height, Gap: 4}
+		row.Next(o.title, min(max(o.title.Width()+10, 130), 330))
+		row.Next(o.summary, size.Width-row.X-156)
 		row.Next(o.category, 86)
-	}, o.mark, o.title, o.summary, o.category)
+		row.Next(o.format, 48)
+	}, o.mark, o.star, o.title, o.summary, o.category, o.format)
 	return o
 }
 
-func (o *offer) show(t *nodes.Type, marked bool) {
+func (o *offer) show(e nodes.Entry, marked bool) {
+	favourite := slices.Contains(o.w.state.Favourites, e.Name)
 	widgets.Reveal(o.mark, marked)
-	o.title.SetText(t.Title)
-	o.summary.SetText(t.Summary)
-	o.category.SetText(t.Category)
+	o.star.SetOn(favourite)
+	o.star.OnTap = o.w.action("favourite", 0, strconv.FormatBool(!favourite), e.Name)
+	o.title.Set(e.Title, widgets.Text)
+	if o.summary.Set(e.Summary, widgets.Dim); e.Error != "" {
+		o.title.Set(e.Title, widgets.Faint)
+		o.summary.Set(e.Error, widgets.Red)
+	}
+	o.category.SetText(e.Category)
+	o.format.SetText(e.Format)
+	o.Redraw()
 }

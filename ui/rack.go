@@ -80,6 +80,14 @@ func (r *rack) show() {
 	replace(r.pinned, strip(s.Master()))
 }
 
+// reveal scrolls to the strip that holds a node.
+func (r *rack) reveal(node session.ID) {
+	s := r.w.state.Session
+	if c := s.Channel(node); c != nil && r.strips[c.ID] == nil {
+		r.scroll.ScrollToOffset(fyne.NewPos(float32(slices.Index(s.Channels, c))*stripPitch, 0))
+	}
+}
+
 func (r *rack) pulse(levels map[session.ID][2]float32, now time.Time) {
 	for id, s := range r.strips {
 		s.meter.SetPeaks(levels[id], now)

@@ -3,6 +3,7 @@ package ui
 import (
 	"math"
 	"strconv"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
@@ -23,6 +24,7 @@ type slot struct {
 	node         *session.Node
 	index, count int
 	dragging     bool
+	tapped       time.Time
 	top          float32 // of the first slot in its chain
 
 	back, lamp  *canvas.Rectangle
@@ -78,18 +80,25 @@ func (s *slot) show(c *session.Channel, index int) {
 func (s *slot) Tapped(e *fyne.PointEvent) {
 	if e.Position.X < lampWidth {
 		s.w.do("set", s.node.ID, "bypass", strconv.FormatBool(!s.node.Bypass))
-	} else {
-		s.w.choose(s.node.ID)
+		return
 	}
+	// Fyne's own double tap would hold back every single one.
+	if s.w.choose(s.node.ID); time.Since(s.tapped) < 400*time.Millisecond && s.w.typeOf(s.node).Window {
+		s.w.do("show", s.node.ID)
+	}
+	s.tapped = time.Now()
 }
 
 func (s *slot) TappedSecondary(e *fyne.PointEvent) {
 	w, id := s.w, s.node.ID
 	up, down := w.item("Move up", "move", id, strconv.Itoa(s.index)), w.item("Move down", "move", id, strconv.Itoa(s.index+2))
 	up.Disabled, down.Disabled = s.index == 0, s.index == s.count-1
+	apart := w.state.Nodes[id].Isolated
+	isolate := w.option("In a process of its own", apart, id, "isolate", strconv.FormatBool(!apart))
+	isolate.Disabled = s.node.Kind == nil || s.node.Kind.Format == "App"
 	widgets.PopMenu(s, e.AbsolutePosition, []*fyne.MenuItem{
 		w.option("Bypass", s.node.Bypass, id, "bypass", strconv.FormatBool(!s.node.Bypass)), w.item("MIDI learn for bypass", "learn", id, "bypass"), up, down,
-		w.item("Reload", "reload", id), fyne.NewMenuItemSeparator(), w.item("Remove", "remove", id),
+		isolate, w.item("Reload", "reload", id), fyne.NewMenuItemSeparator(), w.item("Remove", "remove", id),
 	})
 }
 

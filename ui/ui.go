@@ -4,12 +4,9 @@ package ui
 
 import (
 	"context"
-	"image/color"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/theme"
 
-	"tutti/assets"
 	"tutti/engine/control"
 )
 
@@ -39,19 +36,5 @@ type Export struct {
 // Show puts the mixer in a new window of an app, which the caller then runs.
 func Show(app fyne.App, in fyne.Window, o Options) error {
 	_, err := newWindow(app, in, o, fyne.Do)
-	return err
-}
-
-// dark is the theme from the assets, whatever the system prefers.
-type dark struct{ fyne.Theme }
-
-func (d dark) Color(name fyne.ThemeColorName, _ fyne.ThemeVariant) color.Color {
-	return d.Theme.Color(name, theme.VariantDark)
-}
-
-func dress(app fyne.App) error {
-	t, err := theme.FromJSON(assets.Theme())
-	app.Settings().SetTheme(dark{t})
-	app.SetIcon(fyne.NewStaticResource("tutti.svg", assets.Icon()))
 	return err
 }

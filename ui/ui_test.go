@@ -37,7 +37,7 @@ func newDesk(t *testing.T) *desk {
 	ctx, stop := context.WithCancel(t.Context())
 	ended := make(chan error)
 	go func() {
-		ended <- engine.Serve(ctx, engine.Options{Catalog: builtin.Catalog(), Demo: assets.Demo(), Audio: control.Audio{Backend: "null"}})
+		ended <- engine.Serve(ctx, engine.Options{Library: builtin.Catalog(), Demo: assets.Demo(), Audio: control.Audio{Backend: "null"}})
 	}()
 	t.Cleanup(func() {
 		stop()
@@ -48,7 +48,7 @@ func newDesk(t *testing.T) *desk {
 		d.window, _ = newWindow(app, app.NewWindow(""), Options{}, func(do func()) { d.queue <- do })
 		return d.window != nil
 	})
-	d.until("it shows the demo", func() bool { return d.dock.panel != nil })
+	d.until("it shows the demo", func() bool { return d.dock.panel != nil && len(d.listing.Entries) > 0 })
 	return d
 }
 

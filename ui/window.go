@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -35,7 +36,7 @@ type window struct {
 	// post runs a function on the main thread.
 	post func(func())
 
-	catalog  nodes.Catalog
+	listing  nodes.Listing
 	state    *control.State
 	sync     nodes.Sync
 	selected session.ID // the node in the dock
@@ -57,7 +58,7 @@ type window struct {
 }
 
 func newWindow(app fyne.App, in fyne.Window, o Options, post func(func())) (*window, error) {
-	if err := dress(app); err != nil {
+	if err := widgets.Dress(app); err != nil {
 		return nil, err
 	}
 	w := &window{Window: in, app: app, options: o, post: post, state: &control.State{Session: session.New(), Compensated: true}}
@@ -109,13 +110,13 @@ func (w *window) connect() error {
 		return err
 	}
 	w.link = &link{client: client, refuse: func(err error) { w.onMain(func() { w.complain(err) }) }}
-	w.catalog, err = control.Ask[nodes.Catalog](client, control.Request{Words: []string{"types"}})
-	return err
+	return nil
 }
 
 // watch follows the engine until it ends.
 func (w *window) watch() {
 	var box inbox
+	types := typeCache{w: w}
 	deliver := func(state *control.State, pulse *control.Pulse) {
 		if box.put(state, pulse) {
 			w.onMain(func() { w.receive(box.take()) })
@@ -123,7 +124,7 @@ func (w *window) watch() {
 	}
 	client, err := control.Dial(w.options.Socket)
 	if err == nil {
-		err = client.Watch(func(s *control.State) { deliver(s, nil) }, func(p *control.Pulse) { deliver(nil, p) })
+		err = client.Watch(func(s *control.State) { types.bind(s); deliver(s, nil) }, func(p *control.Pulse) { deliver(nil, p) })
 		_ = client.Close()
 	}
 	if err == nil {
@@ -162,9 +163,14 @@ func (w *window) restart() {
 
 func (w *window) receive(state *control.State, pulses []*control.Pulse) {
 	if state != nil {
-		before := w.state.Session
+		before := w.state
 		w.state = state
-		w.follow(before)
+		w.follow(before.Session)
+		if state.Focus.Serial > before.Focus.Serial {
+			w.selected = cmp.Or(state.Focus.Node, w.selected)
+			w.rack.reveal(w.selected)
+			w.RequestFocus()
+		}
 		w.show()
 		w.greet()
 	}

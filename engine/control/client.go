@@ -9,10 +9,12 @@ import (
 	"io"
 	"net"
 	"sync"
+
+	"tutti/internal/local"
 )
 
 // ErrGone means that the engine has ended, or was never there.
-var ErrGone = errors.New("no engine is running")
+var ErrGone = local.ErrGone
 
 // Client is a connection to an engine. It is safe for concurrent use, and
 // carries one request at a time.
@@ -24,7 +26,7 @@ type Client struct {
 
 // Dial connects to the engine at a path; "" is the user's usual one.
 func Dial(path string) (*Client, error) {
-	conn, err := dial(path)
+	conn, err := local.Dial(path)
 	if err != nil {
 		return nil, err
 	}

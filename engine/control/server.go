@@ -10,15 +10,19 @@ import (
 	"time"
 
 	"tutti/engine/session"
+	"tutti/internal/local"
 )
 
-// Request is one line from a client. It sets one of the first three fields.
+// Request is one line from a client. It sets one of the first four fields.
 type Request struct {
 	// Words is a command as typed. The reply waits until it is audible.
 	Words []string `json:"words,omitempty"`
 	// Command names its subject by ID, and is answered at once.
 	Command *session.Command `json:"command,omitempty"`
 	Watch   bool             `json:"watch,omitempty"`
+	// Node, the newest version of the node protocol that the client speaks, hands
+	// the connection over to that protocol.
+	Node int `json:"node,omitempty"`
 	// Dir is the folder that the file named by save, open or import is in.
 	Dir string `json:"dir,omitempty"`
 }
@@ -39,6 +43,9 @@ const (
 
 // Server is the engine's end of the channel.
 type Server struct {
+	// Welcome, if set before Serve, takes over the connection of a node app.
+	Welcome func(net.Conn)
+
 	listener net.Listener
 	serving  sync.WaitGroup
 
@@ -57,12 +64,15 @@ type watcher struct {
 
 // Listen opens the channel at a path; "" is the user's usual one.
 func Listen(path string) (*Server, error) {
-	listener, err := listen(path)
+	listener, err := local.Listen(path)
 	if err != nil {
 		return nil, err
 	}
 	return &Server{listener: listener, conns: map[net.Conn]*watcher{}}, nil
 }
+
+// Unlisted returns a server that no client can reach, and that need not Serve.
+func Unlisted() *Server { return &Server{} }
 
 // Serve answers requests, each client on a goroutine of its own, until Close.
 func (s *Server) Serve(handle func(Request) (json.RawMessage, error)) {
@@ -85,12 +95,13 @@ func (s *Server) Serve(handle func(Request) (json.RawMessage, error)) {
 }
 
 func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, error)) {
+	part := func() { _ = conn.Close() }
 	defer func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.went = s.went || s.conns[conn] != nil
 		delete(s.conns, conn)
-		_ = conn.Close()
+		part()
 	}()
 	lines, out := bufio.NewScanner(conn), json.NewEncoder(conn)
 	lines.Buffer(nil, longestRequest)
@@ -100,6 +111,10 @@ func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, 
 		err := json.Unmarshal(lines.Bytes(), &request)
 		if err == nil && request.Watch {
 			s.stream(conn)
+			return
+		}
+		if err == nil && request.Node > 0 && s.Welcome != nil {
+			part = func() { go s.Welcome(conn) }
 			return
 		}
 		if err == nil {
@@ -157,6 +172,12 @@ func (s *Server) Turnover() (came, went bool) {
 	return came, went
 }
 
+// Watched reports whether any client is watching.
+func (s *Server) Watched() (watched bool) {
+	s.tell(func(*watcher) { watched = true })
+	return watched
+}
+
 // Publish sends the state to every watcher. It calls state only if there is one.
 func (s *Server) Publish(state func() *State) {
 	encoded := sync.OnceValue(func() []byte {
@@ -192,6 +213,9 @@ func (s *Server) Close() error {
 		_ = conn.SetWriteDeadline(time.Now().Add(time.Second))
 	}
 	s.mu.Unlock()
+	if s.listener == nil {
+		return nil
+	}
 	err := s.listener.Close()
 	s.serving.Wait()
 	return err

@@ -24,11 +24,22 @@ type State struct {
 	// Scene was recalled last, and NextScene waits for its bar.
 	Scene, NextScene session.ID
 
+	// Library changes when the node list does, or any type in it.
+	Library    uint64
+	Favourites []string
+	Focus      Focus
+
 	Recent []string
 	// Recovery describes the unsaved work of a crashed run, if there is any.
 	Recovery string
 	// Notices holds the latest few, oldest first.
 	Notices []Notice
+}
+
+// Focus asks the window to come to the front, whenever its serial changes.
+type Focus struct {
+	Serial int
+	Node   session.ID // to select, or zero
 }
 
 // Port is a MIDI port that is there now.
@@ -42,6 +53,9 @@ type NodeState struct {
 	Reported nodes.Frames
 	Latency  nodes.Frames // as planned: the report, or the user's figure
 	Fault    string
+	Isolated bool
+	// Placeholder means that it has no type, and so no values.
+	Placeholder bool
 }
 
 // Notice is something that the user should be told.

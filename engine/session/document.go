@@ -12,7 +12,7 @@ const mostUndoSteps = 1000
 
 // Document is a session with its file and its history.
 type Document struct {
-	catalog      nodes.Catalog
+	library      nodes.Library
 	path         string
 	now, saved   *Session
 	past, future []*Session
@@ -20,11 +20,11 @@ type Document struct {
 }
 
 // NewDocument starts a history. The path is "" for a session that has no file.
-func NewDocument(s *Session, path string, catalog nodes.Catalog) *Document {
+func NewDocument(s *Session, path string, library nodes.Library) *Document {
 	if path != "" {
 		path = absolute(path)
 	}
-	return &Document{catalog: catalog, path: path, now: s, saved: s}
+	return &Document{library: library, path: path, now: s, saved: s}
 }
 
 // Session returns the present state.
@@ -48,7 +48,7 @@ func (d *Document) Steps() (undo, redo int) { return len(d.past), len(d.future) 
 // Apply carries out one of the [Edits]. Before it counts, accept sees the
 // result and may refuse it. After an error nothing has changed.
 func (d *Document) Apply(cmd Command, accept func(*Session) error) error {
-	next, err := d.now.apply(cmd, d.catalog, d.Dir())
+	next, err := d.now.apply(cmd, d.library, d.Dir())
 	if err == nil {
 		err = accept(next)
 	}
@@ -75,13 +75,46 @@ func (d *Document) step(from, to *[]*Session, none string) error {
 	}
 	*to = append(*to, d.now)
 	d.now, *from, d.gesture = (*from)[last], (*from)[:last], 0
+	d.Rebind()
 	return nil
+}
+
+// Rebind follows a change in the library, and reports whether the session has
+// changed with it. That is no edit.
+func (d *Document) Rebind() bool {
+	before := d.now
+	d.amend(&d.now, d.now.rebound(d.library))
+	return d.now != before
+}
+
+// Follow takes on a band's tempo. That is no edit either, and no undo goes back
+// on it.
+func (d *Document) Follow(tempo nodes.Tempo) {
+	follow := func(s **Session) {
+		next := **s
+		next.Tempo = tempo
+		d.amend(s, &next)
+	}
+	follow(&d.now)
+	for _, steps := range [][]*Session{d.past, d.future} {
+		for i := range steps {
+			follow(&steps[i])
+		}
+	}
+}
+
+// amend replaces a state by one that is as saved, or as unsaved.
+func (d *Document) amend(s **Session, next *Session) {
+	if d.saved == *s {
+		d.saved = next
+	}
+	*s = next
 }
 
 // Write writes the session to a file, and names the given files as its nodes'
 // states. A crash leaves the old or the new file whole.
 func (d *Document) Write(path string, states map[ID]string) error {
-	data, err := d.now.WithStates(states).Encode(filepath.Dir(path), d.catalog)
+	data, err := d.now.WithStates(states).Encode(filepath.Dir(path))
 	if err != nil {
 		return err
 	}

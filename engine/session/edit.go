@@ -16,7 +16,7 @@ import (
 type edit struct {
 	*Session
 	cmd     Command
-	catalog nodes.Catalog
+	library nodes.Library
 	dir     string
 	channel *Channel // owned; it is, or holds, the subject
 }
@@ -51,12 +51,12 @@ func Edits() map[string]Syntax {
 }
 
 // apply returns the session after a command, and leaves s as it is.
-func (s *Session) apply(cmd Command, catalog nodes.Catalog, dir string) (*Session, error) {
+func (s *Session) apply(cmd Command, library nodes.Library, dir string) (*Session, error) {
 	verb, known := edits[cmd.Verb]
 	if !known {
 		return nil, fmt.Errorf("unknown edit %s", quote(cmd.Verb))
 	}
-	e := &edit{Session: s.clone(), cmd: cmd, catalog: catalog, dir: dir}
+	e := &edit{Session: s.clone(), cmd: cmd, library: library, dir: dir}
 	place := cmd.Verb
 	if c := s.Channel(cmd.Subject); c != nil {
 		e.channel, place = e.own(c), "channel "+quote(c.Name)
@@ -77,15 +77,13 @@ func (s *Session) apply(cmd Command, catalog nodes.Catalog, dir string) (*Sessio
 	return e.Session, err
 }
 
-// node returns the subject, owned, and its type, which is nil if unknown.
-func (e *edit) node() (*Node, *nodes.Type, error) {
+// node returns the subject, owned.
+func (e *edit) node() (*Node, error) {
 	i := e.channel.nodeIndex(e.cmd.Subject)
 	if i < 0 {
-		return nil, nil, fmt.Errorf("%s needs a node, such as %s/1", e.cmd.Verb, suggest.Clip(e.channel.Name))
+		return nil, fmt.Errorf("%s needs a node, such as %s/1", e.cmd.Verb, suggest.Clip(e.channel.Name))
 	}
-	n := e.channel.own(i)
-	t, _ := e.catalog.Lookup(n.Type)
-	return n, t, nil
+	return e.channel.own(i), nil
 }
 
 func (e *edit) set() error {
@@ -94,7 +92,7 @@ func (e *edit) set() error {
 		return e.sceneFields(&e.Scenes[i]).set(key, text)
 	}
 	if i := e.mappingIndex(e.cmd.Subject); i >= 0 {
-		return e.mappingFields(&e.Mappings[i], e.catalog).set(key, text)
+		return e.mappingFields(&e.Mappings[i]).set(key, text)
 	}
 	if e.channel == nil {
 		return e.fields().set(key, text)
@@ -102,29 +100,32 @@ func (e *edit) set() error {
 	if i := e.channel.sendIndex(e.cmd.Subject); i >= 0 {
 		return e.sendFields(&e.channel.Sends[i]).set(key, text)
 	}
-	n, t, err := e.node()
+	n, err := e.node()
 	if err != nil {
 		return e.channelFields(e.channel).set(key, text)
 	}
-	common := e.nodeFields(n, t)
-	if _, err := common.find(key); err == nil || t == nil {
+	common := e.nodeFields(n)
+	if _, err := common.find(key); err == nil || n.Kind == nil {
 		return common.set(key, text)
 	}
-	return n.setParam(t, key, text, e.dir)
+	// A node's own window may move many at once, and sends them in pairs.
+	err = n.setParam(key, text, e.dir)
+	for i := 2; i < len(e.cmd.Args) && err == nil; i += 2 {
+		err = n.setParam(e.cmd.Arg(i), e.cmd.Arg(i+1), e.dir)
+	}
+	return err
 }
 
 func (e *edit) add() error { return e.addNode(e.channel, e.cmd.Arg(0)) }
 
 func (e *edit) addNode(c *Channel, name string) error {
-	t, err := e.catalog.Lookup(name)
-	if err != nil {
-		return err
-	}
 	if len(c.Nodes) == mostNodes {
 		return fmt.Errorf("more than the limit of %d nodes", mostNodes)
 	}
-	c.Nodes = append(c.Nodes, &Node{ID: newID(), Type: t.Name, Values: t.Defaults()})
-	return nil
+	n := &Node{ID: newID(), Type: name}
+	n.bind(e.library)
+	c.Nodes = append(c.Nodes, n)
+	return n.Missing
 }
 
 func (e *edit) remove() error {
@@ -228,13 +229,14 @@ func (e *edit) send() error {
 // preset keeps a node's file and ports unless the preset names them: they are
 // how it is wired, not how it sounds.
 func (e *edit) preset() error {
-	n, t, err := e.node()
-	if err == nil && t == nil {
-		_, err = e.catalog.Lookup(n.Type)
+	n, err := e.node()
+	if err == nil {
+		err = n.Missing
 	}
 	if err != nil {
 		return err
 	}
+	t := n.Kind
 	names := make([]string, len(t.Presets))
 	for i, p := range t.Presets {
 		names[i] = p.Name
@@ -251,7 +253,7 @@ func (e *edit) preset() error {
 			}
 			text = p.Format(p.Default)
 		}
-		if err := n.setParam(t, p.Key, text, e.dir); err != nil {
+		if err := n.setParam(p.Key, text, e.dir); err != nil {
 			return err
 		}
 	}
@@ -259,9 +261,11 @@ func (e *edit) preset() error {
 }
 
 func (e *edit) reload() error {
-	n, _, err := e.node()
+	n, err := e.node()
 	if err == nil {
 		n.Reloads++
+		n.dropMisfits()
+		n.bind(e.library)
 	}
 	return err
 }
@@ -285,6 +289,5 @@ func (e *edit) importFile() error {
 			return err
 		}
 	}
-	t, _ := e.catalog.Lookup(chain[0])
-	return c.Nodes[0].setParam(t, "file", path, e.dir)
+	return c.Nodes[0].setParam("file", path, e.dir)
 }

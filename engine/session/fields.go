@@ -176,10 +176,17 @@ func (s *Session) sendFields(send *Send) fields {
 	}
 }
 
-// nodeFields are the settings that every node has. The type is nil if unknown.
-func (s *Session) nodeFields(n *Node, t *nodes.Type) fields {
+// nodeFields are the settings that every node has.
+func (s *Session) nodeFields(n *Node) fields {
 	return fields{
 		switchField("bypass", &n.Bypass),
+		{"isolate", jsonSwitch, func(text string) error {
+			if n.Isolate = nil; text == "auto" {
+				return nil
+			}
+			n.Isolate = new(bool)
+			return switchField("", n.Isolate).set(text)
+		}},
 		{"latency", jsonNumber, func(text string) error {
 			if n.Latency = nil; text == "auto" {
 				return nil
@@ -193,8 +200,8 @@ func (s *Session) nodeFields(n *Node, t *nodes.Type) fields {
 				n.Sidechain = 0
 				return nil
 			}
-			if t != nil && t.Side != nodes.Sidechain {
-				return fmt.Errorf("%s takes no sidechain", t.Name)
+			if n.ours() && n.found.Side != nodes.Sidechain {
+				return fmt.Errorf("%s takes no sidechain", n.Type)
 			}
 			return s.link(&n.Sidechain, text)
 		}},

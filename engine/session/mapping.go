@@ -91,10 +91,10 @@ func (s *Session) mappingIndex(id ID) int {
 	return slices.IndexFunc(s.Mappings, func(m Mapping) bool { return m.ID == id })
 }
 
-func (s *Session) mappingFields(m *Mapping, catalog nodes.Catalog) fields {
-	// A placeholder's parameters are unknown, and so are their ranges.
+func (s *Session) mappingFields(m *Mapping) fields {
+	// A placeholder's ranges are unknown, and a plugin's may have changed.
 	limits := nodes.Param{Min: -1e300, Max: 1e300}
-	if d, err := s.Dial(m.Target, catalog); err == nil {
+	if d, err := s.Dial(m.Target); err == nil && (s.Node(m.Target.Subject) == nil || s.Node(m.Target.Subject).ours()) {
 		limits.Min, limits.Max, limits.Unit, limits.MinLabel = d.Min, d.Max, d.Unit, d.MinLabel
 	}
 	end := func(key string, dst *float64) field {
@@ -144,7 +144,7 @@ func newMapping(t Target, d Dial, message Message) Mapping {
 // target had.
 func (e *edit) addMapping() error {
 	t := Target{e.cmd.Subject, e.cmd.Arg(0)}
-	d, err := e.Dial(t, e.catalog)
+	d, err := e.Dial(t)
 	if err != nil {
 		return err
 	}
@@ -184,11 +184,11 @@ func (r reader) readMapping(o object) error {
 	if err != nil {
 		return err
 	}
-	d, err := r.Dial(t, r.catalog)
-	if n := r.Node(t.Subject); err != nil && (n == nil || n.Values != nil) {
+	d, err := r.Dial(t)
+	if n := r.Node(t.Subject); err != nil && (n == nil || n.ours()) {
 		return within("target", err)
 	}
 	message, _ := parseMessage(text["message"]) // Filling in says what is wrong.
 	r.Mappings = append(r.Mappings, newMapping(t, d, message))
-	return o.fill(r.mappingFields(&r.Mappings[len(r.Mappings)-1], r.catalog), "channel", "target")
+	return o.fill(r.mappingFields(&r.Mappings[len(r.Mappings)-1]), "channel", "target")
 }

@@ -84,8 +84,13 @@ type Node struct {
 	Sidechain ID
 	// Latency, if set, is the user's figure in place of the node's report.
 	Latency *nodes.Frames
-	// Values has every parameter of the type, or is nil if that is unknown.
-	Values nodes.Values
+	// Isolate, if set, is the user's choice of whether it has its own process.
+	Isolate *bool
+	// Kind is the type, and Values has each of its parameters. Both are nil for
+	// a placeholder, and Missing then says why.
+	Kind    *nodes.Type `json:"-"`
+	Values  nodes.Values
+	Missing error `json:"-"`
 	// State is the file in which the node has saved what else it holds.
 	State string
 	// Reloads counts how often the user has had the node made afresh.
@@ -93,11 +98,27 @@ type Node struct {
 
 	// The parameters as they were written, so that a node which cannot be
 	// loaded is saved back untouched, and the folder their paths start from.
-	params  map[string]json.RawMessage
-	base    string
-	state   string
-	isolate json.RawMessage
+	params map[string]json.RawMessage
+	base   string
+	state  string
+	// found is what the library had under the type's name, fitting or not.
+	found *nodes.Type
 }
+
+// Isolated reports whether the node runs in a process of its own.
+func (n *Node) Isolated() bool {
+	switch {
+	case n.Kind == nil || n.Kind.NewApart == nil:
+		return false
+	case n.Isolate == nil:
+		return n.Kind.Apart
+	}
+	return *n.Isolate
+}
+
+// ours reports whether the node's type is built in. Any other may have changed
+// since the session was saved, so what does not fit it is no fault of the file.
+func (n *Node) ours() bool { return n.found != nil && n.found.Format == "" }
 
 // New returns a session with only Master in it.
 func New() *Session {

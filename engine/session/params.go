@@ -11,27 +11,66 @@ import (
 	"tutti/nodes"
 )
 
-// readParams fills in a node's values from its parameters as written.
-func (n *Node) readParams(t *nodes.Type) error {
-	n.Values = t.Defaults()
+// bind looks up the node's type, and reads its values from its parameters as
+// written. If either fails, it is a placeholder.
+func (n *Node) bind(library nodes.Library) {
+	n.Kind, n.Values = nil, nil
+	if n.found, n.Missing = library.Lookup(n.Type); n.Missing != nil {
+		return
+	}
+	values := n.found.Defaults()
 	for _, key := range slices.Sorted(maps.Keys(n.params)) {
-		i, err := t.Param(key)
-		if err != nil {
-			return err
-		}
-		p := t.Params[i]
-		text, err := kindOf(p).text(n.params[key])
-		if err == nil {
-			n.Values[i], err = p.Parse(text)
-		}
-		if err != nil {
-			return within(key, err)
-		}
-		if p.Kind == nodes.File {
-			n.Values[i].Text = locate(n.base, text)
+		if n.Missing = n.readParam(key, values); n.Missing != nil {
+			return
 		}
 	}
-	return nil
+	n.Kind, n.Values = n.found, values
+}
+
+func (n *Node) readParam(key string, into nodes.Values) error {
+	i, err := n.found.Param(key)
+	if err != nil {
+		return err
+	}
+	p, kind := n.found.Params[i], kindOf(n.found.Params[i])
+	if kind == jsonSwitch && !n.ours() {
+		kind = jsonValue // A plugin's switch is a number to it.
+	}
+	text, err := kind.text(n.params[key])
+	if err == nil {
+		into[i], err = p.Parse(text)
+	}
+	if p.Kind == nodes.File {
+		into[i].Text = locate(n.base, text)
+	}
+	return within(key, err)
+}
+
+// dropMisfits forgets the parameters that the type does not take any more.
+func (n *Node) dropMisfits() {
+	if n.found != nil {
+		scratch, fitting := n.found.Defaults(), maps.Clone(n.params)
+		maps.DeleteFunc(fitting, func(key string, _ json.RawMessage) bool { return n.readParam(key, scratch) != nil })
+		n.params = fitting
+	}
+}
+
+// rebound returns the session with each node bound to its type as that is now,
+// or the session itself if none has changed.
+func (s *Session) rebound(library nodes.Library) *Session {
+	next := s
+	for i, c := range s.Channels {
+		for j, n := range c.Nodes {
+			if t, err := library.Lookup(n.Type); t == n.found && (t != nil || err.Error() == n.Missing.Error()) {
+				continue
+			}
+			if next == s {
+				next = s.clone()
+			}
+			next.own(next.Channels[i]).own(j).bind(library)
+		}
+	}
+	return next
 }
 
 func kindOf(p nodes.Param) jsonKind {
@@ -49,27 +88,28 @@ func kindOf(p nodes.Param) jsonKind {
 
 // setParam changes one parameter of an owned node. A relative path starts
 // from dir.
-func (n *Node) setParam(t *nodes.Type, key, text, dir string) error {
-	i, err := t.Param(key)
+func (n *Node) setParam(key, text, dir string) error {
+	i, err := n.Kind.Param(key)
 	if err != nil {
 		return err
 	}
-	p := t.Params[i]
+	p := n.Kind.Params[i]
 	v, err := p.Parse(text)
 	if err != nil {
 		return within(key, err)
+	}
+	if p.Kind == nodes.File {
+		v.Text, n.base = locate(dir, text), ""
 	}
 	literal := json.RawMessage(p.Format(v))
 	if kind := kindOf(p); kind != jsonNumber && kind != jsonSwitch {
 		literal = jsonOf(p.Format(v))
 	}
-	if p.Kind == nodes.File {
-		v.Text, n.base = locate(dir, text), ""
-	}
 	params := map[string]json.RawMessage{}
 	maps.Copy(params, n.params)
 	n.params, n.Values = params, slices.Clone(n.Values)
-	n.params[key], n.Values[i] = literal, v
+	delete(n.params, p.Alias)
+	n.params[p.Key], n.Values[i] = literal, v
 	return nil
 }
 
@@ -103,12 +143,12 @@ func absolute(path string) string {
 // paramsFor returns the parameters to write into a session file in dir. Paths
 // stay as written while the folder is the same; otherwise they are made
 // relative to it.
-func (n *Node) paramsFor(t *nodes.Type, dir string) map[string]json.RawMessage {
-	if t == nil || n.base == dir {
+func (n *Node) paramsFor(dir string) map[string]json.RawMessage {
+	if n.Kind == nil || n.base == dir {
 		return n.params
 	}
 	params := maps.Clone(n.params)
-	for i, p := range t.Params {
+	for i, p := range n.Kind.Params {
 		if path := n.Values[i].Text; p.Kind == nodes.File && path != "" {
 			params[p.Key] = jsonOf(relative(dir, path))
 		}

@@ -18,22 +18,22 @@ import (
 // version is the format that this release writes, and the newest that it reads.
 const version = 1
 
-// Open reads a session file. A node whose type the catalog lacks is kept, with
+// Open reads a session file. A node whose type the library lacks is kept, with
 // no values. Errors name the file, the place and the cause.
-func Open(path string, catalog nodes.Catalog) (*Document, error) {
+func Open(path string, library nodes.Library) (*Document, error) {
 	data, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	s, err := Parse(data, filepath.Dir(path), catalog)
+	s, err := Parse(data, filepath.Dir(path), library)
 	if err != nil {
 		return nil, within(path, err)
 	}
-	return NewDocument(s, path, catalog), nil
+	return NewDocument(s, path, library), nil
 }
 
 // Parse reads the UTF-8 text of a session whose paths start from dir.
-func Parse(data []byte, dir string, catalog nodes.Catalog) (*Session, error) {
+func Parse(data []byte, dir string, library nodes.Library) (*Session, error) {
 	if err := checkSyntax(data); err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func Parse(data []byte, dir string, catalog nodes.Catalog) (*Session, error) {
 	if err := checkVersion(top["version"]); err != nil {
 		return nil, err
 	}
-	r := reader{New(), absolute(dir), catalog}
+	r := reader{New(), absolute(dir), library}
 	if err := top.fill(r.fields(), "version", "channels", "scenes", "mappings"); err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func (o object) fill(all fields, others ...string) error {
 type reader struct {
 	*Session
 	dir     string
-	catalog nodes.Catalog
+	library nodes.Library
 }
 
 var errTooManyChannels = fmt.Errorf("more than the limit of %d channels", mostChannels)
@@ -204,27 +204,24 @@ func (r reader) readSend(c *Channel, o object) error {
 }
 
 func (r reader) readNode(c *Channel, o object) (err error) {
-	n := &Node{ID: newID(), base: r.dir, isolate: o["isolate"]}
+	n := &Node{ID: newID(), base: r.dir}
 	c.Nodes = append(c.Nodes, n)
 	n.Type, err = o.required("type")
-	t, _ := r.catalog.Lookup(n.Type)
+	n.bind(r.library)
 	// A misspelt "type" is better named as that than as missing.
-	if err := o.fill(r.nodeFields(n, t), "type", "params", "isolate", "state"); err != nil {
+	if err := o.fill(r.nodeFields(n), "type", "params", "state"); err != nil {
 		return err
-	}
-	if err == nil && n.isolate != nil {
-		err = within("isolate", jsonSwitch.check(n.isolate))
 	}
 	if err == nil && o["state"] != nil {
 		n.state, err = o.required("state")
 		n.State = locate(r.dir, n.state)
 	}
 	if err == nil && o["params"] != nil {
-		n.params, err = readObject(o["params"], t == nil)
+		n.params, err = readObject(o["params"], !n.ours())
 		err = within("params", err)
 	}
-	if err != nil || t == nil {
-		return err
+	if n.bind(r.library); err == nil && n.ours() {
+		return n.Missing
 	}
-	return n.readParams(t)
+	return err
 }

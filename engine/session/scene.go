@@ -66,7 +66,7 @@ func (s *Session) sceneFields(scene *Scene) fields {
 }
 
 // snapshot lists the settings as they are.
-func (s *Session) snapshot(catalog nodes.Catalog) (all []setting) {
+func (s *Session) snapshot() (all []setting) {
 	for _, c := range s.Channels {
 		alone := Session{Channels: []*Channel{c}} // Spares each look-up a search.
 		for _, id := range c.subjects() {
@@ -76,9 +76,8 @@ func (s *Session) snapshot(catalog nodes.Catalog) (all []setting) {
 			}
 		}
 		for _, n := range c.Nodes {
-			t, _ := catalog.Lookup(n.Type)
 			for i, v := range n.Values {
-				if p := t.Params[i]; p.Kind <= nodes.Choice || p.Kind == nodes.Steps {
+				if p := n.Kind.Params[i]; p.Kind <= nodes.Choice || p.Kind == nodes.Steps {
 					all = append(all, setting{Target{n.ID, p.Key}, p.Format(v)})
 				}
 			}
@@ -96,7 +95,7 @@ func (e *edit) store() error {
 		}
 		e.Scenes = append(e.Scenes, Scene{ID: newID()})
 	}
-	e.Scenes[i].settings = e.snapshot(e.catalog)
+	e.Scenes[i].settings = e.snapshot()
 	return e.sceneFields(&e.Scenes[i]).set("name", e.cmd.Arg(0))
 }
 
@@ -107,12 +106,12 @@ func (e *edit) recall() error {
 		return err
 	}
 	now := map[Target]string{}
-	for _, x := range e.snapshot(e.catalog) {
+	for _, x := range e.snapshot() {
 		now[x.Target] = x.text
 	}
 	for _, x := range scene.settings {
 		if text, known := now[x.Target]; known && text != x.text {
-			one := edit{e.Session, Command{Subject: x.Subject, Args: []string{x.Key, x.text}}, e.catalog, e.dir, e.own(e.Channel(x.Subject))}
+			one := edit{e.Session, Command{Subject: x.Subject, Args: []string{x.Key, x.text}}, e.library, e.dir, e.own(e.Channel(x.Subject))}
 			if err := one.set(); err != nil {
 				return within(e.Name(x.Target), err)
 			}
@@ -185,15 +184,14 @@ func (r reader) readSetting(channel, rest string, raw json.RawMessage) (x settin
 		if n == nil {
 			return x, errors.New("a scene cannot hold that")
 		}
-		t, _ := r.catalog.Lookup(n.Type)
-		if t == nil {
-			return x, nil // It is kept for the day that the node is there.
+		if !n.ours() {
+			return x, nil // It is kept, and judged when it is recalled.
 		}
-		i, err := t.Param(x.Key)
+		i, err := n.Kind.Param(x.Key)
 		if err != nil {
 			return x, err
 		}
-		p = t.Params[i]
+		p = n.Kind.Params[i]
 	}
 	_, err = p.Parse(x.text)
 	return x, err

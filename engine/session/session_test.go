@@ -24,7 +24,7 @@ func parse(channels string) (*Session, error) {
 
 func encode(t *testing.T, s *Session, dir string) string {
 	t.Helper()
-	data, err := s.Encode(dir, catalog)
+	data, err := s.Encode(dir)
 	OK(t, err)
 	return string(data)
 }

@@ -52,7 +52,7 @@ func (s *Session) controls(subject ID) (sound, others map[string]float64) {
 }
 
 // Dial describes a target, or says why a controller cannot move it.
-func (s *Session) Dial(t Target, catalog nodes.Catalog) (Dial, error) {
+func (s *Session) Dial(t Target) (Dial, error) {
 	sound, others := s.controls(t.Subject)
 	for _, controls := range []map[string]float64{sound, others} {
 		if value, ok := controls[t.Key]; ok {
@@ -64,9 +64,9 @@ func (s *Session) Dial(t Target, catalog nodes.Catalog) (Dial, error) {
 		return button, nil
 	}
 	if n := s.Node(t.Subject); n != nil {
-		kind, err := catalog.Lookup(n.Type)
-		if err != nil {
-			return Dial{}, err
+		kind := n.Kind
+		if kind == nil {
+			return Dial{}, fmt.Errorf("%s is a placeholder", s.Place(n.ID))
 		}
 		if i, err := kind.Action(t.Key); err == nil {
 			return Dial{Param: kind.Actions[i], Button: true}, nil

@@ -46,7 +46,7 @@ type (
 		Bypass    bool                       `json:"bypass,omitempty"`
 		Sidechain string                     `json:"sidechain,omitempty"`
 		Latency   *nodes.Frames              `json:"latency,omitempty"`
-		Isolate   json.RawMessage            `json:"isolate,omitempty"`
+		Isolate   *bool                      `json:"isolate,omitempty"`
 	}
 	sendFile struct {
 		To     string  `json:"to"`
@@ -56,14 +56,14 @@ type (
 )
 
 // Encode returns the text of a session file that is to live in dir.
-func (s *Session) Encode(dir string, catalog nodes.Catalog) ([]byte, error) {
+func (s *Session) Encode(dir string) ([]byte, error) {
 	names := map[ID]string{}
 	for _, c := range s.Channels {
 		names[c.ID] = c.Name
 	}
 	file := sessionFile{Version: version, Tempo: s.Tempo, Metre: s.Metre, CountIn: s.CountIn, Channels: []channelFile{}}
 	for _, c := range s.Channels {
-		f := c.encode(names, absolute(dir), catalog)
+		f := c.encode(names, absolute(dir))
 		if !reflect.DeepEqual(f, channelFile{Name: Master}) {
 			file.Channels = append(file.Channels, f)
 		}
@@ -77,7 +77,7 @@ func (s *Session) Encode(dir string, catalog nodes.Catalog) ([]byte, error) {
 	return marshal(file, "  ")
 }
 
-func (c *Channel) encode(names map[ID]string, dir string, catalog nodes.Catalog) channelFile {
+func (c *Channel) encode(names map[ID]string, dir string) channelFile {
 	f := channelFile{
 		Name: c.Name, GainDB: c.GainDB, Pan: c.Pan, Mute: c.Mute, Solo: c.Solo, Live: c.Live, Record: c.Record,
 		MIDIIn: slices.Concat(c.MIDI.In), MIDIChannel: c.MIDI.Channel, KeyLow: c.MIDI.Low, Transpose: c.MIDI.Transpose, MIDIOut: slices.Concat(c.MIDI.Out),
@@ -95,10 +95,9 @@ func (c *Channel) encode(names map[ID]string, dir string, catalog nodes.Catalog)
 		f.Device = c.Device
 	}
 	for _, n := range c.Nodes {
-		t, _ := catalog.Lookup(n.Type)
 		f.Nodes = append(f.Nodes, nodeFile{
-			Type: n.Type, Params: n.paramsFor(t, dir), State: n.stateFor(dir), Bypass: n.Bypass,
-			Sidechain: names[n.Sidechain], Latency: n.Latency, Isolate: n.isolate,
+			Type: n.Type, Params: n.paramsFor(dir), State: n.stateFor(dir), Bypass: n.Bypass,
+			Sidechain: names[n.Sidechain], Latency: n.Latency, Isolate: n.Isolate,
 		})
 	}
 	for _, send := range c.Sends {

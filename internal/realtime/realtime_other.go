@@ -15,3 +15,8 @@ func Current() Priority { return 0 }
 
 // Adopt leaves the thread as it is.
 func Adopt(Priority) {}
+
+// CPU is not known here.
+func CPU() int32 { return -1 }
+
+func pin(int32) {}

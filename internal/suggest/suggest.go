@@ -4,6 +4,7 @@ package suggest
 import (
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -32,10 +33,18 @@ func Unknown(what, name string, known []string) error {
 }
 
 // Clip shortens a user's text to what is fit to quote in a message.
-func Clip(text string) string {
+func Clip(text string) string { return clip(text, longestName) }
+
+// Line makes another program's text into one line, of up to so many characters.
+func Line(text string, most int) string {
+	blank := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
+	return clip(strings.Join(strings.FieldsFunc(strings.ToValidUTF8(text, "?"), blank), " "), most-1)
+}
+
+func clip(text string, most int) string {
 	count := 0
 	for i := range text {
-		if count++; count > longestName {
+		if count++; count > most {
 			return text[:i] + "…"
 		}
 	}

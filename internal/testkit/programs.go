@@ -182,3 +182,31 @@ func Resident(t testing.TB, pid int) (mb float64) {
 	}
 	return mb
 }
+
+// Children returns the processes whose parent this is, zombies too, on Linux.
+func Children(pid int) (children []int) {
+	stats, _ := filepath.Glob("/proc/[0-9]*/stat")
+	for _, path := range stats {
+		stat, _ := os.ReadFile(path) // One that has just ended is nobody's.
+		if fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:])); len(fields) > 1 && fields[1] == strconv.Itoa(pid) {
+			child, _ := strconv.Atoi(filepath.Base(filepath.Dir(path)))
+			children = append(children, child)
+		}
+	}
+	return children
+}
+
+// Running reports whether a process is there and is no zombie, on Linux.
+func Running(pid int) bool {
+	stat, err := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/stat")
+	return err == nil && !bytes.Contains(stat, []byte(") Z "))
+}
+
+// KeepGoCaches lets a test build programs after [Home] has moved the user's folders.
+func KeepGoCaches() {
+	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOPATH", "GOENV"} {
+		if out, err := exec.Command("go", "env", name).Output(); err == nil {
+			_ = os.Setenv(name, strings.TrimSpace(string(out)))
+		}
+	}
+}

@@ -11,6 +11,7 @@ import (
 type Dirs struct {
 	Config string // settings
 	State  string // unsaved work, and the engine's log
+	Cache  string // what is known of plugins
 	Music  string // new sessions, and the takes of those that have no file
 }
 
@@ -20,6 +21,7 @@ func Find() Dirs {
 	return Dirs{
 		Config: filepath.Join(xdg.ConfigHome, "tutti"),
 		State:  filepath.Join(xdg.StateHome, "tutti"),
+		Cache:  filepath.Join(xdg.CacheHome, "tutti"),
 		Music:  filepath.Join(xdg.UserDirs.Music, "Tutti"),
 	}
 }

@@ -176,3 +176,18 @@ func PopMenu(on fyne.CanvasObject, at fyne.Position, items []*fyne.MenuItem) {
 func DropMenu(under fyne.CanvasObject, items []*fyne.MenuItem) {
 	PopMenu(under, fyne.CurrentApp().Driver().AbsolutePositionForObject(under).AddXY(0, under.Size().Height+2), items)
 }
+
+// Captioned puts a button under a name, to stand in a row of knobs.
+func Captioned(caption string, b *Button) fyne.CanvasObject {
+	name := NewLabel(caption, 11, Dim).Centred()
+	return Group(fyne.Size{}, func(size fyne.Size) {
+		Place(name, 0, 0, size.Width, 17)
+		Place(b, 5, size.Height/2-13, size.Width-10, 28)
+	}, name, b)
+}
+
+// ShowSwitch lights a button that says whether it is on.
+func ShowSwitch(b *Button, on bool) {
+	b.SetText(map[bool]string{false: "Off", true: "On"}[on])
+	b.SetOn(on)
+}

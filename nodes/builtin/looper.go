@@ -29,7 +29,7 @@ const (
 )
 
 var looperType = nodes.Type{
-	Name: "looper", Title: "Looper", Category: sources, Source: true, Display: nodes.ShowView, StateSuffix: ".wav",
+	Name: "looper", Title: "Looper", Category: sources, Source: true, Repeats: true, Display: nodes.ShowView, StateSuffix: ".wav",
 	Summary: "Records what comes down the chain, and loops it on the bar",
 	Params: []nodes.Param{
 		looperQuantize: choice("quantize", "Act on the", 0, "bar", "beat", "spot"),

@@ -105,10 +105,10 @@ int tj_load(void) {
     return 1;
 }
 
-tj_client *tj_open(void) {
+tj_client *tj_open(const char *name) {
     int status;
     tj_client *c = calloc(1, sizeof *c);
-    if (!c || !(c->handle = jack.client_open("tutti", NO_START_SERVER, &status))) {
+    if (!c || !(c->handle = jack.client_open(name, NO_START_SERVER, &status))) {
         free(c);
         return NULL;
     }

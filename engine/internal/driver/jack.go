@@ -10,12 +10,14 @@ import "C"
 import (
 	"errors"
 	"runtime/cgo"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"unsafe"
 
 	"tutti/engine/control"
 	"tutti/internal/hostclock"
+	"tutti/internal/identity"
 	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
@@ -44,7 +46,9 @@ func openJack() (*jack, error) {
 	if !jackLoaded() {
 		return nil, errors.New("libjack is not installed")
 	}
-	j := &jack{client: C.tj_open(), changed: make(chan struct{}, 1), cable: midi.NewCable()}
+	name := C.CString(strings.ToLower(identity.Name))
+	defer C.free(unsafe.Pointer(name))
+	j := &jack{client: C.tj_open(name), changed: make(chan struct{}, 1), cable: midi.NewCable()}
 	if j.client == nil {
 		return nil, errors.New("no server is running")
 	}

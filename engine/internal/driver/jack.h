@@ -36,7 +36,7 @@ typedef struct {
 typedef struct tj_client tj_client;
 
 int tj_load(void);
-tj_client *tj_open(void);
+tj_client *tj_open(const char *name);
 int tj_start(tj_client *c, uintptr_t owner);
 void tj_close(tj_client *c);
 tj_state tj_look(tj_client *c);

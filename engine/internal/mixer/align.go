@@ -158,7 +158,7 @@ func (m *Mixer) playedIn(s *strip, routes []*route) bool {
 		if sl.node != nil && sl.kind.Side == nodes.DeviceInput {
 			return true
 		}
-		other = other || sl.node != nil && sl.kind.Source && sl.keeper == nil // A looper repeats what was played.
+		other = other || sl.node != nil && sl.kind.Source && !sl.kind.Repeats
 	}
 	for _, r := range routes {
 		if r.mixes() && !r.setting.leaving {

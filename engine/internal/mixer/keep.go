@@ -8,7 +8,6 @@ import (
 
 	"tutti/engine/session"
 	"tutti/internal/safefile"
-	"tutti/nodes"
 )
 
 const largestState = 1 << 30
@@ -24,8 +23,8 @@ type State struct {
 }
 
 func (s *slot) stash() {
-	if s.keeper != nil {
-		s.mixer.Stash[s.id] = s.keeper.State()
+	if s.Keeper != nil {
+		s.mixer.Stash[s.id] = s.Keeper.State()
 	}
 }
 
@@ -49,13 +48,18 @@ func (m *Mixer) stateOf(n *session.Node) ([]byte, error) {
 	return data, safefile.Explain("read", n.State, err)
 }
 
-// States returns the state of every node that keeps one.
-func (m *Mixer) States() map[session.ID]State {
+// States returns the state of every node that keeps one. Unless fresh, a node
+// whose revision is the same is not asked again.
+func (m *Mixer) States(fresh bool) map[session.ID]State {
 	states := map[session.ID]State{}
 	for id, s := range m.slots {
-		if s.keeper != nil {
-			states[id] = State{s.keeper.State(), s.kind.StateSuffix}
+		if s.Keeper == nil {
+			continue
 		}
+		if fresh || s.kept == nil {
+			s.kept = &State{s.Keeper.State(), s.kind.StateSuffix}
+		}
+		states[id] = *s.kept
 	}
 	return states
 }
@@ -63,29 +67,12 @@ func (m *Mixer) States() map[session.ID]State {
 // Revisions counts the changes to nodes' states. It does not allocate.
 func (m *Mixer) Revisions() uint64 {
 	for _, s := range m.attended {
-		if s.keeper != nil {
-			if revision := s.keeper.Revision(); revision != s.revision {
-				s.revision = revision
+		if s.Keeper != nil {
+			if revision := s.Keeper.Revision(); revision != s.revision {
+				s.revision, s.kept = revision, nil
 				m.revisions++
 			}
 		}
 	}
 	return m.revisions
-}
-
-// Act presses a node's button, at one of the engine's frames.
-func (m *Mixer) Act(id session.ID, action int, at nodes.Frames) {
-	if actor, ok := m.slots[id].node.(nodes.Actor); ok {
-		actor.Act(action, at+m.slots[id].setting.travel)
-	}
-}
-
-// View returns a node's picture of itself.
-func (m *Mixer) View(id session.ID) nodes.View {
-	if s := m.slots[id]; s != nil {
-		if viewer, ok := s.node.(nodes.Viewer); ok {
-			return viewer.View()
-		}
-	}
-	return nodes.View{}
 }

@@ -20,7 +20,7 @@ import (
 type Config struct {
 	Rate      nodes.Rate
 	MaxBlock  int
-	Catalog   nodes.Catalog
+	Host      nodes.Host
 	Transport *transport.Transport
 	Recorder  *recorder.Recorder
 	Bay       *patchbay.Bay
@@ -66,6 +66,7 @@ type Mixer struct {
 	stale   atomic.Bool   // a latency has changed, or a part has faded out
 	status  *lockfree.Latest[Status]
 	panics  atomic.Uint32
+	desk    desk
 	audio   audioState
 	notes   noteState
 }
@@ -82,10 +83,10 @@ func New(c Config, conditions Conditions) *Mixer {
 }
 
 // Check refuses a session with a value that is wrong at this rate.
-func Check(s *session.Session, catalog nodes.Catalog, rate nodes.Rate) error {
+func Check(s *session.Session, rate nodes.Rate) error {
 	for _, c := range s.Channels {
 		for _, n := range c.Nodes {
-			if t, _ := catalog.Lookup(n.Type); t != nil && t.Check != nil {
+			if t := n.Kind; t != nil && t.Check != nil {
 				if err := t.Check(n.Values, rate); err != nil {
 					return fmt.Errorf("%s: %w", s.Place(n.ID), err)
 				}
@@ -109,15 +110,16 @@ func (m *Mixer) Load(s *session.Session, strict bool) error {
 			} else if old != nil {
 				old.stash()
 			}
-			fresh := m.newSlot(n)
-			slots[n.ID], made = fresh, append(made, fresh)
-			if strict && fresh.broken != nil {
-				for _, unwanted := range made {
-					_ = unwanted.Close()
-				}
-				return fmt.Errorf("%s: %w", s.Place(n.ID), fresh.broken)
-			}
+			slots[n.ID] = m.newSlot(n)
+			made = append(made, slots[n.ID])
 		}
+	}
+	prepare(made)
+	if i := slices.IndexFunc(made, func(sl *slot) bool { return sl.broken != nil }); strict && i >= 0 {
+		for _, unwanted := range made {
+			_ = unwanted.Close()
+		}
+		return fmt.Errorf("%s: %w", s.Place(made[i].id), made[i].broken)
 	}
 	for id, old := range m.slots {
 		if slots[id] == nil {
@@ -134,12 +136,13 @@ func (m *Mixer) Load(s *session.Session, strict bool) error {
 		strips[c.ID].channel = c
 		for _, n := range c.Nodes {
 			sl := slots[n.ID]
-			if sl.update(n); sl.ticker != nil || sl.keeper != nil {
+			if sl.update(n); sl.Ticker != nil || sl.Keeper != nil {
 				m.attended = append(m.attended, sl)
 			}
 		}
 	}
 	m.session, m.slots, m.strips = s, slots, strips
+	m.desk.list(s)
 	m.compile()
 	return nil
 }
@@ -160,8 +163,8 @@ func (m *Mixer) HoldUntil(frame nodes.Frames) { m.notBefore = frame }
 // new plan. While nothing changes it allocates nothing.
 func (m *Mixer) Poll() bool {
 	for _, s := range m.attended {
-		if s.ticker != nil {
-			s.ticker.Tick()
+		if s.Ticker != nil {
+			s.Ticker.Tick()
 		}
 	}
 	stale := m.stale.Load()

@@ -54,8 +54,8 @@ func (m *Mixer) Meters(meters []control.Meter) []control.Meter {
 	for _, s := range m.allStrips {
 		meters = append(meters, control.Meter{ID: s.channel.ID, Value: [2]float32{s.peaks[0].Take(), s.peaks[1].Take()}})
 		for _, sl := range s.chain {
-			if sl.meter != nil {
-				meters = append(meters, control.Meter{ID: sl.id, Value: [2]float32{sl.meter.Reading()}})
+			if sl.Meter != nil && sl.kind.Display != nodes.NoDisplay {
+				meters = append(meters, control.Meter{ID: sl.id, Value: [2]float32{sl.Meter.Reading()}})
 			}
 		}
 	}
@@ -89,7 +89,7 @@ func (m *Mixer) Nodes() map[session.ID]control.NodeState {
 	states := make(map[session.ID]control.NodeState, len(m.slots))
 	for id, sl := range m.slots {
 		planned, _ := sl.claim()
-		states[id] = control.NodeState{Reported: nodes.Frames(sl.reported.Load()), Latency: planned, Fault: sl.warned}
+		states[id] = control.NodeState{Reported: nodes.Frames(sl.reported.Load()), Latency: planned, Fault: sl.warned, Isolated: sl.config.Isolated(), Placeholder: sl.kind == nil}
 	}
 	return states
 }

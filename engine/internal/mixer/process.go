@@ -3,12 +3,16 @@ package mixer
 import (
 	"tutti/engine/internal/transport"
 	"tutti/internal/dsp"
+	"tutti/internal/hostclock"
 	"tutti/internal/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
 // Everything in this file, run.go and notes.go happens on the audio thread.
+
+// patience is the percentage of a period for which another process is waited for.
+const patience = 70
 
 // audioState is the block that is being made.
 type audioState struct {
@@ -18,6 +22,7 @@ type audioState struct {
 	frames  int
 	frame   nodes.Frames // the engine's count at the block's start
 	time    latencycomp.HostTime
+	due     latencycomp.HostTime // for nodes in other processes
 
 	block                             nodes.Block
 	carried, side, direct, dry, quiet dsp.Stereo // scratch
@@ -43,6 +48,7 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cab
 	defer dsp.FlushDenormals().Restore()
 	a := &m.audio
 	a.in, a.out, m.notes.cable = in, out, cable
+	a.due = hostclock.Now().Add(m.Rate.Duration(nodes.Frames(n)) * patience / 100)
 	m.notes.clock.Begin(m.Rate, a.frame, n, at)
 	for _, port := range in {
 		dsp.Sanitize(port[:n])

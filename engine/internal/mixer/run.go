@@ -29,10 +29,10 @@ func (m *Mixer) processSlot(s *slotStep, audio dsp.Stereo) {
 	dry := dsp.Copy(a.dry, audio)
 	s.dry.Process(dry, s.set.latency)
 	if spill := s.spill; spill.At(0) {
-		m.run(s, audio, side)
+		m.run(s, audio, side, dry)
 	} else {
 		spill.Blend(audio, m.cut(a.quiet))
-		m.run(s, audio, side)
+		m.run(s, audio, side, audio)
 		spilt := dsp.Copy(a.carried, dry)
 		s.spill.Apply(spilt)
 		dsp.Add(audio, spilt)
@@ -75,30 +75,31 @@ func (s *slotStep) steer() {
 }
 
 // run calls the node. One that has failed holds its last good frame, which the
-// bypass then fades away.
-func (m *Mixer) run(s *slotStep, audio, side dsp.Stereo) {
+// bypass then fades away. For what it misses there is a stand-in.
+func (m *Mixer) run(s *slotStep, audio, side, standIn dsp.Stereo) {
 	if s.node == nil {
 		return
 	}
 	dsp.Clear(s.send)
+	last := s.seam.last
 	if s.failure.Load() == nil {
-		m.call(s, audio, side)
+		m.call(s, audio, side, standIn)
 		if s.failure.Load() == nil && (!dsp.Finite(audio[0]) || !dsp.Finite(audio[1])) {
 			s.failure.Store(&notNumbers)
 		}
 	}
 	if s.failure.Load() == nil {
-		s.last = [2]float32{audio[0][len(audio[0])-1], audio[1][len(audio[1])-1]}
 		return
 	}
 	s.bypass.Set(1)
+	s.seam.last = last
 	for i := range audio[0] {
-		audio[0][i], audio[1][i] = s.last[0], s.last[1]
+		audio[0][i], audio[1][i] = last[0], last[1]
 	}
 }
 
 // call cuts the block wherever the transport changes, as the node sees it.
-func (m *Mixer) call(s *slotStep, audio, side dsp.Stereo) {
+func (m *Mixer) call(s *slotStep, audio, side, standIn dsp.Stereo) {
 	defer func() {
 		if recover() != nil {
 			s.failure.Store(&crashed)
@@ -116,7 +117,7 @@ func (m *Mixer) call(s *slotStep, audio, side dsp.Stereo) {
 		*b = nodes.Block{
 			Audio: dsp.Slice(audio, done, end), Values: s.set.values, Sync: then.Sync, Now: now.Sync, Device: a.plan.device,
 			HostTime: s.clock.Next(start, s.set.presentation, m.Rate.Duration(nodes.Frames(end-done))),
-			Frame:    a.frame + nodes.Frames(done), Clock: m.notes.clock, Lag: s.set.lag,
+			Frame:    a.frame + nodes.Frames(done), Clock: m.notes.clock, Lag: s.set.lag, Due: a.due,
 		}
 		m.notesFor(b, done, end)
 		if side[0] != nil {
@@ -127,6 +128,10 @@ func (m *Mixer) call(s *slotStep, audio, side dsp.Stereo) {
 		}
 		s.node.Process(b)
 		m.notesFrom(b, done)
+		if b.Missed {
+			dsp.Copy(dsp.Slice(audio, done, end), dsp.Slice(standIn, done, end))
+		}
+		s.seam.join(dsp.Slice(audio, done, end), b.Missed)
 		done = end
 	}
 }

@@ -1,13 +1,14 @@
 package mixer
 
 import (
-	"fmt"
-	"io"
+	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/extras"
 	"tutti/internal/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -23,11 +24,7 @@ type slot struct {
 	kind   *nodes.Type // nil if unknown
 	node   nodes.Node  // nil for a placeholder
 	broken error       // why it is one
-	// Asserted once, since the runtime now and then allocates for an assertion.
-	meter  nodes.Meter
-	warner nodes.Warner
-	ticker nodes.Ticker
-	keeper nodes.Keeper
+	extras.Set
 
 	// Control thread.
 	setting  slotSetting
@@ -35,6 +32,7 @@ type slot struct {
 	placed   bool // in a strip's chain
 	point    latencycomp.Point
 	revision uint64 // of its state, as seen last
+	kept     *State // at that revision, once it has been asked for
 	warned   string // the fault that was seen last
 
 	reported atomic.Int64
@@ -48,7 +46,7 @@ type slot struct {
 	spill             dsp.Ramp // the bypass of a node with a tail
 	hears, says       midi.Held
 	send              dsp.Stereo // for a DeviceLoop node
-	last              [2]float32
+	seam              seam
 	clock             latencycomp.PresentationClock
 }
 
@@ -84,7 +82,7 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	if m.playing() {
 		s.align.Splice()
 	}
-	if s.kind, s.broken = m.Catalog.Lookup(n.Type); s.broken != nil {
+	if s.kind, s.broken = n.Kind, n.Missing; s.broken != nil {
 		return s
 	}
 	// An effect hears its input fade in, so that what it puts out later, behind
@@ -95,54 +93,76 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	if s.kind.Side == nodes.DeviceLoop {
 		s.send = dsp.NewStereo(m.MaxBlock)
 	}
-	s.guard(func() error {
-		state, err := m.stateOf(n)
+	s.seam.length = int(m.Rate.Frames(seamTime))
+	return s
+}
+
+// prepare makes new slots' nodes. Those in processes of their own take long to
+// start, and so start side by side.
+func prepare(slots []*slot) {
+	var starting sync.WaitGroup
+	turns := make(chan struct{}, 2*runtime.NumCPU())
+	for _, s := range slots {
+		switch {
+		case s.broken != nil:
+		case s.config.Isolated():
+			turns <- struct{}{}
+			starting.Go(func() {
+				s.prepare(s.kind.NewApart)
+				<-turns
+			})
+		default:
+			s.prepare(s.kind.New)
+		}
+	}
+	starting.Wait()
+}
+
+func (s *slot) prepare(newNode func() nodes.Node) {
+	m := s.mixer
+	s.broken = extras.Guard(s.kind.Name, func() error {
+		state, err := m.stateOf(s.config)
 		if err != nil {
 			return err
 		}
-		s.node = s.kind.New()
+		s.node = newNode()
 		return s.node.Prepare(nodes.Setup{
-			Rate: m.Rate, MaxBlock: m.MaxBlock, Values: n.Values, Remote: s, Leader: s, State: state,
-			Device: m.conditions.Device, Offline: m.Offline,
+			Rate: m.Rate, MaxBlock: m.MaxBlock, Values: s.config.Values, Remote: s, Leader: s, Host: m.Host, Desk: slotDesk{&m.desk, s.id},
+			State: state, Device: m.conditions.Device, Offline: m.Offline,
 		})
-	}, &s.broken)
+	})
 	if s.broken != nil {
 		s.node = nil
 	}
-	s.meter, _ = s.node.(nodes.Meter)
-	s.warner, _ = s.node.(nodes.Warner)
-	s.ticker, _ = s.node.(nodes.Ticker)
-	s.keeper, _ = s.node.(nodes.Keeper)
-	return s
+	s.Set = extras.Of(s.node)
 }
 
 func (m *Mixer) newDelay() *latencycomp.Delay {
 	return latencycomp.NewDelay(m.MaxBlock, m.Rate.Frames(dsp.FadeTime))
 }
 
-// guard calls a node on the control thread, and turns a panic into an error.
-func (s *slot) guard(call func() error, err *error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			*err = fmt.Errorf("%s crashed: %v", s.kind.Name, cause)
-		}
-	}()
-	*err = call()
-}
-
 // serves reports whether the slot's node can go on under new settings.
 func (s *slot) serves(n *session.Node) bool {
-	if s.kind == nil || n.Reloads != s.config.Reloads {
-		return n.Reloads == s.config.Reloads
+	if n == s.config {
+		return true
 	}
-	file := s.kind.Find(nodes.File)
-	return file < 0 || n.Values[file] == s.config.Values[file]
+	if n.Kind != s.kind || n.Reloads != s.config.Reloads || n.Isolated() != s.config.Isolated() {
+		return false
+	}
+	if s.kind == nil {
+		return n.Missing.Error() == s.broken.Error()
+	}
+	for i := range s.kind.Params {
+		if s.kind.Params[i].Kind == nodes.File && n.Values[i] != s.config.Values[i] {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *slot) update(n *session.Node) {
-	if updater, ok := s.node.(nodes.Updater); ok && (n != s.config || s.setting.values == nil) {
-		var err error
-		if s.guard(func() error { updater.Update(n.Values); return nil }, &err); err != nil {
+	if s.Updater != nil && (n != s.config || s.setting.values == nil) {
+		if extras.Guard(s.kind.Name, func() error { s.Updater.Update(n.Values); return nil }) != nil {
 			s.failure.Store(&crashed)
 		}
 	}
@@ -197,16 +217,16 @@ func (s *slot) fault() string {
 	if _, tooLong := s.claim(); tooLong {
 		return "its latency is over 10 s, and is not compensated"
 	}
-	if s.warner != nil {
-		return s.warner.Warning()
+	if s.Warner != nil {
+		return s.Warner.Warning()
 	}
 	return ""
 }
 
 // Close releases the node.
-func (s *slot) Close() (err error) {
-	if closer, ok := s.node.(io.Closer); ok {
-		s.guard(closer.Close, &err)
+func (s *slot) Close() error {
+	if s.Closer == nil {
+		return nil
 	}
-	return err
+	return extras.Guard(s.kind.Name, s.Closer.Close)
 }

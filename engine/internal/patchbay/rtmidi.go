@@ -18,10 +18,9 @@ import (
 	"gitlab.com/gomidi/midi/v2/drivers/rtmididrv/imported/rtmidi"
 
 	"tutti/internal/hostclock"
+	"tutti/internal/identity"
 	"tutti/internal/midi"
 )
-
-const clientName = "Tutti"
 
 // native is the system's own MIDI: ALSA, Core MIDI or WinMM. It uses the lower
 // of gomidi's two layers, since the upper rounds times to milliseconds, panics
@@ -42,8 +41,8 @@ func Native(bay *Bay) midi.System {
 	if _, err := os.Stat("/dev/snd/seq"); err != nil && runtime.GOOS == "linux" && len(rtmidi.CompiledAPI()) == 1 {
 		return nil
 	}
-	in, inErr := rtmidi.NewMIDIIn(rtmidi.APIUnspecified, clientName, 1)
-	out, outErr := rtmidi.NewMIDIOut(rtmidi.APIUnspecified, clientName)
+	in, inErr := rtmidi.NewMIDIIn(rtmidi.APIUnspecified, identity.Name, 1)
+	out, outErr := rtmidi.NewMIDIOut(rtmidi.APIUnspecified, identity.Name)
 	if inErr != nil || outErr != nil {
 		return nil
 	}
@@ -84,7 +83,7 @@ func plugsOf(addresses []string, output bool) (plugs []midi.Plug) {
 		if seen[name]++; seen[name] > 1 {
 			name = fmt.Sprintf("%s #%d", name, seen[name])
 		}
-		if address != "" && !strings.HasPrefix(address, clientName) {
+		if address != "" && !strings.HasPrefix(address, identity.Name) {
 			// A through port would bring back whatever is sent to it.
 			plugs = append(plugs, midi.Plug{Name: name, Address: address, Output: output, Hardware: !strings.Contains(name, "Midi Through")})
 		}
@@ -99,13 +98,13 @@ func (n *native) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
 	var device rtmidi.MIDI
 	var c midi.Connection
 	if plug.Output {
-		out, err := rtmidi.NewMIDIOut(rtmidi.APIUnspecified, clientName)
+		out, err := rtmidi.NewMIDIOut(rtmidi.APIUnspecified, identity.Name)
 		if err != nil {
 			return nil, errRefused
 		}
 		device, c = out, nativeOut{out}
 	} else {
-		in, err := rtmidi.NewMIDIIn(rtmidi.APIUnspecified, clientName, 1)
+		in, err := rtmidi.NewMIDIIn(rtmidi.APIUnspecified, identity.Name, 1)
 		if err != nil {
 			return nil, errRefused
 		}

@@ -40,8 +40,8 @@ func at(path string) *Copy { return &Copy{path, flock.New(path + ".lock")} }
 func New(dir string) *Copy { return at(filepath.Join(dir, rand.Text()[:10]+".json")) }
 
 // Write stores a session that belongs to the file at path, in dir.
-func (c *Copy) Write(s *session.Session, path, dir string, catalog nodes.Catalog) error {
-	text, err := s.Encode(dir, catalog)
+func (c *Copy) Write(s *session.Session, path, dir string) error {
+	text, err := s.Encode(dir)
 	if err != nil {
 		return err
 	}
@@ -118,12 +118,12 @@ func (o *Orphan) String() string {
 }
 
 // Open returns the work as a document that is not saved.
-func (o *Orphan) Open(catalog nodes.Catalog) (*session.Document, error) {
-	s, err := session.Parse(o.Session, o.Dir, catalog)
+func (o *Orphan) Open(library nodes.Library) (*session.Document, error) {
+	s, err := session.Parse(o.Session, o.Dir, library)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", o.path, err)
 	}
-	doc := session.NewDocument(s, o.Path, catalog)
+	doc := session.NewDocument(s, o.Path, library)
 	doc.MarkUnsaved()
 	return doc, nil
 }

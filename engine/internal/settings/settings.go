@@ -26,6 +26,7 @@ type Settings struct {
 	Version      int           `json:"version"`
 	Audio        control.Audio `json:"audio"`
 	Recent       []string      `json:"recent,omitempty"`
+	Favourites   []string      `json:"favourites,omitempty"` // types
 	Calibrations []Calibration `json:"calibrations,omitempty"`
 }
 
@@ -89,6 +90,13 @@ func Update(dir string, change func(*Settings)) error {
 func (s *Settings) Opened(path string) {
 	others := slices.DeleteFunc(slices.Clone(s.Recent), func(p string) bool { return p == path })
 	s.Recent = append([]string{path}, others[:min(len(others), mostRecent-1)]...)
+}
+
+// Favour makes a type a favourite, or no longer one.
+func (s *Settings) Favour(name string, on bool) {
+	if s.Favourites = slices.DeleteFunc(slices.Clone(s.Favourites), func(f string) bool { return f == name }); on {
+		s.Favourites = append(s.Favourites, name)
+	}
 }
 
 // Forget drops the calibration of a device.

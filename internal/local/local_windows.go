@@ -1,4 +1,4 @@
-package control
+package local
 
 import (
 	"errors"
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/Microsoft/go-winio"
+	"golang.org/x/sys/windows"
 )
 
 const pipes = `\\.\pipe\`
@@ -26,7 +27,8 @@ func locate(path string) (pipe, sid string, err error) {
 	return path, me.Uid, nil
 }
 
-func dial(path string) (net.Conn, error) {
+// Dial connects to a path; "" is the user's usual engine.
+func Dial(path string) (net.Conn, error) {
 	pipe, _, err := locate(path)
 	if err != nil {
 		return nil, err
@@ -38,7 +40,8 @@ func dial(path string) (net.Conn, error) {
 	return conn, err
 }
 
-func listen(path string) (net.Listener, error) {
+// Listen opens a path; "" is the user's usual one.
+func Listen(path string) (net.Listener, error) {
 	pipe, sid, err := locate(path)
 	if err != nil {
 		return nil, err
@@ -48,4 +51,15 @@ func listen(path string) (net.Listener, error) {
 		return nil, fmt.Errorf("cannot open %s (is an engine already running?): %w", pipe, err)
 	}
 	return listener, nil
+}
+
+// Peer returns the client of a pipe. Its permissions have kept other users out.
+func Peer(conn net.Conn) (int, error) {
+	pipe, ok := conn.(interface{ Fd() uintptr })
+	if !ok {
+		return 0, errStranger
+	}
+	var pid uint32
+	err := windows.GetNamedPipeClientProcessId(windows.Handle(pipe.Fd()), &pid)
+	return int(pid), err
 }

@@ -1,6 +1,6 @@
 //go:build unix
 
-package control
+package local
 
 import (
 	"errors"
@@ -32,7 +32,8 @@ func locate(path string) (string, error) {
 	return filepath.Join(dir, "engine.sock"), nil
 }
 
-func dial(path string) (net.Conn, error) {
+// Dial connects to a path; "" is the user's usual engine.
+func Dial(path string) (net.Conn, error) {
 	path, err := locate(path)
 	if err != nil {
 		return nil, err
@@ -44,7 +45,8 @@ func dial(path string) (net.Conn, error) {
 	return conn, err
 }
 
-func listen(path string) (net.Listener, error) {
+// Listen opens a path; "" is the user's usual one.
+func Listen(path string) (net.Listener, error) {
 	path, err := locate(path)
 	if err != nil {
 		return nil, err
@@ -59,7 +61,7 @@ func listen(path string) (net.Listener, error) {
 		if info.Mode().Type() != fs.ModeSocket {
 			return nil, fmt.Errorf("%s exists and is not a socket", path)
 		}
-		conn, err := dial(path)
+		conn, err := Dial(path)
 		if err == nil {
 			_ = conn.Close()
 			return nil, fmt.Errorf("an engine is already running at %s: end it with \"tutti ctl quit\", or use --socket", path)
@@ -75,4 +77,37 @@ func listen(path string) (net.Listener, error) {
 		_ = os.Chmod(path, 0o600)
 	}
 	return listener, err
+}
+
+// Peer returns the process at the other end, if it is this user's.
+func Peer(conn net.Conn) (pid int, err error) {
+	socket, ok := conn.(*net.UnixConn)
+	if !ok {
+		return 0, errStranger
+	}
+	raw, err := socket.SyscallConn()
+	if err != nil {
+		return 0, err
+	}
+	var uid int
+	if failure := raw.Control(func(fd uintptr) { pid, uid, err = credentials(int(fd)) }); failure != nil || err != nil {
+		return 0, errors.Join(failure, err)
+	}
+	if uid != os.Getuid() {
+		return 0, errStranger
+	}
+	return pid, nil
+}
+
+// Pair returns two sockets that are connected to each other.
+func Pair() (a, b *os.File, err error) {
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	fds, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	syscall.CloseOnExec(fds[0])
+	syscall.CloseOnExec(fds[1])
+	return os.NewFile(uintptr(fds[0]), "pair"), os.NewFile(uintptr(fds[1]), "pair"), nil
 }

@@ -1,0 +1,62 @@
+// Package library puts together all the types that Tutti can make.
+package library
+
+import (
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"tutti/assets"
+	"tutti/internal/remote"
+	"tutti/internal/userdirs"
+	"tutti/nodes"
+	"tutti/nodes/builtin"
+)
+
+// Library is the built-in nodes, the node apps and the plugins.
+type Library struct {
+	builtin nodes.Catalog
+	apps    *remote.Apps
+}
+
+// New touches no file: each part is read when it is first needed.
+func New() *Library {
+	self, _ := os.Executable() // Without it, starting a child says why not.
+	l := &Library{apps: remote.NewApps(filepath.Join(userdirs.Find().Config, "apps"))}
+	for _, original := range builtin.Catalog() {
+		t := *original
+		t.NewApart = func() nodes.Node { return remote.Isolated(&t, self, "node", t.Name) }
+		l.builtin = append(l.builtin, &t)
+	}
+	return l
+}
+
+// Host is what nodes are told of Tutti.
+func Host() nodes.Host { return nodes.Host{Name: "Tutti", Icon: assets.Icon(), ProvidesSync: true} }
+
+// Welcome takes over the connection of a node app.
+func (l *Library) Welcome(conn net.Conn) { l.apps.Welcome(conn, Host()) }
+
+func (l *Library) partFor(name string) nodes.Library {
+	if strings.HasPrefix(name, remote.AppPrefix) {
+		return l.apps
+	}
+	return l.builtin
+}
+
+// Lookup goes by the name's prefix.
+func (l *Library) Lookup(name string) (*nodes.Type, error) { return l.partFor(name).Lookup(name) }
+
+// Await likewise.
+func (l *Library) Await(name string) { l.partFor(name).Await(name) }
+
+// List has the apps first, since one that is running is likely to be wanted.
+func (l *Library) List() nodes.Listing {
+	all := l.apps.List()
+	all.Entries = append(all.Entries, l.builtin.List().Entries...)
+	return all
+}
+
+// Revision counts the changes of all parts.
+func (l *Library) Revision() uint64 { return l.apps.Revision() }

@@ -1,0 +1,67 @@
+// Package child starts programs that have a connection to this one, and that do
+// not outlive it.
+package child
+
+import (
+	"net"
+	"os"
+	"os/exec"
+	"time"
+
+	"tutti/internal/wire"
+)
+
+// Child is a running program.
+type Child struct {
+	Conn  net.Conn
+	cmd   *exec.Cmd
+	ended chan struct{}
+}
+
+// Start runs a command. What it prints is dropped, unless TUTTI_DEBUG is set.
+func Start(command []string) (*Child, error) {
+	c := &Child{cmd: exec.Command(command[0], command[1:]...), ended: make(chan struct{})}
+	if os.Getenv("TUTTI_DEBUG") != "" {
+		c.cmd.Stdout, c.cmd.Stderr = os.Stderr, os.Stderr
+	}
+	return c, c.connect()
+}
+
+// launch starts the program, and tells it where its parent is.
+func (c *Child) launch(address string) error {
+	c.cmd.Env = append(os.Environ(), wire.Address+"="+address)
+	if err := start(c.cmd); err != nil {
+		return err
+	}
+	go func() {
+		_ = c.cmd.Wait() // How it ended is in ProcessState.
+		close(c.ended)
+	}()
+	return nil
+}
+
+// End hangs up, gives the program a while to end by itself, and then kills it.
+// It returns once the program is reaped, with how it ended.
+func (c *Child) End(grace time.Duration) string {
+	if c.Conn != nil {
+		_ = c.Conn.Close()
+	}
+	select {
+	case <-c.ended:
+	case <-time.After(grace):
+		_ = c.cmd.Process.Kill()
+		<-c.ended
+	}
+	return c.cmd.ProcessState.String()
+}
+
+// Parent returns the connection to the program that has started this one, or nil
+// if that was not done with [Start].
+func Parent() (net.Conn, error) {
+	address := os.Getenv(wire.Address)
+	if address == "" {
+		return nil, nil
+	}
+	_ = os.Unsetenv(wire.Address) // It does not hold for this program's children.
+	return dial(address)
+}

@@ -1,0 +1,34 @@
+package realtime
+
+import (
+	"math"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Futex lets a thread sleep until a word changes, also one that processes share.
+type Futex struct{ Word *atomic.Uint32 }
+
+const futexWait, futexWake = 0, 1
+
+// briefWait is the longest that a thread sleeps without telling Go's scheduler.
+// It then need not queue for its turn when it wakes.
+const briefWait = 20 * time.Millisecond
+
+// Ring wakes all that wait.
+func (f Futex) Ring() {
+	_, _, _ = unix.RawSyscall(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWake, math.MaxInt32)
+}
+
+// Wait returns when the word may no longer be what was seen, or after a limit.
+func (f Futex) Wait(seen uint32, limit time.Duration) {
+	span := unix.NsecToTimespec(int64(limit))
+	if limit <= briefWait {
+		_, _, _ = unix.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)
+	} else {
+		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)
+	}
+}

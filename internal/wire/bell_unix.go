@@ -1,0 +1,38 @@
+//go:build unix
+
+package wire
+
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// socketBell is for macOS, whose futex is private: one end of a pair of sockets,
+// on which a byte is a ring. It is built for any Unix, so that it can be tested.
+type socketBell struct {
+	fd      int
+	one     [1]byte
+	drained [64]byte
+	set     unix.FdSet
+	limit   unix.Timeval
+}
+
+func newSocketBell(fd int) *socketBell {
+	_ = unix.SetNonblock(fd, true)
+	return &socketBell{fd: fd}
+}
+
+func (b *socketBell) Ring() { _, _ = unix.Write(b.fd, b.one[:]) }
+
+// Wait uses select, since poll counts in whole milliseconds.
+func (b *socketBell) Wait(_ uint32, limit time.Duration) {
+	b.set.Zero()
+	if b.limit = unix.NsecToTimeval(int64(limit)); b.fd < unix.FD_SETSIZE {
+		b.set.Set(b.fd)
+	} else {
+		b.limit = unix.NsecToTimeval(int64(min(limit, 50*time.Microsecond)))
+	}
+	_, _ = unix.Select(min(b.fd+1, unix.FD_SETSIZE), &b.set, nil, nil, &b.limit)
+	_, _ = unix.Read(b.fd, b.drained[:])
+}

@@ -1,0 +1,122 @@
+// Package app is the life of a node app, with or without a window: it looks for a
+// host, and plays alone while there is none.
+package app
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"fmt"
+	"net"
+	"os"
+	"os/signal"
+	"sync"
+	"syscall"
+
+	"tutti/internal/child"
+	"tutti/internal/guest"
+	"tutti/internal/identity"
+	"tutti/internal/local"
+	_ "tutti/internal/realtime/calm" // for its effect
+	"tutti/internal/wire"
+	"tutti/nodes"
+)
+
+// App is safe for any thread but the audio one.
+type App struct {
+	// Present, if set before Run, brings up the window.
+	Present func() error
+	// Launched means that a host has started the program, and will end it.
+	Launched bool
+	// Quit makes Run return.
+	Quit func()
+
+	ctx             context.Context
+	kind            nodes.Type // whose nodes are taps
+	socket, backend string
+	listen          bool
+
+	mu   sync.Mutex
+	host *nodes.Host // nil while alone
+	tap  *tap        // nil while no node is prepared
+	// What the node was left with, to carry on from. A host gets it only if it
+	// comes from playing alone.
+	values    nodes.Values
+	state     []byte
+	fromAlone bool
+}
+
+// New reads the command line.
+func New(t *nodes.Type) *App {
+	a := &App{kind: *t, values: t.Defaults(), Launched: os.Getenv(wire.Address) != ""}
+	a.kind.Title = cmp.Or(t.Title, t.Name)
+	a.kind.New = func() nodes.Node { return &tap{app: a, node: t.New()} }
+	identity.Name = a.kind.Title
+	flag.StringVar(&a.socket, "socket", "", "where the host listens, if not in the usual place")
+	flag.StringVar(&a.backend, "backend", "", "the audio back end to play on alone: jack, pulse, alsa, wasapi, coreaudio or null")
+	flag.BoolVar(&a.listen, "listen", false, "alone, feed an effect from the device's inputs")
+	flag.Parse()
+	signal.Ignore(syscall.SIGPIPE)
+	a.ctx, a.Quit = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	return a
+}
+
+// Title is the name to show.
+func (a *App) Title() string { return a.kind.Title }
+
+// Exit ends the program.
+func (a *App) Exit(err error) {
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "%s: %v\n", a.kind.Name, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+// Run returns when the program should end.
+func (a *App) Run() error {
+	a.kind.Window = a.Present != nil
+	if conn, err := child.Parent(); err != nil {
+		return err
+	} else if conn != nil {
+		return a.serve(conn)
+	}
+	for a.ctx.Err() == nil {
+		conn, err := local.Dial(a.socket)
+		if err != nil {
+			conn, err = a.playAlone()
+		}
+		if conn != nil {
+			err = a.serve(conn)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *App) serve(conn net.Conn) error {
+	defer func() { _ = conn.Close() }()
+	var command []string
+	if self, err := os.Executable(); err == nil {
+		command = append([]string{self}, os.Args[1:]...)
+	}
+	g, err := guest.Join(conn, &a.kind, command)
+	if err != nil {
+		return fmt.Errorf("cannot join the host: %w", err)
+	}
+	if a.Launched {
+		g.Orphaned = guest.ExitSoon
+	}
+	a.locked(func() { a.host = &g.Host })
+	defer a.locked(func() { a.host = nil })
+	defer context.AfterFunc(a.ctx, g.Leave)()
+	return g.Serve()
+}
+
+func (a *App) locked(do func()) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	do()
+}
