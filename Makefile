@@ -5,7 +5,7 @@ LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/...
 OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
 
-.PHONY: run build test lint bench fuzz
+.PHONY: run build test lint bench fuzz sweep
 
 run: build
 	@if [ "$$(uname)" = Linux ] && [ -z "$$DISPLAY" ]; then \
@@ -33,6 +33,10 @@ lint: $(LINT)
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+sweep:
+	@scripts/need test
+	go test -count=1 -timeout 30m -run TestSweep -v . -sweep
 
 bench:
 	@scripts/need test

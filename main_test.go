@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -30,14 +31,16 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+var savedNotice = regexp.MustCompile("tutti: saved .*\n")
+
 // tutti returns standard output, and standard error as the error if it fails.
 func tutti(args ...string) (string, error) {
 	var stderr strings.Builder
 	cmd := exec.Command(self, args...)
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
-	if err != nil || stderr.Len() > 0 {
-		err = errors.Join(errors.New(stderr.String()), err)
+	if said := savedNotice.ReplaceAllString(stderr.String(), ""); err != nil || said != "" {
+		err = errors.Join(errors.New(said), err)
 	}
 	return string(out), err
 }
@@ -52,6 +55,9 @@ func printed[T any](t testing.TB, args ...string) (v T) {
 
 func ctl(t testing.TB, words ...string) {
 	t.Helper()
+	if len(words) > 1 {
+		words = append(strings.Fields(words[0]), words[1:]...)
+	}
 	_, err := tutti(append([]string{"ctl"}, words...)...)
 	OK(t, err)
 }

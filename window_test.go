@@ -23,12 +23,16 @@ func newDesk(t testing.TB) (home string) {
 	return home
 }
 
+func findTitle(pattern string) (id string) {
+	out, _ := exec.Command("xdotool", "search", "--onlyvisible", "--name", pattern).Output()
+	return strings.TrimSpace(string(out))
+}
+
 // awaitTitle waits for a window, and returns its ID.
 func awaitTitle(t testing.TB, pattern string) (id string) {
 	t.Helper()
 	Eventually(t, "a window is called "+pattern, func() bool {
-		out, _ := exec.Command("xdotool", "search", "--onlyvisible", "--name", pattern).Output()
-		id = strings.TrimSpace(string(out))
+		id = findTitle(pattern)
 		return id != ""
 	})
 	return id

@@ -27,7 +27,9 @@ type commandLine struct {
 	Measure   measureCommand   `cmd:"" help:"Set a node's real delay against what it reports."`
 	Calibrate calibrateCommand `cmd:"" help:"Measure a device's round trip through a loopback cable."`
 	Devices   devicesCommand   `cmd:"" help:"List the audio devices."`
+	Plugins   pluginsCommand   `cmd:"" help:"List the LV2, CLAP and VST3 plugins, and why any cannot be used."`
 	Nodes     nodesCommand     `cmd:"" help:"List the nodes, or the parameters of one."`
+	Scan      scanCommand      `cmd:"" hidden:""`
 	Node      nodeCommand      `cmd:"" hidden:""`
 }
 

@@ -25,7 +25,7 @@ func (c engineCommand) Run() error {
 	signal.Ignore(syscall.SIGPIPE)
 	types := library.New()
 	return engine.Serve(interruptible(), engine.Options{
-		Library: types, Host: library.Host(), Welcome: types.Welcome, OpenWindow: c.openWindow,
+		Library: types, Host: library.Host(), Welcome: types.Welcome, Rescan: func() { go types.Plugins.Rescan() }, OpenWindow: c.openWindow,
 		Session: c.Session, Demo: assets.Demo(), Resume: c.Resume,
 		Audio: control.Audio(c.audioFlags), Socket: c.Socket, Notify: printNotice,
 	})

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -51,7 +50,7 @@ func (c nodesCommand) Run() error {
 	}
 	rows = append(rows, "Parameter\tDefault\tValues")
 	for _, p := range t.Params {
-		rows = append(rows, cmp.Or(p.Alias, p.Key)+"\t"+p.Format(p.Default)+"\t"+valuesOf(p))
+		rows = append(rows, p.Typed()+"\t"+p.Format(p.Default)+"\t"+valuesOf(p))
 	}
 	var presets []string
 	for _, p := range t.Presets {

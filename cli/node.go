@@ -2,22 +2,45 @@ package cli
 
 import (
 	"errors"
+	"net"
 
 	"tutti/internal/child"
 	"tutti/internal/guest"
+	"tutti/internal/plugin"
+	"tutti/internal/plugin/native"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )
 
-// nodeCommand is the process of an isolated node.
+// The commands that Tutti gives its own children.
+
+func asChild(run func(net.Conn) error) error {
+	conn, err := child.Parent()
+	if conn == nil {
+		return errors.Join(errors.New("only Tutti itself starts this"), err)
+	}
+	return run(conn)
+}
+
+// nodeCommand is an isolated node: a built-in type, or a plugin's ID in a bundle.
 type nodeCommand struct {
-	Type string `arg:""`
+	ID     string `arg:""`
+	Format native.Format
+	Path   string
+	Binary string
 }
 
 func (c nodeCommand) Run() error {
-	conn, err := child.Parent()
-	if conn == nil {
-		return errors.Join(errors.New("only an engine starts this"), err)
-	}
-	return guest.Child(conn, func() (*nodes.Type, error) { return builtin.Catalog().Lookup(c.Type) })
+	return asChild(func(conn net.Conn) error {
+		return guest.Child(conn, func(known nodes.Type) (*nodes.Type, error) {
+			if c.Format == "" {
+				return builtin.Catalog().Lookup(c.ID)
+			}
+			return plugin.Bind(known, native.Bundle{Format: c.Format, Path: c.Path, Binary: c.Binary}, c.ID), nil
+		})
+	})
 }
+
+type scanCommand struct{}
+
+func (scanCommand) Run() error { return asChild(plugin.Answer) }

@@ -25,7 +25,7 @@ import (
 // The test binary is its own isolated node.
 func TestMain(m *testing.M) {
 	if conn, _ := child.Parent(); conn != nil {
-		_ = guest.Child(conn, func() (*nodes.Type, error) { return testCatalog(&moodyType).Lookup(os.Args[1]) })
+		_ = guest.Child(conn, func(nodes.Type) (*nodes.Type, error) { return testCatalog(&moodyType).Lookup(os.Args[1]) })
 		syscall.Exit(0)
 	}
 	m.Run()

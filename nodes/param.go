@@ -148,6 +148,15 @@ func (p Param) parseNumber(text string) (Value, error) {
 	return Value{Number: x}, nil
 }
 
+// Typed returns the key that a person would type: the alias, if the key is only a
+// number.
+func (p Param) Typed() string {
+	if p.Alias != "" && strings.Trim(p.Key, "0123456789") == "" {
+		return p.Alias
+	}
+	return p.Key
+}
+
 // Holds reports whether a value is one that the parameter can have.
 func (p Param) Holds(v Value) bool {
 	if p.Kind > Choice {

@@ -1,7 +1,6 @@
 package nodes
 
 import (
-	"cmp"
 	"slices"
 
 	"tutti/internal/suggest"
@@ -26,6 +25,8 @@ type Type struct {
 	// Hears marks a node that gets MIDI, and Speaks one that emits it.
 	Hears  bool `json:"hears,omitempty"`
 	Speaks bool `json:"speaks,omitempty"`
+	// Swallows marks one whose own messages take the place of those that it hears.
+	Swallows bool `json:"swallows,omitempty"`
 	// Tail marks an effect that rings on when it is bypassed: the host then
 	// silences its input, and not its output.
 	Tail bool `json:"tail,omitempty"`
@@ -116,7 +117,7 @@ func index(params []Param, what, key string) (int, error) {
 	}
 	keys := make([]string, len(params))
 	for i, p := range params {
-		keys[i] = cmp.Or(p.Alias, p.Key)
+		keys[i] = p.Typed()
 	}
 	return 0, suggest.Unknown(what, key, keys)
 }

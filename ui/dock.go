@@ -71,6 +71,7 @@ type nodePanel struct {
 	bypass, presets, sidechain *widgets.Button
 	latency, measure, window   *widgets.Button
 	reload, remove             *widgets.Button
+	search                     *widgets.Entry
 	display                    display
 	controls                   *controls
 }
@@ -91,7 +92,11 @@ func newNodePanel(w *window, n *session.Node, color widgets.Color) *nodePanel {
 	widgets.Reveal(p.presets, len(p.kind.Presets) > 0)
 	widgets.Reveal(p.sidechain, p.kind.Side == nodes.Sidechain)
 	p.controls = newControls(w, n.ID, p.kind, color)
-	parts := []fyne.CanvasObject{p.band, p.title, p.note, p.bypass, p.window, p.presets, p.sidechain, p.latency, p.measure, p.reload, p.remove, p.controls}
+	p.search = widgets.NewEntry()
+	p.search.SetPlaceHolder("Find a parameter")
+	p.search.OnChanged, p.search.OnSubmitted = p.controls.search, func(string) { w.Canvas().Unfocus() }
+	widgets.Reveal(p.search, len(p.kind.Params) >= searchFrom)
+	parts := []fyne.CanvasObject{p.search, p.band, p.title, p.note, p.bypass, p.window, p.presets, p.sidechain, p.latency, p.measure, p.reload, p.remove, p.controls}
 	if p.display = newDisplay(w, n.ID, p.kind, color); p.display != nil {
 		parts = append(parts, p.display)
 	}
@@ -132,7 +137,9 @@ func (p *nodePanel) arrange(size fyne.Size) {
 	for _, b := range []*widgets.Button{p.bypass, p.window, p.presets, p.sidechain} {
 		left.Next(b, min(b.Width(), 190))
 	}
-	left.X += margin
+	field := widgets.Row{X: left.X, Y: 4, Height: 34, Gap: margin}
+	field.Next(p.search, min(170, right.X-left.X))
+	left.X = field.X + margin
 	left.Next(p.note, right.X-left.X)
 
 	body := widgets.Row{X: inset, Y: top, Height: size.Height - top - inset, Gap: inset}

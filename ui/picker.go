@@ -83,7 +83,7 @@ func (w *window) pickNode(channel session.ID, near fyne.CanvasObject) {
 
 func (p *picker) filters() fyne.CanvasObject {
 	p.format, p.category = p.filter(&p.onlyFormat, formatOf), p.filter(&p.onlyCategory, categoryOf)
-	p.stars = widgets.NewButton("Favourites", nil, "Show only the favourites. Click the dot before a name to make it one.", func() {
+	p.stars = widgets.NewButton("Favourites", nil, "Show only the favourites. Click the star before a name to make it one.", func() {
 		p.stars.SetOn(!p.stars.On())
 		p.narrow()
 	})
@@ -124,7 +124,7 @@ func (p *picker) show() {
 	p.format.SetText(cmp.Or(p.onlyFormat, "All formats"))
 	p.category.SetText(cmp.Or(p.onlyCategory, "All categories"))
 	if p.count.Set(fmt.Sprintf("%d of %d", len(p.found), len(l.Entries)), widgets.Dim); l.Scanned < l.ToScan {
-		p.count.Set(fmt.Sprintf("Looking for plugins: %d of %d files", l.Scanned, l.ToScan), widgets.Yellow)
+		p.count.Set(fmt.Sprintf("Looking for plugins: %d of %d", l.Scanned, l.ToScan), widgets.Yellow)
 	}
 	p.list.Refresh()
 }
@@ -155,6 +155,9 @@ func (p *picker) key(key fyne.KeyName) bool {
 	return true
 }
 
+var starIcon = fyne.NewStaticResource("star.svg", []byte(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">`+
+	`<path d="M12 2l3 7 7.5.6-5.7 4.9 1.7 7.4-6.5-4-6.5 4 1.7-7.4L1.5 9.6 9 9z"/></svg>`))
+
 // offer is one line of the node list.
 type offer struct {
 	widgets.Base
@@ -166,14 +169,14 @@ type offer struct {
 
 func newOffer(w *window) *offer {
 	o := &offer{
-		w: w, mark: widgets.Box(theme.ColorNameSelection, 4), star: widgets.NewButton("", nil, "Make it a favourite, or no longer one", nil),
+		w: w, mark: widgets.Box(theme.ColorNameSelection, 4), star: widgets.NewButton("", starIcon, "Make it a favourite, or no longer one", nil),
 		title: widgets.NewLabel("", 13, widgets.Text).Bold(), summary: widgets.NewLabel("", 11, widgets.Dim),
 		category: widgets.NewLabel("", 11, widgets.Accent).Right(), format: widgets.NewLabel("", 11, widgets.Dim).Right(),
 	}
-	o.star.Lit = widgets.Yellow
+	o.star.Lit, o.star.Rest = widgets.Yellow, theme.ColorNameOverlayBackground
 	o.Init(o, fyne.NewSize(0, 24), func(size fyne.Size) {
 		widgets.Place(o.mark, 0, 0, size.Width, size.Height)
-		widgets.Place(o.star, 6, size.Height/2-7, 14, 14)
+		widgets.Place(o.star, 2, size.Height/2-11, 22, 22)
 		row := widgets.Row{X: 28, Height: size.Height, Gap: 4}
 		row.Next(o.title, min(max(o.title.Width()+10, 130), 330))
 		row.Next(o.summary, size.Width-row.X-156)

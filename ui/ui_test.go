@@ -143,7 +143,7 @@ func TestEveryNodeHasAPanel(t *testing.T) {
 		d.enter(kind.Title)
 		d.until(kind.Name+" is in the dock", func() bool { return d.dock.panel.node.Type == kind.Name })
 		p := d.dock.panel
-		if need := p.controls.layout.Least.Width; need > p.controls.Size().Width || len(p.controls.cells) == 0 {
+		if need := p.controls.row.MinSize().Width; need > p.controls.Size().Width || len(p.controls.cells) == 0 {
 			t.Errorf("%s needs %g of %g", kind.Name, need, p.controls.Size().Width)
 		}
 	}

@@ -51,20 +51,23 @@ func hello(conn net.Conn) (*Guest, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.Host = *m.Host
+	g.Host, g.kind = *m.Host, m.Type
 	return g, nil
 }
 
 // Child is the whole life of an isolated node's process.
-func Child(conn net.Conn, load func() (*nodes.Type, error)) error {
+// Its load gets the type as the host knows it.
+func Child(conn net.Conn, load func(nodes.Type) (*nodes.Type, error)) error {
 	g, err := hello(conn)
 	if err != nil {
 		return err
 	}
-	if g.kind, err = load(); err != nil {
+	if g.kind == nil {
+		return errors.New("the host has named no type")
+	}
+	if g.kind, err = load(*g.kind); err != nil {
 		return errors.Join(err, g.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
 	}
-	// The host knows the type already, and a plugin's may be large.
 	if err := g.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: g.kind.Name}}); err != nil {
 		return err
 	}

@@ -86,6 +86,7 @@ func (s *seat) play(values nodes.Values) {
 		}
 		s.fill(b, values)
 		s.node.Process(b)
+		m.Missed = b.Missed
 		if m.Said = uint32(copy(m.MIDIOut[:], b.Emitted)); s.setup.Offline {
 			s.tend()
 		}

@@ -47,7 +47,7 @@ func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
 	handle := wire.Handle{Files: m.Files}
 	defer handle.Close()
 	if m.Setup == nil || len(m.Values) != len(g.kind.Params) {
-		return errors.New("it has changed, and has other parameters now: look for plugins again")
+		return errors.New("the values do not fit its parameters")
 	}
 	s := &seat{kind: g.kind, conn: g.conn, setup: *m.Setup, node: g.kind.New(), spares: lockfree.NewQueue[*spare](4)}
 	handle.Name = s.setup.Memory

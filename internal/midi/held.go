@@ -33,6 +33,9 @@ func (h *Held) Note(m nodes.MIDI) {
 	}
 }
 
+// Has reports whether a message's key is held.
+func (h *Held) Has(m nodes.MIDI) bool { return h.keys[m.Channel()][m.Data1>>6&1]>>(m.Data1&63)&1 != 0 }
+
 // Empty reports whether nothing is held.
 func (h *Held) Empty() bool { return *h == Held{} }
 

@@ -43,3 +43,6 @@ func pin(cpu int32) {
 	set.Set(int(cpu))
 	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETAFFINITY, 0, unsafe.Sizeof(set), uintptr(unsafe.Pointer(&set)))
 }
+
+// Yield puts the process, which has a group of its own, behind all others, for work that can wait.
+func Yield() { _ = unix.Setpriority(unix.PRIO_PGRP, 0, 10) }

@@ -20,3 +20,6 @@ func Adopt(Priority) {}
 func CPU() int32 { return -1 }
 
 func pin(int32) {}
+
+// Yield leaves the process as it is.
+func Yield() {}

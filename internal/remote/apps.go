@@ -129,7 +129,7 @@ func (a *Apps) Welcome(conn net.Conn, host nodes.Host) {
 	if err != nil {
 		return
 	}
-	p, err := meet(wire.HostEnd(conn), host)
+	p, err := meet(wire.HostEnd(conn), host, nil)
 	if err != nil {
 		return
 	}
@@ -169,7 +169,7 @@ func (e *app) get(host nodes.Host) (*peer, error) {
 	if unlock(); len(command) == 0 {
 		return nil, errors.New("its program is not running: start it")
 	}
-	p, err := launch(command, host)
+	p, err := launch(command, host, nil)
 	if err != nil {
 		return nil, fmt.Errorf("its program is not running, and would not start: %w", err)
 	}

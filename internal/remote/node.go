@@ -38,14 +38,19 @@ type origin interface {
 }
 
 // command is an origin that starts a program for each node.
-type command []string
+type command struct {
+	argv []string
+	kind *nodes.Type
+}
 
-func (c command) get(host nodes.Host) (*peer, error) { return launch(c, host) }
+func (c command) get(host nodes.Host) (*peer, error) { return launch(c.argv, host, c.kind) }
 func (command) put(p *peer)                          { p.end(time.Second) }
 func (command) lack()                                {}
 
 // Isolated returns a node that runs in a child, which the command starts.
-func Isolated(t *nodes.Type, argv ...string) nodes.Node { return &node{kind: t, origin: command(argv)} }
+func Isolated(t *nodes.Type, argv ...string) nodes.Node {
+	return &node{kind: t, origin: command{argv, t}}
+}
 
 type node struct {
 	kind   *nodes.Type

@@ -43,7 +43,7 @@ type peer struct {
 }
 
 // launch starts a program, and meets it.
-func launch(command []string, host nodes.Host) (*peer, error) {
+func launch(command []string, host nodes.Host, known *nodes.Type) (*peer, error) {
 	c, err := child.Start(command)
 	if err != nil {
 		return nil, err
@@ -56,7 +56,7 @@ func launch(command []string, host nodes.Host) (*peer, error) {
 		err = errors.New("it does not speak the node protocol")
 	}
 	if err == nil {
-		p, err = meet(conn, host)
+		p, err = meet(conn, host, known)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("it did not start: %w (%s)", err, c.End(100*time.Millisecond))
@@ -65,10 +65,11 @@ func launch(command []string, host nodes.Host) (*peer, error) {
 	return p, nil
 }
 
-// meet goes on from a node's first line.
-func meet(conn *wire.Conn, host nodes.Host) (*peer, error) {
+// meet goes on from a node's first line. A child of Tutti's own is told its type, which
+// spares it loading a plugin twice.
+func meet(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
 	_ = conn.SetDeadline(time.Now().Add(startLimit))
-	if err := conn.Send(wire.Message{Op: wire.Welcome, Node: wire.Version, Host: &host}); err != nil {
+	if err := conn.Send(wire.Message{Op: wire.Welcome, Node: wire.Version, Host: &host, Type: known}); err != nil {
 		return nil, err
 	}
 	m, err := conn.Receive()

@@ -71,13 +71,18 @@ func (n *node) Process(b *nodes.Block) {
 			a.backlog = append(a.backlog, m)
 		}
 	}
-	for b.Missed = !n.exchange(b); b.Missed && n.setup.Offline && n.revive(); {
+	for b.Missed = !n.exchange(b); b.Missed && n.setup.Offline && n.failed() && n.revive(); {
 		a.backlog = append(a.backlog[:0], b.MIDI...)
 		b.Missed = !n.exchange(b)
 	}
 	for i := range a.backlog {
 		a.backlog[i].Frame = 0
 	}
+}
+
+func (n *node) failed() bool {
+	l := n.link.Load()
+	return l != nil && l.failed()
 }
 
 // exchange reports whether the program has processed the block.
@@ -105,7 +110,7 @@ func (n *node) exchange(b *nodes.Block) bool {
 		l.owing, l.missed = true, nodes.Frames(b.Len())
 		return false
 	}
-	return n.collect(l, b, false) && n.take(l, b)
+	return n.collect(l, b, false) && !l.memory.Missed && n.take(l, b)
 }
 
 // catchUp looks at a program that was late, and does not wait for it. It has to
@@ -140,7 +145,7 @@ func (n *node) hand(l *link, b *nodes.Block) {
 		}
 		l.values, l.serial = b.Values, l.serial+1
 	}
-	m.ParamsSerial, m.HasSide, m.Said = l.serial, 0, 0
+	m.ParamsSerial, m.HasSide, m.Said, m.Missed = l.serial, 0, 0, false
 	if dsp.Copy(m.Audio, b.Audio); b.Side[0] != nil {
 		m.HasSide = 1
 		dsp.Copy(m.Side, b.Side)

@@ -60,6 +60,8 @@ func Vet(t *nodes.Type) error {
 func vetParam(p *nodes.Param, taken map[string]bool) error {
 	if slices.Contains(hostKeys, p.Key) {
 		p.Key, p.Alias = p.Key+"_", p.Key
+	} else if slices.Contains(hostKeys, p.Alias) && p.Key != p.Alias+"_" {
+		p.Alias += "_"
 	}
 	if p.Key == "" || taken[p.Key] || strings.ContainsFunc(p.Key, func(r rune) bool { return r == '/' || unicode.IsSpace(r) }) {
 		return errors.New("needs a key of its own, with no space or slash")

@@ -63,8 +63,12 @@ func ValueAt(p nodes.Param, travel float64) float64 {
 
 // Decimals returns how many are worth showing.
 func Decimals(p nodes.Param, x float64) int {
-	switch {
-	case p.Kind == nodes.Integer, p.Unit == "%", p.Unit != "dB" && math.Abs(x) >= 100:
+	switch span := p.Max - p.Min; {
+	case p.Kind == nodes.Number && p.Taper == nodes.Logarithmic && x > 0 && x < 0.1:
+		return 1 - int(math.Floor(math.Log10(x)))
+	case p.Kind == nodes.Number && span > 0 && span <= 0.5:
+		return 2 - int(math.Floor(math.Log10(span)))
+	case p.Kind == nodes.Integer, p.Unit == "%" && span >= 50, p.Unit != "dB" && math.Abs(x) >= 100:
 		return 0
 	case p.Unit == "dB", math.Abs(x) >= 10:
 		return 1

@@ -18,12 +18,28 @@ import (
 func Need(t testing.TB, programs ...string) {
 	t.Helper()
 	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") != "" {
-			t.Fatalf("%s is not installed", program)
-		} else if err != nil {
-			t.Skipf("%s is not installed", program)
+		if _, err := exec.LookPath(program); err != nil {
+			lack(t, program)
 		}
 	}
+}
+
+// NeedFiles is the same for files.
+func NeedFiles(t testing.TB, paths ...string) {
+	t.Helper()
+	for _, path := range paths {
+		if _, err := os.Stat(path); err != nil {
+			lack(t, path)
+		}
+	}
+}
+
+func lack(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("%s is not installed", what)
+	}
+	t.Skipf("%s is not installed", what)
 }
 
 // Run runs a program to its end, and returns what it printed.
@@ -98,7 +114,7 @@ func (p *Process) End(signal syscall.Signal) {
 	}
 }
 
-// Home gives the test a user of its own, with no settings and no audio server
+// Home gives the test a user of its own, with no settings, no plugins and no audio server
 // in reach, and returns that user's folder.
 func Home(t testing.TB) string {
 	t.Helper()
@@ -114,6 +130,10 @@ func Home(t testing.TB) string {
 	t.Setenv("JACK_DEFAULT_SERVER", jackName())
 	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
 	t.Setenv("TUTTI_MIDI", "off")
+	t.Setenv("TUTTI_STANDARD_FOLDERS", "off")
+	for _, name := range []string{"LV2_PATH", "CLAP_PATH", "VST3_PATH"} {
+		t.Setenv(name, "")
+	}
 	t.Setenv("JACK_NO_START_SERVER", "1")
 	return home
 }

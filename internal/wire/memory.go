@@ -51,7 +51,8 @@ type Header struct {
 	Priority, CPU int32
 	Heard         uint32
 	Said          uint32 // from the node, with each block
-	_             [232]byte
+	Missed        bool   // likewise
+	_             [231]byte
 	MIDIIn        [MostHeard]nodes.MIDI
 	MIDIOut       [MostSaid]nodes.MIDI
 }

@@ -5,9 +5,13 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"time"
 
 	"tutti/assets"
+	"tutti/internal/plugin"
+	"tutti/internal/plugin/native"
 	"tutti/internal/remote"
 	"tutti/internal/userdirs"
 	"tutti/nodes"
@@ -16,6 +20,7 @@ import (
 
 // Library is the built-in nodes, the node apps and the plugins.
 type Library struct {
+	Plugins *plugin.Library
 	builtin nodes.Catalog
 	apps    *remote.Apps
 }
@@ -23,7 +28,14 @@ type Library struct {
 // New touches no file: each part is read when it is first needed.
 func New() *Library {
 	self, _ := os.Executable() // Without it, starting a child says why not.
-	l := &Library{apps: remote.NewApps(filepath.Join(userdirs.Find().Config, "apps"))}
+	dirs := userdirs.Find()
+	limit, _ := time.ParseDuration(os.Getenv("TUTTI_SCAN_LIMIT"))
+	l := &Library{apps: remote.NewApps(filepath.Join(dirs.Config, "apps")), Plugins: plugin.New(plugin.Config{
+		Cache: filepath.Join(dirs.Cache, "plugins"), Scanner: []string{self, "scan"}, Limit: limit,
+		Node: func(b native.Bundle, id string) []string {
+			return []string{self, "node", "--format=" + string(b.Format), "--path=" + b.Path, "--binary=" + b.Binary, "--", id}
+		},
+	})}
 	for _, original := range builtin.Catalog() {
 		t := *original
 		t.NewApart = func() nodes.Node { return remote.Isolated(&t, self, "node", t.Name) }
@@ -41,6 +53,8 @@ func (l *Library) Welcome(conn net.Conn) { l.apps.Welcome(conn, Host()) }
 func (l *Library) partFor(name string) nodes.Library {
 	if strings.HasPrefix(name, remote.AppPrefix) {
 		return l.apps
+	} else if plugin.Has(name) {
+		return l.Plugins
 	}
 	return l.builtin
 }
@@ -53,10 +67,10 @@ func (l *Library) Await(name string) { l.partFor(name).Await(name) }
 
 // List has the apps first, since one that is running is likely to be wanted.
 func (l *Library) List() nodes.Listing {
-	all := l.apps.List()
-	all.Entries = append(all.Entries, l.builtin.List().Entries...)
+	all := l.Plugins.List()
+	all.Entries = slices.Concat(l.apps.List().Entries, l.builtin.List().Entries, all.Entries)
 	return all
 }
 
 // Revision counts the changes of all parts.
-func (l *Library) Revision() uint64 { return l.apps.Revision() }
+func (l *Library) Revision() uint64 { return l.apps.Revision() + l.Plugins.Revision() }

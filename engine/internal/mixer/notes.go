@@ -216,6 +216,21 @@ func (m *Mixer) notesIn(s *slotStep, notes *midi.Buffer) {
 		take(e.MIDI)
 		s.hears.Note(e.MIDI)
 	}
+	if s.kind.Swallows {
+		*notes = slices.DeleteFunc(*notes, s.swallows)
+	}
+}
+
+// swallows lets the release of a note through if the note itself got through.
+func (s *slotStep) swallows(e midi.Event) bool {
+	eats := !s.set.bypass && s.failure.Load() == nil
+	if midi.Releases(e.MIDI) {
+		eats = e.Kind() == nodes.NoteOff && s.ate.Has(e.MIDI)
+	}
+	if eats {
+		s.ate.Note(e.MIDI)
+	}
+	return eats
 }
 
 // lasting is a delay, which a node that is leaving no longer has for MIDI.

@@ -44,7 +44,7 @@ type slot struct {
 	align, dry        *latencycomp.Delay
 	feed, mix, bypass dsp.Ramp
 	spill             dsp.Ramp // the bypass of a node with a tail
-	hears, says       midi.Held
+	hears, says, ate  midi.Held
 	send              dsp.Stereo // for a DeviceLoop node
 	seam              seam
 	clock             latencycomp.PresentationClock

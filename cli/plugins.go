@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+
+	"golang.org/x/term"
+
+	"tutti/cli/internal/library"
+	"tutti/nodes"
+)
+
+type pluginsCommand struct {
+	Rescan bool `help:"Try those that failed again."`
+	jsonFlag
+}
+
+func (c pluginsCommand) Run() error {
+	plugins, watched := library.New().Plugins, term.IsTerminal(int(os.Stderr.Fd()))
+	if c.Rescan {
+		plugins.Rescan()
+	}
+	all := plugins.AwaitAll(func(l nodes.Listing) {
+		if watched {
+			fmt.Fprintf(os.Stderr, "Scanning: %d of %d   \r", l.Scanned, l.ToScan)
+		}
+	})
+	if c.JSON {
+		return printJSON(append([]nodes.Entry{}, all.Entries...))
+	}
+	rows, failures := []string{"Name\tFormat\tType"}, []string{}
+	for _, e := range all.Entries {
+		if e.Error == "" {
+			rows = append(rows, e.Title+"\t"+e.Format+"\t"+e.Name)
+		} else {
+			failures = append(failures, fmt.Sprintf("%s (%s): %s", e.Title, e.Name, e.Error))
+		}
+	}
+	rows = append(rows, "", fmt.Sprintf("%d can be used, and %d cannot.", len(rows)-1, len(failures)))
+	return table(append(rows, failures...))
+}

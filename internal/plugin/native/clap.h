@@ -1,0 +1,26 @@
+// Shared by the two halves of the CLAP adapter.
+#pragma once
+
+#include "clap_abi.h"
+#include "native.h"
+
+typedef struct {
+    tp_plugin base;
+    tp_library *library;
+    const cl_entry *entry;
+    cl_host host;
+    cl_self plugin;
+    const cl_params *params;
+    const cl_state *state;
+    const cl_editor *editor;
+    struct clap_param { uint32_t id; void *cookie; } *param;
+    uint32_t dialects, timers;
+    bool processing, editing;
+    atomic_bool called_back, rescanned;
+    cl_block block;
+    cl_event *events;
+    uint32_t event_count;
+} clap;
+
+// clap_host.c: what the plugin may ask of Tutti.
+cl_host clap_host(clap *);

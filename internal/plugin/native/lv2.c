@@ -1,0 +1,170 @@
+// The LV2 adapter: a plugin's life.
+#include "lv2.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "_cgo_export.h"
+
+enum { JOB_ROOM = 64 << 10, NO_ROOM = 2, PLAIN_AND_PORTABLE = 3 };
+
+static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
+    (void)binary;
+    lv2 *l = (lv2 *)p;
+    const char *reason = lv2_enter(l, bundle);
+    void *all = reason ? NULL : lilv.world_get_all_plugins(l->world);
+    LILV_EACH(i, all) { tpFound(p->owner, (char *)lilv.node_as_string(lilv.plugin_get_uri(lilv.plugins_get(all, i))), ""); }
+    return reason;
+}
+
+static int respond(void *self, uint32_t size, const void *data) { return lv2_post(&((lv2 *)self)->results, 0, size, data) ? 0 : NO_ROOM; }
+
+// The main thread is the worker.
+static int schedule(void *self, uint32_t size, const void *data) {
+    lv2 *l = self;
+    if (!lv2_post(&l->jobs, 0, size, data)) {
+        return NO_ROOM;
+    }
+    tp_need(&l->base, TP_SERVE);
+    return 0;
+}
+
+static void serve(tp_plugin *p) {
+    lv2 *l = (lv2 *)p;
+    lv2_letter letter;
+    for (const void *job; (job = lv2_take(&l->jobs, &letter)) && l->worker;) {
+        l->worker->work(l->instance->handle, respond, l, letter.size, job);
+    }
+}
+
+static void offer(lv2 *l) {
+    uint32_t whole = lv2_urid(LV_EXT "atom#Int"), real = lv2_urid(LV_EXT "atom#Float");
+    l->block_sizes[0] = 1, l->block_sizes[1] = l->base.max_block, l->block_sizes[2] = 64 << 10;
+    l->rates[0] = l->base.rate, l->rates[1] = 40;
+    const lv_option options[] = {
+        {0, 0, lv2_urid(LV_EXT "buf-size#minBlockLength"), 4, whole, &l->block_sizes[0]},
+        {0, 0, lv2_urid(LV_EXT "buf-size#maxBlockLength"), 4, whole, &l->block_sizes[1]},
+        {0, 0, lv2_urid(LV_EXT "buf-size#sequenceSize"), 4, whole, &l->block_sizes[2]},
+        {0, 0, lv2_urid(LV_EXT "parameters#sampleRate"), 4, real, &l->rates[0]},
+        {0, 0, lv2_urid(LV_UI "updateRate"), 4, real, &l->rates[1]},
+    };
+    l->schedule = (lv_schedule){l, schedule};
+    const lv_feature features[] = {
+        {LV_EXT "urid#map", &lv2_map}, {LV_EXT "urid#unmap", &lv2_unmap}, {LV_EXT "options#options", l->options},
+        {LV_EXT "buf-size#boundedBlockLength", NULL}, {LV_EXT "worker#schedule", &l->schedule}, {LV_EXT "state#loadDefaultState", NULL},
+    };
+    memcpy(l->options, options, sizeof options);
+    for (size_t i = 0; i < sizeof features / sizeof *features; i++) {
+        l->features[i] = features[i];
+        l->offered[i] = &l->features[i];
+    }
+}
+
+static const void *extension(lv2 *l, const char *uri) { return l->instance->plugin->extension ? l->instance->plugin->extension(uri) : NULL; }
+
+static void restore(lv2 *l, void *state) {
+    if (state) {
+        lilv.state_restore(state, l->instance, NULL, NULL, 0, l->offered);
+        lilv.state_free(state);
+        serve(&l->base);
+    }
+}
+
+static const char *instantiate(lv2 *l) {
+    tp_plugin *p = &l->base;
+    void *uri = lilv.plugin_get_uri(l->plugin), *binary = lilv.plugin_get_library_uri(l->plugin);
+    // lilv would load the library too, but only print why it could not.
+    char *path = binary ? lilv.node_get_path(binary, NULL) : NULL;
+    const char *reason = !path ? "it names no library" : tp_library_open(p, path) ? NULL : p->reason;
+    lilv.free(path);
+    if (reason) {
+        return reason;
+    }
+    if (!(l->instance = lilv.plugin_instantiate(l->plugin, p->rate, l->offered))) {
+        return "it refused to be created";
+    }
+    if ((l->worker = extension(l, LV_EXT "worker#interface"))) {
+        lv2_make_ring(l, &l->jobs, JOB_ROOM);
+        lv2_make_ring(l, &l->results, JOB_ROOM);
+    }
+    for (uint32_t i = 0; i < l->ports; i++) {
+        l->instance->plugin->connect(l->instance->handle, i, l->port[i].buffer);
+    }
+    if ((p->keeps = extension(l, LV_EXT "state#interface")) && *lv2_text(l, uri, LV_EXT "state#state")) {
+        restore(l, lilv.state_new_from_world(l->world, &lv2_map, uri));
+    }
+    p->reports_late = l->latency;
+    lv2_find_editor(l);
+    return NULL;
+}
+
+static const char *open_(tp_plugin *p, const char *bundle, const char *binary, const char *id) {
+    (void)binary;
+    lv2 *l = (lv2 *)p;
+    const char *reason = lv2_enter(l, bundle);
+    if (reason) {
+        return reason;
+    }
+    void *uri = lilv.new_uri(l->world, id);
+    l->plugin = lilv.plugins_get_by_uri(lilv.world_get_all_plugins(l->world), uri);
+    lilv.node_free(uri);
+    if (!l->plugin) {
+        return "it is no longer in its bundle";
+    }
+    lv2_learn_urids();
+    offer(l);
+    return (reason = lv2_describe(l)) ? reason : instantiate(l);
+}
+
+// A state is lilv's text. It has no port values, since the session has those.
+static const char *load(tp_plugin *p, tp_bytes saved) {
+    lv2 *l = (lv2 *)p;
+    char *text = memcpy(calloc(saved.size + 1, 1), saved.data, saved.size);
+    void *state = lilv.state_new_from_string(l->world, &lv2_map, text);
+    free(text);
+    restore(l, state);
+    return state ? NULL : "its saved state is damaged";
+}
+
+static tp_bytes save(tp_plugin *p) {
+    lv2 *l = (lv2 *)p;
+    tp_bytes saved = {0};
+    void *state = lilv.state_new_from_instance(l->plugin, l->instance, &lv2_map, NULL, NULL, NULL, NULL, NULL, NULL, PLAIN_AND_PORTABLE, l->offered);
+    char *text = state ? lilv.state_to_string(l->world, &lv2_map, &lv2_unmap, state, "urn:tutti:state", NULL) : NULL;
+    if (text) {
+        tp_append(&saved, text, strlen(text));
+    }
+    lilv.free(text);
+    lilv.state_free(state);
+    return saved;
+}
+
+static const char *activate(tp_plugin *p) {
+    lv2 *l = (lv2 *)p;
+    l->expected = (tp_time){0};
+    for (int i = 0; i < p->params; i++) { // Some read their controls here.
+        l->param_port[i]->value = p->value[i];
+    }
+    if (l->instance->plugin->activate) {
+        l->instance->plugin->activate(l->instance->handle);
+    }
+    return NULL;
+}
+
+static void deactivate(tp_plugin *p) {
+    lilv_instance *instance = ((lv2 *)p)->instance;
+    if (instance->plugin->deactivate) {
+        instance->plugin->deactivate(instance->handle);
+    }
+}
+
+static void close_(tp_plugin *p) {
+    lv2 *l = (lv2 *)p;
+    if (l->world) {
+        lilv.instance_free(l->instance);
+        lilv.uis_free(l->editors);
+        lilv.world_free(l->world);
+    }
+}
+
+const tp_format tp_lv2 = {sizeof(lv2), false, list, open_, load, save, activate, deactivate, lv2_process, serve, lv2_open_editor, lv2_close_editor, close_};

@@ -1,0 +1,206 @@
+// Package native loads LV2, CLAP and VST 3 plugins. Each format is an adapter in C
+// to the one struct in native.h, and this package is Go's view of that struct.
+//
+// No header of any format is used: the *_abi.h files declare what Tutti needs.
+package native
+
+/*
+#cgo CFLAGS: -std=gnu11 -O2 -Wall
+#cgo linux LDFLAGS: -ldl -lm
+#cgo windows LDFLAGS: -lole32 -lpthread
+#cgo darwin LDFLAGS: -framework CoreFoundation
+#include <stdlib.h>
+#include "native.h"
+*/
+import "C"
+
+import (
+	"errors"
+	"math"
+	"runtime/cgo"
+	"strings"
+	"unsafe"
+
+	"tutti/nodes"
+)
+
+// Format is the prefix of a plugin's type.
+type Format string
+
+// The formats.
+const (
+	LV2  Format = "lv2"
+	CLAP Format = "clap"
+	VST3 Format = "vst3"
+)
+
+// Bundle is a file or a folder that holds plugins.
+type Bundle struct {
+	Format Format `json:"format"`
+	Path   string `json:"path"`
+	// Binary is its library. An LV2 bundle names its own.
+	Binary string `json:"binary,omitempty"`
+}
+
+// Config is what an instance is made for.
+type Config struct {
+	Rate     nodes.Rate
+	MaxBlock int
+	Offline  bool
+	// Presets, if not nil, has an LV2 plugin's presets read, also from these bundles.
+	Presets []string
+}
+
+// Role is what a plugin's channel is for.
+type Role int
+
+// The roles.
+const (
+	In   Role = C.TP_IN
+	Side Role = C.TP_SIDE
+	Out  Role = C.TP_OUT
+)
+
+// Instance is a loaded plugin. Its methods are for the main thread, which [Main]
+// runs a function on, unless they say otherwise.
+type Instance struct {
+	About
+	// Audio has up to two channels for each role, in the plugin's own memory.
+	Audio [3][][]float32
+
+	c      *C.tp_plugin
+	self   cgo.Handle
+	values []float64
+	queued []bool
+	active bool
+}
+
+func errorOf(reason *C.char) error {
+	if reason == nil {
+		return nil
+	}
+	return errors.New(C.GoString(reason))
+}
+
+// texts hands out C strings, and frees them all.
+type texts []*C.char
+
+func (t *texts) of(s string) *C.char {
+	*t = append(*t, C.CString(s))
+	return (*t)[len(*t)-1]
+}
+
+func (t *texts) free() {
+	for _, s := range *t {
+		C.free(unsafe.Pointer(s))
+	}
+}
+
+func newInstance(b Bundle, c Config) *Instance {
+	i := &Instance{}
+	i.self = cgo.NewHandle(&i.About)
+	format := map[Format]*C.tp_format{LV2: &C.tp_lv2, CLAP: &C.tp_clap, VST3: &C.tp_vst3}[b.Format]
+	i.c = C.tp_new(format, C.uintptr_t(i.self), C.double(c.Rate), C.int(c.MaxBlock), C.bool(c.Offline))
+	return i
+}
+
+// List returns the plugins in a bundle.
+func List(b Bundle) ([]Found, error) {
+	var t texts
+	defer t.free()
+	i := newInstance(b, Config{})
+	defer i.Close()
+	err := errorOf(C.tp_list(i.c, t.of(b.Path), t.of(b.Binary)))
+	return i.found, err
+}
+
+// Open makes an instance, which has to be closed even if there is an error: its
+// title may be known all the same.
+func Open(b Bundle, id string, c Config) (*Instance, error) {
+	var t texts
+	defer t.free()
+	i := newInstance(b, c)
+	if c.Presets != nil {
+		i.c.presets = t.of(strings.Join(append(c.Presets, ""), "\n"))
+	}
+	err := errorOf(C.tp_open(i.c, t.of(b.Path), t.of(b.Binary), t.of(id)))
+	if i.c.presets = nil; err != nil {
+		return i, err
+	}
+	p := i.c
+	i.Instrument, i.Hears, i.Speaks, i.Keeps, i.HasEditor = bool(p.instrument), bool(p.hears), bool(p.speaks), bool(p.keeps), bool(p.has_editor)
+	i.ReportsLate, i.HearsEditor = bool(p.reports_late), bool(p.format.hears_editor)
+	i.values, i.queued = unsafe.Slice((*float64)(p.value), p.params), make([]bool, p.params)
+	for role, count := range p.channels {
+		for _, channel := range p.audio[role][:count] {
+			i.Audio[role] = append(i.Audio[role], unsafe.Slice((*float32)(channel), c.MaxBlock))
+		}
+	}
+	return i, nil
+}
+
+// Load restores a state, while the instance is not active.
+func (i *Instance) Load(state []byte) error {
+	if len(state) == 0 {
+		return nil
+	}
+	return errorOf(C.tp_load(i.c, unsafe.Pointer(&state[0]), C.size_t(len(state))))
+}
+
+// Save returns the state, or nil if there is none.
+func (i *Instance) Save() []byte {
+	if !i.Keeps {
+		return nil
+	}
+	state := C.tp_save(i.c)
+	defer C.free(unsafe.Pointer(state.data))
+	return append([]byte(nil), unsafe.Slice((*byte)(state.data), state.size)...)
+}
+
+// Activate must not overlap Process.
+func (i *Instance) Activate() error {
+	err := errorOf(C.tp_activate(i.c))
+	i.active = err == nil
+	return err
+}
+
+// Deactivate must not overlap Process.
+func (i *Instance) Deactivate() {
+	if i.active {
+		C.tp_deactivate(i.c)
+	}
+	i.active = false
+}
+
+// Needs is what a plugin is waiting for.
+type Needs struct{ Restart, Edited, MaybeDirty bool }
+
+// Serve does what the plugin has asked of the main thread, and returns the rest.
+func (i *Instance) Serve() Needs {
+	needs := C.tp_serve(i.c)
+	return Needs{needs&C.TP_RESTART != 0, needs&C.TP_EDITED != 0, needs&C.TP_MAYBE_DIRTY != 0}
+}
+
+// TakeEdit returns the value that the plugin itself has given a parameter, if any.
+func (i *Instance) TakeEdit(param int) (value float64, ok bool) {
+	value = float64(C.tp_take_edit(i.c, C.int(param)))
+	return value, !math.IsNaN(value)
+}
+
+// Latency returns the latest that the plugin has reported.
+func (i *Instance) Latency() nodes.Frames { return nodes.Frames(C.tp_latency(i.c)) }
+
+// Show opens the editor, or brings it to the front.
+func (i *Instance) Show(title string) error {
+	var t texts
+	defer t.free()
+	return errorOf(C.tp_show(i.c, t.of(title)))
+}
+
+// Close must not overlap Process.
+func (i *Instance) Close() {
+	C.tp_hide(i.c)
+	i.Deactivate()
+	C.tp_free(i.c)
+	i.self.Delete()
+}

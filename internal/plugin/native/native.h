@@ -1,0 +1,161 @@
+// What the three formats have in common. Each is an adapter from its own ABI to
+// a tp_plugin, and Go sees nothing else.
+//
+// All functions are for the main thread, unless they say otherwise.
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { TP_MOST_HEARD = 2048, TP_MOST_SAID = 1024 };
+
+typedef enum { TP_NUMBER, TP_INTEGER, TP_SWITCH, TP_CHOICE } tp_kind;
+typedef enum { TP_IN, TP_SIDE, TP_OUT, TP_OTHER } tp_role;
+
+// What the main thread has to attend to.
+enum { TP_SERVE = 1, TP_RESTART = 2, TP_EDITED = 4, TP_MAYBE_DIRTY = 8, TP_CLOSE_EDITOR = 16 };
+// What a plugin has asked of the transport.
+enum { TP_PLAY = 1, TP_PAUSE = 2, TP_TOGGLE_PLAY = 4, TP_REWIND = 8, TP_RECORD = 16, TP_END_TAKE = 32, TP_TOGGLE_RECORD = 64 };
+
+typedef struct {
+    int32_t frame;
+    uint8_t status, data1, data2;
+} tp_midi;
+
+typedef struct {
+    double tempo, beat, bar_start; // in quarter notes
+    int64_t position, steady;      // in frames; the second never stops
+    int32_t bar, count, unit;
+    bool playing, recording, counting_in;
+} tp_time;
+
+// tp_block belongs to the audio thread.
+typedef struct {
+    int frames;
+    tp_time time;
+    int changes, *changed; // parameters whose value is new
+    int heard, said;
+    tp_midi hears[TP_MOST_HEARD], says[TP_MOST_SAID];
+    // From the plugin, as of the end of the block.
+    uint32_t latency, wishes;
+} tp_block;
+
+typedef struct {
+    uint8_t *data;
+    size_t size;
+} tp_bytes;
+
+typedef struct tp_plugin tp_plugin;
+typedef struct tp_window tp_window;
+
+// A function that can fail returns NULL or the reason.
+typedef struct {
+    size_t size; // of its own struct, which begins with a tp_plugin
+    // Whether a plugin's processor learns of an edit in its editor by itself.
+    bool hears_editor;
+    // list calls tpFound for each plugin in the bundle, and open tpDescribe and
+    // tpParam for the one with that id.
+    const char *(*list)(tp_plugin *, const char *bundle, const char *binary);
+    const char *(*open)(tp_plugin *, const char *bundle, const char *binary, const char *id);
+    const char *(*load)(tp_plugin *, tp_bytes); // while it is not active
+    tp_bytes (*save)(tp_plugin *);
+    const char *(*activate)(tp_plugin *);
+    void (*deactivate)(tp_plugin *);
+    void (*process)(tp_plugin *); // audio thread
+    void (*serve)(tp_plugin *);
+    const char *(*open_editor)(tp_plugin *);
+    void (*close_editor)(tp_plugin *);
+    void (*close)(tp_plugin *); // also after list, or a failure
+} tp_format;
+
+extern const tp_format tp_lv2, tp_clap, tp_vst3;
+
+struct tp_plugin {
+    const tp_format *format;
+    uintptr_t owner;
+    double rate;
+    int max_block;
+    bool offline;
+    const char *presets; // for a scan: bundles that may hold some, one to a line
+
+    bool instrument, hears, speaks, keeps, has_editor;
+    // Whether it has to run before its latency is known, even with no value changed.
+    bool reports_late;
+    int channels[TP_OTHER]; // by role, up to two
+    float *audio[TP_OTHER][2];
+    int params;
+    double *value; // in the plugin's own units
+    tp_block block;
+
+    tp_window *window;
+    void **allocations;
+    int allocated;
+    char reason[400];
+    _Atomic uint32_t needs, wishes, latency;
+    _Atomic double *edit; // by parameter; NaN if there is none
+};
+
+// native.c: for Go.
+tp_plugin *tp_new(const tp_format *, uintptr_t owner, double rate, int max_block, bool offline);
+const char *tp_list(tp_plugin *, const char *bundle, const char *binary);
+const char *tp_open(tp_plugin *, const char *bundle, const char *binary, const char *id);
+const char *tp_load(tp_plugin *, void *data, size_t size);
+tp_bytes tp_save(tp_plugin *);
+const char *tp_activate(tp_plugin *);
+void tp_deactivate(tp_plugin *);
+uint32_t tp_process(tp_plugin *); // audio thread; returns what it needs
+uint32_t tp_serve(tp_plugin *);   // returns what is left for Go to do
+double tp_take_edit(tp_plugin *, int param);
+uint32_t tp_latency(tp_plugin *);
+const char *tp_show(tp_plugin *, const char *title);
+void tp_hide(tp_plugin *);
+void tp_free(tp_plugin *);
+
+// native.c: for the adapters.
+extern _Thread_local bool tp_on_main, tp_on_audio;
+void *tp_alloc(tp_plugin *, size_t count, size_t size); // zeroed; it lasts as long as the plugin
+float *tp_buffer(tp_plugin *, tp_role);                 // one channel
+void tp_reserve(tp_plugin *, int params);
+const char *tp_fail(tp_plugin *, const char *format, ...);
+void tp_append(tp_bytes *, const void *data, size_t size);
+void tp_need(tp_plugin *, uint32_t needs);            // any thread
+void tp_edit(tp_plugin *, int param, double value);   // any thread
+void tp_say(tp_plugin *, int frame, int status, int data1, int data2); // audio thread
+
+// A library stays mapped for good: many cannot be unloaded safely.
+typedef struct tp_library {
+    struct tp_library *next;
+    void *handle;
+    int users;
+} tp_library;
+
+tp_library *tp_library_open(tp_plugin *, const char *path); // NULL, with a reason
+void *tp_symbol(tp_library *, const char *name);
+
+// loop.c: the main thread's timers and descriptors.
+enum { TP_READ = 1, TP_WRITE = 2, TP_ERROR = 4 };
+
+typedef struct {
+    tp_plugin *plugin;
+    void *target;
+    void (*call)(tp_plugin *, void *target, int fd, int events);
+    int fd, events; // -1 and 0 for a timer
+    int period_ms;
+} tp_watch;
+
+void tp_loop_start(void);
+void tp_loop_turn(int limit_ms); // -1 is no limit
+void tp_loop_wake(void);         // any thread
+bool tp_watch_add(tp_watch);
+// These two arguments match anything when they are NULL.
+void tp_watch_remove(tp_plugin *, void *target);
+
+// window.c: a top-level window for an editor. Its system is "x11", "win32" or NULL.
+extern const char *const tp_window_system;
+const char *tp_window_open(tp_plugin *, const char *title);
+void *tp_window_handle(tp_window *);
+void tp_window_resize(tp_window *, int width, int height);
+void tp_window_raise(tp_window *);
+void tp_window_close(tp_window *);

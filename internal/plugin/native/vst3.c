@@ -1,0 +1,322 @@
+// The VST 3 adapter: a plugin's life.
+#include "vst3.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "_cgo_export.h"
+
+#if defined _WIN32
+#define ENTER "InitDll"
+#define LEAVE "ExitDll"
+#define VIEW_SYSTEM "HWND"
+#elif defined __APPLE__
+#include <CoreFoundation/CoreFoundation.h>
+#define ENTER "bundleEntry"
+#define LEAVE "bundleExit"
+#define VIEW_SYSTEM "NSView"
+#else
+#define ENTER "ModuleEntry"
+#define LEAVE "ModuleExit"
+#define VIEW_SYSTEM "X11EmbedWindowID"
+#endif
+
+#define HOST ((void *)&vst3_host)
+
+static void *module_of(tp_library *library, const char *bundle) {
+#ifdef __APPLE__
+    return CFBundleCreate(NULL, CFURLCreateFromFileSystemRepresentation(NULL, (const UInt8 *)bundle, strlen(bundle), true));
+#else
+    return (void)bundle, library->handle;
+#endif
+}
+
+static void *query(void *object, const v3_id *id) {
+    void *found = NULL;
+    return V3((v3_unknown)object, query, id, &found) == V3_OK ? found : NULL;
+}
+
+static void drop(void *object) {
+    if (object) {
+        V3((v3_unknown)object, drop);
+    }
+}
+
+static const char *enter(vst3 *v, const char *bundle, const char *binary) {
+    tp_library *library = tp_library_open(&v->base, binary);
+    if (!library) {
+        return v->base.reason;
+    }
+    bool (*begin)(void *) = tp_symbol(library, ENTER);
+    v3_factory (*factory)(void) = tp_symbol(library, "GetPluginFactory");
+    if (!factory) {
+        return "it is not a VST 3 plugin";
+    }
+    if (library->users == 0 && begin && !begin(module_of(library, bundle))) {
+        return "its library refused to start";
+    }
+    (v->library = library)->users++;
+    if (!(v->factory = factory())) {
+        return "it holds no plugins";
+    }
+    v3_factory third = query(v->factory, V3_FACTORY3);
+    if (third) {
+        V3(third, meet, HOST);
+    }
+    drop(third);
+    return NULL;
+}
+
+// A class's name is its id in hex, in the same order on every system.
+static bool class_at(vst3 *v, int i, v3_class *about, char name[static 33]) {
+#ifdef _WIN32
+    static const int order[16] = {3, 2, 1, 0, 5, 4, 7, 6, 8, 9, 10, 11, 12, 13, 14, 15};
+#else
+    static const int order[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+#endif
+    *about = (v3_class){0};
+    v3_factory second = query(v->factory, V3_FACTORY2);
+    if (!second || V3(second, describe2, i, about) != V3_OK) {
+        V3(v->factory, describe, i, about);
+    }
+    drop(second);
+    for (int byte = 0; byte < 16; byte++) {
+        snprintf(name + 2 * byte, 3, "%02X", about->id.bytes[order[byte]]);
+    }
+    about->name[63] = about->vendor[63] = about->tags[127] = 0;
+    return !strncmp(about->kind, "Audio Module Class", sizeof about->kind);
+}
+
+static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
+    vst3 *v = (vst3 *)p;
+    const char *reason = enter(v, bundle, binary);
+    for (int i = 0; !reason && i < V3(v->factory, count); i++) {
+        v3_class about;
+        char name[33];
+        if (class_at(v, i, &about, name)) {
+            tpFound(p->owner, name, about.name);
+        }
+    }
+    return reason;
+}
+
+// The controller may be the component itself, another object, or missing.
+static void find_controller(vst3 *v) {
+    v3_id id;
+    if (!(v->controller = query(v->component, V3_CONTROLLER)) && V3(v->component, controller, &id) == V3_OK &&
+        V3(v->factory, create, &id, V3_CONTROLLER, &v->controller) == V3_OK && v->controller) {
+        if (!(v->separate = V3(v->controller, begin, HOST) == V3_OK)) {
+            drop(v->controller);
+            v->controller = NULL;
+        }
+    }
+    if (v->controller) {
+        V3(v->controller, set_handler, &v->handler);
+    }
+    if (v->separate && (v->ends[0] = query(v->component, V3_CONNECTION)) && (v->ends[1] = query(v->controller, V3_CONNECTION))) {
+        V3(v->ends[0], connect, v->ends[1]);
+        V3(v->ends[1], connect, v->ends[0]);
+    }
+    vst3_stream state = vst3_stream_of((tp_bytes){0});
+    if (v->separate && V3(v->component, save, &state.table) == V3_OK) {
+        state.at = 0;
+        V3(v->controller, follow, &state.table);
+    }
+    free(state.bytes.data);
+}
+
+// Tutti asks for stereo on the main buses, and takes what it then finds.
+static void ask_for_stereo(vst3 *v, const int32_t count[2]) {
+    uint64_t *wanted[2];
+    for (int way = V3_INPUT; way <= V3_OUTPUT; way++) {
+        wanted[way] = tp_alloc(&v->base, count[way] + 1, sizeof(uint64_t));
+        for (int i = 0; i < count[way]; i++) {
+            V3(v->processor, arrangement, way, i, &wanted[way][i]);
+        }
+        wanted[way][0] = V3_STEREO;
+    }
+    V3(v->processor, arrange, wanted[V3_INPUT], count[V3_INPUT], wanted[V3_OUTPUT], count[V3_OUTPUT]);
+}
+
+static v3_bus *make_buses(vst3 *v, int way, int count) {
+    tp_plugin *p = &v->base;
+    v3_bus *buses = tp_alloc(p, count, sizeof *buses);
+    for (int i = 0; i < count; i++) {
+        v3_bus_about about = {0};
+        V3(v->component, bus, V3_AUDIO, way, i, &about);
+        tp_role role = way == V3_OUTPUT ? (i == 0 ? TP_OUT : TP_OTHER) : i == 0 && !about.is_aux ? TP_IN : p->channels[TP_SIDE] ? TP_OTHER : TP_SIDE;
+        buses[i] = (v3_bus){about.channels, 0, tp_alloc(p, about.channels, sizeof(float *))};
+        for (int channel = 0; channel < about.channels; channel++) {
+            buses[i].floats[channel] = tp_buffer(p, role);
+        }
+        V3(v->component, use_bus, V3_AUDIO, way, i, role != TP_OTHER);
+    }
+    return buses;
+}
+
+static bool use_events(vst3 *v, int way) {
+    return V3(v->component, buses, V3_EVENTS, way) > 0 && (V3(v->component, use_bus, V3_EVENTS, way, 0, true), true);
+}
+
+static const char *create(vst3 *v, v3_class *about) {
+    tp_plugin *p = &v->base;
+    vst3_furnish(v);
+    if (V3(v->factory, create, &about->id, V3_COMPONENT, &v->component) != V3_OK || !v->component ||
+        !(v->begun = V3(v->component, begin, HOST) == V3_OK) || !(v->processor = query(v->component, V3_PROCESSOR))) {
+        return "it refused to be created";
+    }
+    if (V3(v->processor, can, false) != V3_OK) {
+        return "it cannot work in 32-bit floats";
+    }
+    find_controller(v);
+    tpDescribe(p->owner, about->name, about->vendor, about->tags);
+    int32_t count[2] = {V3(v->component, buses, V3_AUDIO, V3_INPUT), V3(v->component, buses, V3_AUDIO, V3_OUTPUT)};
+    ask_for_stereo(v, count);
+    v->block = (v3_block){.mode = p->offline ? V3_OFFLINE : 0, .ins = count[V3_INPUT], .outs = count[V3_OUTPUT]};
+    v->block.in = make_buses(v, V3_INPUT, count[V3_INPUT]);
+    v->block.out = make_buses(v, V3_OUTPUT, count[V3_OUTPUT]);
+    p->hears = use_events(v, V3_INPUT), p->speaks = use_events(v, V3_OUTPUT);
+    p->instrument = strstr(about->tags, "Instrument");
+    // To know for sure, it would have to make the editor, which needs a display.
+    p->keeps = true, p->has_editor = v->controller && tp_window_system;
+    vst3_describe_params(v);
+    vst3_make_lists(v);
+    return NULL;
+}
+
+static const char *open_(tp_plugin *p, const char *bundle, const char *binary, const char *id) {
+    vst3 *v = (vst3 *)p;
+    const char *reason = enter(v, bundle, binary);
+    for (int i = 0; !reason && i < V3(v->factory, count); i++) {
+        v3_class about;
+        char name[33];
+        if (class_at(v, i, &about, name) && !strcmp(name, id)) {
+            return create(v, &about);
+        }
+    }
+    return reason ? reason : "it is no longer in its bundle";
+}
+
+// A state is the length of the component's part in four bytes, that part, and the
+// controller's.
+static const char *load(tp_plugin *p, tp_bytes state) {
+    vst3 *v = (vst3 *)p;
+    uint32_t size;
+    if (state.size < sizeof size || (memcpy(&size, state.data, sizeof size), size > state.size - sizeof size)) {
+        return "its saved state is damaged";
+    }
+    vst3_stream first = vst3_stream_of((tp_bytes){state.data + sizeof size, size});
+    vst3_stream second = vst3_stream_of((tp_bytes){first.bytes.data + size, state.size - sizeof size - size});
+    if (size && V3(v->component, load, &first.table) != V3_OK) {
+        return "it refused its saved state";
+    }
+    first.at = 0;
+    if (v->controller && size) {
+        V3(v->controller, follow, &first.table);
+    }
+    if (v->controller && second.bytes.size) {
+        V3(v->controller, load, &second.table);
+    }
+    for (int i = 0; i < p->params; i++) {
+        p->value[i] = vst3_plain(v, v->shown[i], V3(v->controller, get, v->shown[i]->id));
+    }
+    v->new_values = false;
+    return NULL;
+}
+
+static tp_bytes save(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    vst3_stream first = vst3_stream_of((tp_bytes){0}), second = first;
+    uint32_t size = V3(v->component, save, &first.table) == V3_OK ? first.bytes.size : 0;
+    bool has_second = v->controller && V3(v->controller, save, &second.table) == V3_OK;
+    tp_bytes state = {0};
+    tp_append(&state, &size, sizeof size);
+    tp_append(&state, first.bytes.data, size);
+    tp_append(&state, second.bytes.data, has_second ? second.bytes.size : 0);
+    free(first.bytes.data);
+    free(second.bytes.data);
+    return state;
+}
+
+static const char *activate(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    if (V3(v->processor, set_up, &(v3_setup){v->block.mode, false, p->max_block, p->rate}) != V3_OK || V3(v->component, set_active, true) != V3_OK) {
+        return "it refused to be activated";
+    }
+    p->latency = V3(v->processor, latency);
+    V3(v->processor, set_processing, true);
+    return NULL;
+}
+
+static void deactivate(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    V3(v->processor, set_processing, false);
+    V3(v->component, set_active, false);
+}
+
+static void serve(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    for (vst3_param *param = v->param; param < v->param + v->all; param++) {
+        double share = isnan(param->for_controller) ? NAN : atomic_exchange(&param->for_controller, NAN);
+        if (!isnan(share)) {
+            V3(v->controller, set, param->id, share);
+        }
+    }
+    for (int i = atomic_exchange(&v->new_values, false) ? 0 : p->params; i < p->params; i++) {
+        double share = V3(v->controller, get, v->shown[i]->id);
+        if (fabs(share - vst3_share(v->shown[i], p->value[i])) > 1e-4) {
+            tp_edit(p, i, vst3_plain(v, v->shown[i], share));
+        }
+    }
+}
+
+static const char *open_editor(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    v3_rect r;
+    if (!(v->view = V3(v->controller, view, "editor")) || V3(v->view, supports, VIEW_SYSTEM) != V3_OK) {
+        return "it has no window of its own on this system";
+    }
+    V3(v->view, set_frame, &v->frame);
+    if (V3(v->view, size, &r) == V3_OK) {
+        tp_window_resize(p->window, r.right - r.left, r.bottom - r.top);
+    }
+    v->attached = V3(v->view, attach, tp_window_handle(p->window), VIEW_SYSTEM) == V3_OK;
+    return v->attached ? NULL : "it refused the window";
+}
+
+static void close_editor(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    if (v->attached) {
+        V3(v->view, detach);
+        V3(v->view, set_frame, NULL);
+    }
+    drop(v->view);
+    v->view = NULL, v->attached = false;
+}
+
+static void close_(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    if (v->ends[1]) {
+        V3(v->ends[0], disconnect, v->ends[1]);
+        V3(v->ends[1], disconnect, v->ends[0]);
+    }
+    drop(v->ends[0]), drop(v->ends[1]);
+    if (v->controller) {
+        V3(v->controller, set_handler, NULL);
+    }
+    if (v->separate) {
+        V3(v->controller, end);
+    }
+    drop(v->controller), drop(v->processor);
+    if (v->begun) {
+        V3(v->component, end);
+    }
+    drop(v->component), drop(v->factory);
+    bool (*leave)(void) = v->library && --v->library->users == 0 ? tp_symbol(v->library, LEAVE) : NULL;
+    if (leave) {
+        leave();
+    }
+}
+
+const tp_format tp_vst3 = {sizeof(vst3), false, list, open_, load, save, activate, deactivate, vst3_process, serve, open_editor, close_editor, close_};
