@@ -1,0 +1,5 @@
+package link
+
+import "syscall"
+
+type handle = syscall.Handle
