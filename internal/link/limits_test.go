@@ -31,13 +31,16 @@ func TestAFullTableKeepsTheBand(t *testing.T) {
 	b := newBand(t, 1)
 	first, second, flood := b.join(Config{Tempo: 100}), b.join(Config{Tempo: 120}), b.puppet()
 	for who := range id(500) {
-		flood.say(alive, who+1, at100(first.node.session))
-		b.Advance(10 * ms)
+		// With the longest TTL, the real peer's row is always the nearest to expiry.
+		flood.send(discovery, group, appendReport(appendHeader(nil, header{alive, maxTTL, who + 1}), at100(first.node.session)))
+		if b.Advance(10 * ms); first.node.members.find(second.node.self, first.node.gateways[0]) == nil {
+			t.Fatalf("stranger %d took the real peer's row", who)
+		}
 	}
-	if n := first.State().Peers; n != maxMembers || first.node.members.find(second.node.self, first.node.gateways[0]) == nil {
-		t.Errorf("it has %d peers, want %d with the real one among them", n, maxMembers)
+	if n := first.State().Peers; n != maxMembers {
+		t.Errorf("it has %d peers, want %d", n, maxMembers)
 	}
-	b.Advance(7 * time.Second)
+	b.Advance(17 * time.Second)
 	b.together(100, 2*us, first, second)
 }
 
