@@ -2,7 +2,7 @@ LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 # What runs on or beside the audio thread is tested under the race detector.
-RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/...
+RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/... ./internal/link/... ./internal/wire
 OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
 
 .PHONY: run build test lint bench fuzz sweep
@@ -45,4 +45,5 @@ bench:
 fuzz:
 	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/audiofile
 	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/midi
+	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/link
 	go test -run '^$$' -fuzz . -fuzztime 1m ./engine/session

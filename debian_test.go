@@ -178,7 +178,8 @@ var sample = append([]string{
 }, maximizers...)
 
 // try loads a plugin, plays noise and a note through it for a second, and saves it
-// with a parameter moved. What it then restores has to save the same again.
+// with a parameter at its least, or else its most.
+// What it then restores has to save the same again.
 func try(dir, kind, input string) error {
 	listing, err := tutti("nodes", kind)
 	if err != nil {
@@ -187,7 +188,7 @@ func try(dir, kind, input string) error {
 	script := "0.1 note A 60 100\n0.5 note A 60 0\n0.99 save\n"
 	for _, row := range strings.Split(listing, "\n")[1:] {
 		if f := strings.Fields(row); len(f) > 4 && f[3] == "to" {
-			script = fmt.Sprintf("0.6 set A/2/%s %s\n%s", f[0], f[4], script)
+			script = fmt.Sprintf("0.6 set A/2/%s %s\n%s", f[0], f[map[bool]int{false: 2, true: 4}[f[1] == f[2]]], script)
 			break
 		}
 	}

@@ -23,7 +23,7 @@ const beTutti = "TUTTI_TEST_MAIN"
 var self, _ = os.Executable()
 
 func TestMain(m *testing.M) {
-	if os.Getenv(beTutti) != "" {
+	if os.Getenv(beTutti) != "" && !strings.HasPrefix(append(os.Args, "")[1], "-test.") {
 		main()
 	}
 	KeepGoCaches()

@@ -47,6 +47,10 @@ type socketFlag struct {
 	Socket string `placeholder:"PATH" help:"The engine's control socket, if not the usual one."`
 }
 
+type linkFlag struct {
+	Link bool `help:"Turn Ableton Link on, for this run."`
+}
+
 type threadsFlag struct {
 	Threads uint `placeholder:"N" help:"The most threads to mix on. The mixer uses one at present."`
 }

@@ -37,7 +37,8 @@ func (c windowCommand) startEngine(session string, resume bool) error {
 	}
 	defer func() { _ = log.Close() }()
 	cmd := exec.Command(self, "engine", "--socket="+c.Socket, "--backend="+c.Backend, "--output-device="+c.Output, "--input-device="+c.Input,
-		fmt.Sprint("--rate=", c.Rate), fmt.Sprint("--block=", c.Block), "--quality="+c.Quality, fmt.Sprint("--resume=", resume), "--", session)
+		fmt.Sprint("--rate=", c.Rate), fmt.Sprint("--block=", c.Block), "--quality="+c.Quality,
+		fmt.Sprint("--threads=", c.Threads), fmt.Sprint("--link=", c.Link), fmt.Sprint("--resume=", resume), "--", session)
 	cmd.Stderr, cmd.SysProcAttr = log, detached()
 	if err := cmd.Start(); err != nil {
 		return err

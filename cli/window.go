@@ -17,7 +17,9 @@ import (
 type windowCommand struct {
 	Session string `arg:"" optional:"" help:"A session file. Without one: the last, or the demo on a first run."`
 	audioFlags
+	threadsFlag
 	socketFlag
+	linkFlag
 }
 
 func (c windowCommand) Run() error {

@@ -10,9 +10,9 @@ import (
 	"strconv"
 
 	"tutti/engine/control"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/suggest"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 
@@ -72,6 +72,9 @@ var verbs = func() map[string]verb {
 		"calibrate": {Syntax: takes("calibrate [OUTPUT INPUT | forget]", 0, 2), live: (*player).calibrate},
 		"ping":      {Syntax: onNode("ping CHANNEL/N"), live: (*player).pingInsert},
 		"measure":   {Syntax: onNode("measure CHANNEL/N"), live: (*player).measureNode},
+		"sync":      {Syntax: takes("sync KEY=VALUE...", 1, 4), live: quiet((*player).chooseSync)},
+		"link":      {Syntax: takes("link on|off", 1, 1), live: quiet((*player).chooseSync)},
+		"clock":     {Syntax: takes("clock OFFSET_MS|off PORT", 2, 2), live: quiet((*player).chooseSync)},
 		"show":      {Syntax: onNode("show CHANNEL/N"), live: quiet((*player).present)},
 		"rescan":    {Syntax: takes("rescan", 0, 0), live: quiet((*player).rescan)},
 		"favourite": {Syntax: takes("favourite on|off TYPE", 2, 2), live: quiet((*player).favour)},

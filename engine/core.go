@@ -13,9 +13,9 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/recorder"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/hostclock"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 
@@ -39,6 +39,7 @@ type core struct {
 	stash     mixer.Stash
 	revisions uint64 // of nodes' states, as seen last
 	performer
+	leader
 
 	libraryRevision uint64 // as seen last
 	focus           control.Focus
@@ -62,7 +63,11 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	config.Bay, config.Stash, c.revisions = c.bay, c.stash, 0
 	c.mixer = mixer.New(config, c.conditions())
 	c.aimTakes()
-	return c.mixer.Load(s, strict)
+	if err := c.mixer.Load(s, strict); err != nil {
+		return err
+	}
+	c.applySync()
+	return nil
 }
 
 func (c *core) conditions() mixer.Conditions {
@@ -81,6 +86,7 @@ func (c *core) follow() {
 	c.followLibrary()
 	c.obeyNodes()
 	c.obeyMIDI()
+	c.followBand()
 	c.awaitBar()
 	if revisions := c.mixer.Revisions(); revisions != c.revisions {
 		c.revisions, c.changed = revisions, true
@@ -168,6 +174,8 @@ func (c *core) status() control.Status {
 		Backend: c.device.Backend, Rate: c.device.Rate, Block: c.device.Block, Device: c.device,
 		Session: c.doc.Path(), Unsaved: c.doc.Unsaved(),
 	}
+	status.Source = c.sync.Leader()
+	status.LinkPeers, _ = c.company(now.Heard)
 	if driver := session.ID(now.Driver); s.Node(driver) != nil {
 		status.DrivenBy = s.Place(driver)
 	}

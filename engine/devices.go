@@ -12,9 +12,9 @@ import (
 	"tutti/engine/internal/driver"
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/settings"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/suggest"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 

@@ -11,8 +11,8 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/recovery"
 	"tutti/engine/internal/settings"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
+	"tutti/internal/transport"
 )
 
 // keepEvery is how soon unsaved work is copied, in case of a crash.
@@ -73,7 +73,9 @@ func (p *player) replace(doc *session.Document) error {
 		return errors.New("stop recording first")
 	}
 	p.doc, p.changed, p.performer = doc, true, performer{}
-	clear(p.stash)
+	if clear(p.stash); p.link != nil {
+		p.link.Loaded()
+	}
 	p.listRecent()
 	p.aimTakes()
 	return errors.Join(p.mixer.Transport.Ask(transport.Stop), p.mixer.Transport.Ask(transport.Rewind), p.mixer.Load(doc.Session(), false))

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"tutti/engine/internal/patchbay"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/midi"
 	"tutti/internal/taper"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 

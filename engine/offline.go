@@ -10,6 +10,7 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	"tutti/internal/ports"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -61,7 +62,11 @@ func (o *offline) fit() {
 
 // step plays n frames, and then does what the other threads would.
 func (o *offline) step(n int) {
-	o.mixer.Process(o.in, o.out, n, latencycomp.HostTime(o.device.Rate.Duration(o.frame)), nil)
+	o.stepAt(n, latencycomp.HostTime(o.device.Rate.Duration(o.frame)), nil)
+}
+
+func (o *offline) stepAt(n int, at latencycomp.HostTime, cable *midi.Cable) {
+	o.mixer.Process(o.in, o.out, n, at, cable)
 	o.frame += nodes.Frames(n)
 	o.mixer.Recorder.Drain()
 	o.follow()

@@ -11,11 +11,11 @@ import (
 	"time"
 
 	"tutti/engine/internal/patchbay"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/midi"
 	"tutti/internal/suggest"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 
@@ -46,7 +46,7 @@ func (c *core) note(cmd session.Command) error {
 // inject puts a message on the virtual input, as soon as it can sound.
 func (c *core) inject(cmd session.Command) error {
 	data, err := hex.DecodeString(strings.ReplaceAll(cmd.Arg(0), " ", ""))
-	m, ok := midi.Parse(data)
+	m, ok := midi.Receive(data)
 	if err != nil || !ok {
 		return fmt.Errorf(`%q is not a MIDI message in hex, such as "90 3C 7F"`, suggest.Clip(cmd.Arg(0)))
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -8,7 +9,6 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/internal/patchbay"
-	"tutti/engine/session"
 	"tutti/internal/midi"
 	"tutti/internal/realtime"
 )
@@ -19,7 +19,8 @@ const scanEvery = 500 * time.Millisecond
 // nativeMIDI is replaced by tests.
 var nativeMIDI = patchbay.Native
 
-func wantsOf(s *session.Session) (w patchbay.Wants) {
+func (c *core) wants() patchbay.Wants {
+	s, w := c.doc.Session(), patchbay.Wants{In: []string{c.sync.ClockIn}, Out: slices.Collect(maps.Keys(c.sync.ClockOut))}
 	for _, c := range s.Channels {
 		w.In, w.Out = append(w.In, c.MIDI.In...), append(w.Out, c.MIDI.Out...)
 	}
@@ -37,7 +38,7 @@ func (p *player) scanPorts() {
 		return
 	}
 	var wants patchbay.Wants
-	p.locked(func() { wants = wantsOf(p.doc.Session()) })
+	p.locked(func() { wants = p.wants() })
 	if ports := p.hub.Scan(systems, wants); !slices.Equal(ports, p.ports) {
 		p.locked(func() { p.ports, p.changed = ports, true })
 	}

@@ -9,9 +9,9 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/internal/mixer"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 

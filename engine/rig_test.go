@@ -12,6 +12,7 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/midi"
 	. "tutti/internal/testkit"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -109,6 +110,9 @@ type rig struct {
 	dir   string
 	block func() int
 	feed  *feed
+	// clock, if set, gives the host time of a block, and cable carries its MIDI.
+	clock func(frame nodes.Frames) latencycomp.HostTime
+	cable *midi.Cable
 	heard []float32 // all that has left the first output
 }
 
@@ -163,7 +167,11 @@ func (r *rig) run(frames int) []float32 {
 	for left := frames; left > 0; {
 		n, start := min(left, r.block()), r.frame
 		r.feed.fill(r.in, start, n)
-		r.step(n)
+		if r.clock == nil {
+			r.step(n)
+		} else {
+			r.stepAt(n, r.clock(start), r.cable)
+		}
 		r.feed.hear(r.out, start, n)
 		r.heard, left = append(r.heard, r.out[0][:n]...), left-n
 	}

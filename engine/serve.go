@@ -17,10 +17,11 @@ import (
 	"tutti/engine/internal/recorder"
 	"tutti/engine/internal/recovery"
 	"tutti/engine/internal/settings"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/hostclock"
+	"tutti/internal/link"
 	"tutti/internal/midi"
+	"tutti/internal/transport"
 	"tutti/internal/userdirs"
 	"tutti/nodes"
 )
@@ -50,6 +51,12 @@ type Options struct {
 	// copy of unsaved work.
 	Private bool
 	Notify  func(control.Notice)
+
+	// Link, if set, is asked again and again. When its answer changes, from false at
+	// first, Link is turned on or off for this run.
+	Link func() bool
+	// Company, if set, is told how many Link peers there are, and their phase.
+	Company func(peers int, phase float64)
 
 	// The rest may be nil. Welcome takes over the connection of a node app,
 	// Rescan starts a new search for plugins, and OpenWindow starts a window for
@@ -85,6 +92,8 @@ type player struct {
 	// draining is held, before mu, while takes are written.
 	draining sync.Mutex
 	recorder atomic.Pointer[recorder.Recorder]
+
+	linkWished bool
 
 	keeper keeper
 	orphan *recovery.Orphan
@@ -122,7 +131,13 @@ func Serve(ctx context.Context, o Options) (err error) {
 	if err := p.startDevice(); err != nil {
 		return errors.Join(err, p.server.Close())
 	}
+	p.mu.Lock()
+	if p.join = link.Join; !o.Private {
+		p.complain(p.setSync(p.settings.Sync))
+	}
+	p.followLinkWish()
 	p.listRecent()
+	p.mu.Unlock()
 	p.scanPorts()
 
 	ctx, p.end = context.WithCancelCause(ctx)
@@ -240,6 +255,7 @@ func (p *player) tick(pulse bool) {
 	defer p.mu.Unlock()
 	p.follow()
 	p.followDevice()
+	p.followLinkWish()
 	if pulse {
 		p.gatherFaults()
 		p.gatherTakesLive()
@@ -250,7 +266,7 @@ func (p *player) tick(pulse bool) {
 	}
 	if came || p.changed {
 		p.changed = false
-		p.sending.Store(len(wantsOf(p.doc.Session()).Out) > 0)
+		p.sending.Store(len(p.wants().Out) > 0)
 		p.server.Publish(p.state)
 	}
 	if status := p.mixer.Status(); pulse && status.Serial > 0 {
@@ -258,7 +274,10 @@ func (p *player) tick(pulse bool) {
 			Sync: status.Heard, Driver: session.ID(status.Driver), Load: p.load, Xruns: p.xruns,
 			Meters: p.mixer.Meters(p.pulse.Meters[:0]),
 		}
-		p.server.Pulse(&p.pulse)
+		p.pulse.Peers, p.pulse.Phase = p.company(status.Heard)
+		if p.server.Pulse(&p.pulse); p.options.Company != nil {
+			p.options.Company(p.pulse.Peers, p.pulse.Phase)
+		}
 	}
 }
 
@@ -274,7 +293,7 @@ func (p *player) state() *control.State {
 	p.gatherFaults()
 	s := &control.State{
 		Session: p.doc.Session(), Path: p.doc.Path(), Unsaved: p.doc.Unsaved(), Nodes: p.mixer.Nodes(),
-		Latency: p.mixer.Total(), Compensated: !p.uncompensated, Audio: p.audio, Device: p.device,
+		Latency: p.mixer.Total(), Compensated: !p.uncompensated, Sync: p.sync, Audio: p.audio, Device: p.device,
 		Library: p.libraryRevision, Favourites: p.settings.Favourites, Focus: p.focus,
 		Recent: p.settings.Recent, Notices: p.notices,
 		Ports: p.ports, Learning: p.learning, Scene: p.scene, NextScene: p.nextScene,
@@ -303,7 +322,11 @@ func (p *player) quit(session.Command) error {
 func (p *player) shutDown() {
 	p.switching.Lock()
 	defer p.switching.Unlock()
-	p.locked(func() { _ = p.mixer.Transport.Ask(transport.Stop) })
+	p.locked(func() {
+		// To leave the band is not to stop it.
+		_ = p.setSync(control.Sync{ClockOut: p.sync.ClockOut})
+		_ = p.mixer.Transport.Ask(transport.Stop)
+	})
 	p.settle()
 	var tail nodes.Frames
 	p.locked(func() { tail = p.mixer.Tail() })

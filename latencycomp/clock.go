@@ -11,6 +11,10 @@ const (
 	// A block that is further off than this, and than four of its own lengths,
 	// follows a gap in the stream and not mere jitter.
 	gapTime = 60 * time.Millisecond
+	// After an xrun, all blocks are off in one direction. Once that has lasted for
+	// this long, and for eight of them, the clock steps by the least of their errors.
+	slipTime  = 100 * time.Millisecond
+	leastSlip = 300 * time.Microsecond
 )
 
 // Clock is the latency clock. It tells the earliest time at which an event can
@@ -23,6 +27,10 @@ type Clock struct {
 	base   HostTime
 	offset float64 // nanoseconds from base to end
 	age    float64 // seconds since the last gap
+
+	last, rough float64 // the last block's error, and the mean change from one to the next
+	slip        float64 // the least error of those in a row that are all off one way
+	slipped     int     // how many they are
 }
 
 // ClockAt returns a reading in which a frame is the earliest, and has that time.
@@ -36,10 +44,28 @@ func (c *Clock) Begin(rate Rate, start Frames, n int, at HostTime) {
 	length := float64(n) / float64(rate)
 	late := float64(at-c.base) - c.offset
 	if rate != c.rate || start != c.end || math.Abs(late) > max(float64(gapTime), 4e9*length) {
-		c.age = 0
+		c.age, c.slipped = 0, 0
+	} else {
+		late -= c.step(late, length)
 	}
 	c.age = min(c.age+length, max(length, settleTime.Seconds()))
 	c.rate, c.end, c.base, c.offset = rate, start, at, -late*(1-length/c.age)
+}
+
+// step returns how far the clock has to jump, which is mostly not at all.
+func (c *Clock) step(late, length float64) float64 {
+	if math.Abs(late) < max(float64(leastSlip), 2*c.rough) || late*c.slip < 0 {
+		c.slipped = 0
+	}
+	if c.slipped == 0 || math.Abs(late) < math.Abs(c.slip) {
+		c.slip = late
+	}
+	c.last, c.rough = late, c.rough+(math.Abs(late-c.last)-c.rough)/256
+	if c.slipped++; c.slipped < 8 || float64(c.slipped)*length < slipTime.Seconds() {
+		return 0
+	}
+	c.slipped = 0
+	return c.slip
 }
 
 // Advance notes that n more frames are rendered. Audio thread.

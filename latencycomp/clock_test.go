@@ -42,3 +42,23 @@ func TestTheLatencyClockIgnoresJitterAndFollowsDrift(t *testing.T) {
 		last = off
 	}
 }
+
+func TestTheClockFollowsAnXrunAtOnceAndIgnoresAStall(t *testing.T) {
+	var c Clock
+	const rate, n = Rate(48000), 128
+	for block := range Frames(3000) {
+		truth := HostTime(rate.Duration(block * n))
+		if block >= 2000 {
+			truth = truth.Add(8 * time.Millisecond)
+		}
+		at := truth
+		if stalled := HostTime(rate.Duration(1004 * n)); block >= 1000 {
+			at = max(at, stalled)
+		}
+		c.Begin(rate, block*n, n, at)
+		if off := time.Duration(c.TimeAt(block*n) - truth).Abs(); off > 100*time.Microsecond && (block < 2000 || block > 2040) {
+			t.Fatalf("block %d is %v off", block, off)
+		}
+		c.Advance(n)
+	}
+}

@@ -13,6 +13,7 @@
 //	-backend NAME   the audio back end to play on alone
 //	-listen         alone, feed an effect from the device's inputs
 //	-link           use Ableton Link whenever there is no host to follow
+//	-host-sync=false  follow Link even while there is one
 package nodeapp
 
 import (

@@ -18,14 +18,14 @@ import (
 // header is the bar along the top: the file, the transport and the machine.
 type header struct {
 	widgets.Base
-	w                   *window
-	back                *canvas.Rectangle
-	file, undo, redo    *widgets.Button
-	transport           *transportpanel.Panel
-	tempo               *widgets.Bar
-	tap, metre, countIn *widgets.Button
-	load, xruns         *widgets.Label
-	latency, audio      *widgets.Button
+	w                *window
+	back             *canvas.Rectangle
+	file, undo, redo *widgets.Button
+	transport        *transportpanel.Panel
+	tempo            *widgets.Bar
+	tap, metre       *widgets.Button
+	load, xruns      *widgets.Label
+	latency, audio   *widgets.Button
 }
 
 func newHeader(w *window) *header {
@@ -41,7 +41,7 @@ func newHeader(w *window) *header {
 		audio:   widgets.NewButton("", theme.SettingsIcon(), "Audio settings", w.showSettings),
 	}
 	h.metre = widgets.NewMenuButton("", "The metre", h.metres)
-	h.countIn = widgets.NewMenuButton("", "Bars of count-in. It takes a Click node to hear them.", h.countIns)
+	h.transport.OnSource = func(button fyne.CanvasObject) { widgets.DropMenu(button, w.sourceMenu()) }
 	h.transport.OnEvent = func(e nodes.Event) { w.do("event", 0, strconv.Itoa(int(e))) }
 	h.transport.Menu = func(e nodes.Event) []*fyne.MenuItem {
 		return w.learnMenu(0, map[nodes.Event]string{nodes.TogglePlay: "play", nodes.ToggleRecord: "record", nodes.Rewind: "rewind"}[e])()
@@ -50,7 +50,7 @@ func newHeader(w *window) *header {
 	w.bind(&h.tempo.Dial, 0, "tempo")
 	h.tempo.Spell = func(x float64) string { return fmt.Sprintf("%.5g", x) }
 	h.tempo.SetLook("BPM", widgets.Well)
-	h.Init(h, fyne.Size{}, h.arrange, h.back, h.file, h.undo, h.redo, h.transport, h.tempo, h.tap, h.metre, h.countIn, h.load, h.xruns, h.latency, h.audio)
+	h.Init(h, fyne.Size{}, h.arrange, h.back, h.file, h.undo, h.redo, h.transport, h.tempo, h.tap, h.metre, h.load, h.xruns, h.latency, h.audio)
 	return h
 }
 
@@ -62,12 +62,11 @@ func (h *header) arrange(size fyne.Size) {
 	row.Next(h.undo, 32)
 	row.Next(h.redo, 32)
 	row.X = max(row.X+12*spare, size.Width/2-420)
-	widgets.Place(h.transport, row.X, 8, 330+50*spare, 40)
+	widgets.Place(h.transport, row.X, 8, 430+50*spare, 40)
 	row.X += h.transport.Size().Width + 4
 	row.Next(h.tempo, 80)
 	row.Next(h.tap, 40)
 	row.Next(h.metre, 60)
-	row.Next(h.countIn, 100)
 
 	row.X = size.Width - margin
 	row.Back(h.audio, 110+34*spare)
@@ -83,7 +82,6 @@ func (h *header) show() {
 	h.redo.SetEnabled(state.Redo > 0)
 	h.tempo.SetValue(float64(state.Session.Tempo))
 	h.metre.SetText(state.Session.Metre.String())
-	h.countIn.SetText(countInName(state.Session.CountIn))
 	h.latency.SetOn(h.w.latency.Visible() || !state.Compensated)
 	if h.latency.SetText("Latency " + h.w.ms(state.Latency)); !state.Compensated {
 		h.latency.SetText("Uncompensated")
@@ -97,7 +95,7 @@ func (h *header) show() {
 }
 
 func (h *header) pulse(p *control.Pulse) {
-	h.transport.SetState(transportpanel.State{Sync: p.Sync, DrivenBy: h.w.nameOf(p.Driver)})
+	h.transport.SetState(transportpanel.State{Sync: p.Sync, DrivenBy: h.w.nameOf(p.Driver), Source: transportpanel.Source(h.w.state.Sync.Leader()), Peers: p.Peers, Phase: p.Phase})
 	alarm := map[bool]widgets.Color{false: widgets.Dim, true: widgets.Yellow}
 	h.load.Set(fmt.Sprintf("DSP %.0f%%", p.Load*100), alarm[p.Load > 0.7])
 	h.xruns.Set(fmt.Sprintf("xruns %d", p.Xruns), alarm[p.Xruns > 0])
@@ -117,18 +115,4 @@ func (h *header) metres() (items []*fyne.MenuItem) {
 			return err
 		})
 	}))
-}
-
-func countInName(bars int) string {
-	if bars == 0 {
-		return "No count-in"
-	}
-	return fmt.Sprintf("Count-in %d", bars)
-}
-
-func (h *header) countIns() (items []*fyne.MenuItem) {
-	for _, bars := range []int{0, 1, 2, 4} {
-		items = append(items, h.w.option(countInName(bars), bars == h.w.state.Session.CountIn, 0, "count_in", strconv.Itoa(bars)))
-	}
-	return items
 }

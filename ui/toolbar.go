@@ -18,7 +18,7 @@ type toolbar struct {
 	scenes                map[session.ID]*widgets.Button
 	row                   *fyne.Container
 	scroll                *container.Scroll
-	store                 *widgets.Button
+	store, countIn        *widgets.Button
 	learning              *widgets.Button
 	keys, mappings, panic *widgets.Button
 }
@@ -39,14 +39,15 @@ func newToolbar(w *window) *toolbar {
 	})
 	t.store.Rest, t.panic.Instant, t.panic.Menu = widgets.Panel, true, w.learnMenu(0, "panic")
 	t.learning.SetOn(true)
+	t.countIn = widgets.NewMenuButton("", "Bars of count-in. It takes a Click node to hear them.", t.countIns)
 	t.scroll = container.NewHScroll(t.row)
 	t.Init(t, fyne.Size{}, func(size fyne.Size) {
 		row := widgets.Row{X: size.Width, Height: size.Height, Gap: 4}
-		for _, b := range []*widgets.Button{t.panic, t.mappings, t.keys, t.learning} {
+		for _, b := range []*widgets.Button{t.panic, t.mappings, t.keys, t.countIn, t.learning} {
 			row.Back(b, min(b.Width(), 460))
 		}
 		widgets.Place(t.scroll, 0, 0, row.X-margin, size.Height)
-	}, t.scroll, t.learning, t.keys, t.mappings, t.panic)
+	}, t.scroll, t.countIn, t.learning, t.keys, t.mappings, t.panic)
 	return t
 }
 
@@ -70,6 +71,7 @@ func (t *toolbar) show() {
 	t.scenes = scenes
 	replace(t.row, shown...)
 	stretch(t.scroll, fyne.NewSize(row.X, 0))
+	t.countIn.SetText(countInName(state.Session.CountIn))
 	t.keys.SetOn(t.w.keyboard.Visible())
 	if widgets.Reveal(t.learning, state.Learning != nil); state.Learning != nil {
 		t.learning.SetText("Move a MIDI control for " + t.w.describe(*state.Learning))
@@ -85,4 +87,18 @@ func (t *toolbar) sceneMenu(over fyne.CanvasObject, scene session.Scene) []*fyne
 		fyne.NewMenuItem("Rename…", func() { w.prompt(over, "Name", scene.Name, anyText, scene.ID, "name") }),
 		w.item("Remove", "remove", scene.ID), fyne.NewMenuItemSeparator(),
 	}, w.learnMenu(scene.ID, session.RecallKey)()...)
+}
+
+func countInName(bars int) string {
+	if bars == 0 {
+		return "No count-in"
+	}
+	return fmt.Sprintf("Count-in %d", bars)
+}
+
+func (t *toolbar) countIns() (items []*fyne.MenuItem) {
+	for _, bars := range []int{0, 1, 2, 4} {
+		items = append(items, t.w.option(countInName(bars), bars == t.w.state.Session.CountIn, 0, "count_in", strconv.Itoa(bars)))
+	}
+	return items
 }

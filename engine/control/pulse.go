@@ -16,6 +16,9 @@ type Pulse struct {
 	Driver session.ID // the node that drove the transport last
 	Load   float32    // the share of each block's time that is used
 	Xruns  int
+	// Peers are Link's. Phase is how far the band is through its bar, from 0 to 1.
+	Peers  int
+	Phase  float64
 	Meters []Meter
 }
 
@@ -25,7 +28,7 @@ type Meter struct {
 	Value [2]float32
 }
 
-const pulseWords, meterWords = 12, 3
+const pulseWords, meterWords = 14, 3
 
 // append encodes the pulse as 64-bit floats, which hold every field exactly.
 func (p *Pulse) append(b []byte) []byte {
@@ -43,7 +46,7 @@ func (p *Pulse) append(b []byte) []byte {
 	s := p.Sync
 	put(float64(s.Rate), float64(s.Tempo), float64(s.Metre.Count), float64(s.Metre.Unit),
 		flag(s.Playing), flag(s.Recording), flag(s.CountingIn), float64(s.Beat), float64(s.Position),
-		float64(p.Driver), float64(p.Load), float64(p.Xruns))
+		float64(p.Driver), float64(p.Load), float64(p.Xruns), float64(p.Peers), p.Phase)
 	for _, m := range p.Meters {
 		put(float64(m.ID), float64(m.Value[0]), float64(m.Value[1]))
 	}
@@ -60,7 +63,7 @@ func parsePulse(b []byte) (*Pulse, error) {
 			Rate: nodes.Rate(w[0]), Tempo: nodes.Tempo(w[1]), Metre: nodes.Metre{Count: int(w[2]), Unit: int(w[3])},
 			Playing: w[4] != 0, Recording: w[5] != 0, CountingIn: w[6] != 0, Beat: nodes.Beats(w[7]), Position: nodes.Frames(w[8]),
 		},
-		Driver: session.ID(w[9]), Load: float32(w[10]), Xruns: int(w[11]),
+		Driver: session.ID(w[9]), Load: float32(w[10]), Xruns: int(w[11]), Peers: int(w[12]), Phase: w[13],
 	}
 	for w = w[pulseWords:]; len(w) >= meterWords; w = w[meterWords:] {
 		p.Meters = append(p.Meters, Meter{session.ID(w[0]), [2]float32{float32(w[1]), float32(w[2])}})

@@ -1,6 +1,8 @@
 package control
 
 import (
+	"cmp"
+
 	"tutti/engine/session"
 	"tutti/nodes"
 )
@@ -17,6 +19,7 @@ type State struct {
 	Compensated bool
 	Audio       Audio
 	Device      Device
+	Sync        Sync
 
 	Ports []Port
 	// Learning is the target that the next MIDI control will be mapped to.
@@ -75,6 +78,32 @@ type Audio struct {
 	Quality string     `json:"quality,omitempty"` // of the resampler
 }
 
+// Source is what leads the transport.
+type Source string
+
+// One leads at a time.
+const (
+	Internal  Source = "internal"
+	Link      Source = "link"
+	MIDIClock Source = "midi"
+)
+
+// Sync is how the user has chosen to keep time with others.
+type Sync struct {
+	Source Source `json:"source,omitempty"`
+	// StartStop has Link share starts and stops.
+	StartStop bool `json:"start_stop,omitempty"`
+	// OffsetMs makes Tutti later than its leader.
+	OffsetMs float64 `json:"offset_ms,omitempty"`
+	// ClockIn is the port whose clock is followed; "" is any.
+	ClockIn string `json:"clock_in,omitempty"`
+	// ClockOut holds the ports that get a clock, with their offsets in ms.
+	ClockOut map[string]float64 `json:"clock_out,omitempty"`
+}
+
+// Leader returns the source, which is [Internal] if none was chosen.
+func (s Sync) Leader() Source { return cmp.Or(s.Source, Internal) }
+
 // NoInput is the [Audio.Input] that opens none.
 const NoInput = "none"
 
@@ -118,6 +147,7 @@ type Status struct {
 	Rate       nodes.Rate   `json:"rate"`
 	Block      int          `json:"block"`
 	LinkPeers  int          `json:"link_peers"`
+	Source     Source       `json:"source"`
 	Device     Device       `json:"device"`
 	Session    string       `json:"session"`
 	Unsaved    bool         `json:"unsaved"`

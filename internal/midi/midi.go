@@ -34,25 +34,53 @@ const (
 	Unplugged = 0xF4
 )
 
+// The messages of MIDI clock, which never reach a node either.
+const (
+	SongPosition  = 0xF2
+	ClockTick     = 0xF8
+	ClockStart    = 0xFA
+	ClockContinue = 0xFB
+	ClockStop     = 0xFC
+)
+
+// IsClock reports whether a status is one of those.
+func IsClock(status byte) bool {
+	return status == SongPosition || status == ClockTick || status >= ClockStart && status <= ClockStop
+}
+
 // Event is a message with the port that it came from or goes to.
 type Event struct {
 	nodes.MIDI
 	Port Port
 }
 
-// Size returns the length of a channel message with this status.
+// Size returns the length of a message with this status.
 func Size(status byte) int {
+	if status >= ClockTick {
+		return 1
+	}
 	if kind := status & 0xF0; kind == nodes.ProgramChange || kind == nodes.ChannelPressure {
 		return 2
 	}
 	return 3
 }
 
-// Parse reads one whole message. Of system messages it keeps only MMC.
-func Parse(data []byte) (m nodes.MIDI, ok bool) {
-	if len(data) == 6 && data[0] == 0xF0 && data[1] == 0x7F && data[3] == 0x06 {
+// Receive reads one whole message from a port. Of system messages it keeps MMC
+// and the clock's.
+func Receive(data []byte) (m nodes.MIDI, ok bool) {
+	switch {
+	case len(data) == 6 && data[0] == 0xF0 && data[1] == 0x7F && data[3] == 0x06:
 		return nodes.MIDI{Status: MachineControl, Data1: data[4]}, true
+	case len(data) == 3 && data[0] == SongPosition:
+		return nodes.MIDI{Status: SongPosition, Data1: data[1] & 127, Data2: data[2] & 127}, true
+	case len(data) == 1 && data[0] >= ClockTick:
+		return nodes.MIDI{Status: data[0]}, IsClock(data[0])
 	}
+	return Parse(data)
+}
+
+// Parse reads one whole channel message.
+func Parse(data []byte) (m nodes.MIDI, ok bool) {
 	if len(data) < 2 || data[0] < 0x80 || data[0] >= 0xF0 || len(data) < Size(data[0]) {
 		return m, false
 	}
@@ -68,7 +96,7 @@ func Parse(data []byte) (m nodes.MIDI, ok bool) {
 // Releases reports whether a message lets go of something. Those are never the
 // ones to drop.
 func Releases(m nodes.MIDI) bool {
-	return m.Kind() == nodes.NoteOff || m.Status == Unplugged ||
+	return m.Kind() == nodes.NoteOff || m.Status == Unplugged || m.Status == ClockStop ||
 		m.Kind() == nodes.ControlChange && (m.Data1 >= nodes.AllSoundOff || m.Data1 == nodes.Sustain && m.Data2 < 64)
 }
 

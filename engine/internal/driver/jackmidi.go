@@ -68,7 +68,7 @@ func (j *jack) receive(cycle *C.tj_cycle) {
 	j.cable.Out.Clear()
 	for i := range cycle.events[C.TJ_IN] {
 		e := &cycle.event[C.TJ_IN][i]
-		m, ok := midi.Parse(unsafe.Slice((*byte)(&e.data[0]), e.size))
+		m, ok := midi.Receive(unsafe.Slice((*byte)(&e.data[0]), e.size))
 		if e.size == 0 {
 			m, ok = nodes.MIDI{Status: midi.Unplugged}, true
 		}

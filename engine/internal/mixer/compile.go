@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/order"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 
@@ -18,6 +18,7 @@ type plan struct {
 	total     nodes.Frames
 	liveDelay nodes.Frames
 	notBefore nodes.Frames
+	sync      Sync
 	mapped    []mapped
 	strips    []stripStep // each after all that feed it
 	outputs   []routeStep
@@ -113,7 +114,7 @@ func (m *Mixer) publish(into map[*strip][]*route) {
 	}
 	m.serial++
 	p := &plan{
-		serial: m.serial, device: m.conditions.Device, total: m.total, liveDelay: m.conditions.LiveDelay, notBefore: m.notBefore,
+		serial: m.serial, device: m.conditions.Device, total: m.total, liveDelay: m.conditions.LiveDelay, notBefore: m.notBefore, sync: m.sync,
 		transport: transport.Settings{Tempo: m.session.Tempo, Metre: m.session.Metre, CountIn: m.session.CountIn},
 		outputs:   steps(into[nil], func(*route) bool { return true }),
 	}

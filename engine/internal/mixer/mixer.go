@@ -8,11 +8,11 @@ import (
 
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/recorder"
-	"tutti/engine/internal/transport"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/lockfree"
 	"tutti/internal/ports"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 
@@ -43,6 +43,7 @@ type Conditions struct {
 type Mixer struct {
 	Config
 	conditions Conditions
+	sync       Sync
 	session    *session.Session
 
 	// What the session wants, by ID.
@@ -69,6 +70,7 @@ type Mixer struct {
 	desk    desk
 	audio   audioState
 	notes   noteState
+	band    syncState
 }
 
 // retiree is a part that plans from the given serial on do not hold.

@@ -110,7 +110,14 @@ func (m *Mixer) hear(e midi.Event) {
 		s.held[e.Port].ReleaseInto(&s.incoming, e.Frame, e.Port)
 		return
 	}
-	patchbay.Offer(m.Bay.Heard, patchbay.Heard{Event: e, At: a.frame + nodes.Frames(e.Frame) - a.plan.liveDelay}, e)
+	played := a.frame + nodes.Frames(e.Frame) - a.plan.liveDelay
+	if midi.IsClock(e.Status) {
+		if a.plan.sync.ClockIn.Has(e.Port) {
+			m.band.follower.Hear(e, played, m.Rate)
+		}
+		return
+	}
+	patchbay.Offer(m.Bay.Heard, patchbay.Heard{Event: e, At: played}, e)
 	if e.Status != midi.MachineControl && !a.plan.maps(e) && s.incoming.Add(e) {
 		s.held[e.Port].Note(e.MIDI)
 	}

@@ -1,10 +1,10 @@
 package mixer
 
 import (
-	"tutti/engine/internal/transport"
 	"tutti/internal/dsp"
 	"tutti/internal/hostclock"
 	"tutti/internal/midi"
+	"tutti/internal/transport"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -40,6 +40,7 @@ type Status struct {
 	transport.Status
 	Serial uint64 // of the plan
 	Clock  latencycomp.Clock
+	Ahead  nodes.Frames // of the band
 }
 
 // Process fills n frames of each output from n frames of each input. It may
@@ -58,16 +59,17 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cab
 	}
 	for a.offset = 0; a.offset < n; a.offset += a.frames {
 		a.frames = m.adopt(min(n-a.offset, m.MaxBlock))
-		m.Transport.Begin(a.frames, a.plan.transport)
-		a.time = at.Add(m.Rate.Duration(nodes.Frames(a.offset)))
+		a.time = m.notes.clock.TimeAt(a.frame)
 		m.schedule()
 		m.gatherNotes()
+		m.Transport.Begin(a.frames, a.plan.transport, m.advice())
 		for i := range a.plan.strips {
 			m.processStrip(&a.plan.strips[i])
 		}
 		for i := range a.plan.outputs {
 			m.play(&a.plan.outputs[i])
 		}
+		m.sendClock()
 		m.flushNotes()
 		m.notes.clock.Advance(a.frames)
 		a.frame += nodes.Frames(a.frames)
@@ -75,7 +77,7 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cab
 	for _, port := range out {
 		dsp.Sanitize(port[:n])
 	}
-	m.status.Store(Status{m.Transport.Status(a.plan.total + a.plan.device.Output), a.plan.serial, m.notes.clock})
+	m.status.Store(Status{m.Transport.Status(a.plan.total + a.plan.device.Output), a.plan.serial, m.notes.clock, a.plan.ahead()})
 }
 
 // adopt takes up the newest plan. If that is not due yet, it cuts the n frames

@@ -89,7 +89,7 @@ func (b *Bay) Arrive(t Timed) {
 
 // Receive takes the bytes of a message that a port has just delivered.
 func (b *Bay) Receive(port midi.Port, data []byte, now latencycomp.HostTime) {
-	if m, ok := midi.Parse(data); ok {
+	if m, ok := midi.Receive(data); ok {
 		b.Arrive(Timed{Event: midi.Event{MIDI: m, Port: port}, Time: now, Live: true})
 	}
 }

@@ -108,7 +108,7 @@ func (n *native) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
 		if err != nil {
 			return nil, errRefused
 		}
-		_ = in.IgnoreTypes(false, true, true) // MMC is sysex; clock and sensing are of no use.
+		_ = in.IgnoreTypes(false, false, true) // MMC is sysex; only sensing is of no use.
 		_ = in.SetCallback(func(_ rtmidi.MIDIIn, data []byte, _ float64) { n.bay.Receive(port, data, hostclock.Now()) })
 		device, c = in, nativeIn{in}
 	}

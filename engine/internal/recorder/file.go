@@ -4,9 +4,9 @@ import (
 	"errors"
 	"io"
 
-	"tutti/engine/internal/transport"
 	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 

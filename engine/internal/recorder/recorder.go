@@ -13,11 +13,11 @@ import (
 	"strings"
 	"sync"
 
-	"tutti/engine/internal/transport"
 	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
 	"tutti/internal/lockfree"
 	"tutti/internal/safefile"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 

@@ -3,9 +3,9 @@ package recorder
 import (
 	"sync/atomic"
 
-	"tutti/engine/internal/transport"
 	"tutti/internal/dsp"
 	"tutti/internal/lockfree"
+	"tutti/internal/transport"
 	"tutti/nodes"
 )
 

@@ -25,6 +25,7 @@ const (
 type Settings struct {
 	Version      int           `json:"version"`
 	Audio        control.Audio `json:"audio"`
+	Sync         control.Sync  `json:"sync,omitzero"`
 	Recent       []string      `json:"recent,omitempty"`
 	Favourites   []string      `json:"favourites,omitempty"` // types
 	Calibrations []Calibration `json:"calibrations,omitempty"`

@@ -3,6 +3,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "_cgo_export.h"
 
@@ -70,6 +73,28 @@ static void restore(lv2 *l, void *state) {
     }
 }
 
+// Some old plugins never clear the memory that they allocate, and then put out
+// whatever was in it. glibc can hand out zeros, but not from its cache of small
+// blocks, so that is emptied for the while.
+static lilv_instance *instantiate_on_zeros(lv2 *l) {
+#ifdef __GLIBC__
+    enum { SIZES = 64, EACH = 7 };
+    void *volatile cached[SIZES * EACH];
+    for (int i = 0; i < SIZES * EACH; i++) {
+        cached[i] = malloc(24 + 16 * (i / EACH));
+    }
+    mallopt(M_PERTURB, 0xFF);
+#endif
+    lilv_instance *instance = lilv.plugin_instantiate(l->plugin, l->base.rate, l->offered);
+#ifdef __GLIBC__
+    mallopt(M_PERTURB, 0);
+    for (int i = 0; i < SIZES * EACH; i++) {
+        free(cached[i]);
+    }
+#endif
+    return instance;
+}
+
 static const char *instantiate(lv2 *l) {
     tp_plugin *p = &l->base;
     void *uri = lilv.plugin_get_uri(l->plugin), *binary = lilv.plugin_get_library_uri(l->plugin);
@@ -80,7 +105,7 @@ static const char *instantiate(lv2 *l) {
     if (reason) {
         return reason;
     }
-    if (!(l->instance = lilv.plugin_instantiate(l->plugin, p->rate, l->offered))) {
+    if (!(l->instance = instantiate_on_zeros(l))) {
         return "it refused to be created";
     }
     if ((l->worker = extension(l, LV_EXT "worker#interface"))) {

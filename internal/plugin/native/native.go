@@ -15,6 +15,7 @@ package native
 import "C"
 
 import (
+	"bytes"
 	"errors"
 	"math"
 	"runtime/cgo"
@@ -144,7 +145,11 @@ func (i *Instance) Load(state []byte) error {
 	if len(state) == 0 {
 		return nil
 	}
-	return errorOf(C.tp_load(i.c, unsafe.Pointer(&state[0]), C.size_t(len(state))))
+	err := errorOf(C.tp_load(i.c, unsafe.Pointer(&state[0]), C.size_t(len(state))))
+	if err != nil && bytes.Equal(state, i.Save()) {
+		return nil // One with nothing to save may refuse what it has saved.
+	}
+	return err
 }
 
 // Save returns the state, or nil if there is none.

@@ -41,8 +41,9 @@ func (a *App) playAlone() (conn net.Conn, err error) {
 		audio.Input = control.NoInput
 	}
 	err = engine.Serve(ctx, engine.Options{
-		Library: append(builtin.Catalog(), &kind), Host: nodes.Host{Name: kind.Title}, Demo: a.session(), Private: true, Audio: audio,
-		Notify: func(n control.Notice) { fmt.Fprintf(os.Stderr, "%s: %s\n", a.kind.Name, n.Text) },
+		Library: append(builtin.Catalog(), &kind), Host: nodes.Host{Name: kind.Title}, Demo: a.session(), Private: true, Link: a.link.Load, Audio: audio,
+		Company: a.noteCompany,
+		Notify:  func(n control.Notice) { fmt.Fprintf(os.Stderr, "%s: %s\n", a.kind.Name, n.Text) },
 	})
 	stop()
 	<-looked
@@ -72,4 +73,8 @@ func (a *App) session() []byte {
 	}
 	text, _ := json.Marshal(channel) // It holds only text.
 	return fmt.Appendf(nil, `{"version": 1, "channels": [%s]}`, text)
+}
+
+func (a *App) noteCompany(peers int, phase float64) {
+	a.locked(func() { a.peers, a.phase = peers, phase })
 }

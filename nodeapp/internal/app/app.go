@@ -11,7 +11,9 @@ import (
 	"os"
 	"os/signal"
 	"sync"
+	"sync/atomic"
 	"syscall"
+	"time"
 
 	"tutti/internal/child"
 	"tutti/internal/guest"
@@ -35,6 +37,7 @@ type App struct {
 	kind            nodes.Type // whose nodes are taps
 	socket, backend string
 	listen          bool
+	link, hostSync  atomic.Bool
 
 	mu   sync.Mutex
 	host *nodes.Host // nil while alone
@@ -44,6 +47,9 @@ type App struct {
 	values    nodes.Values
 	state     []byte
 	fromAlone bool
+	// Link's, while alone.
+	peers int
+	phase float64
 }
 
 // New reads the command line.
@@ -55,7 +61,11 @@ func New(t *nodes.Type) *App {
 	flag.StringVar(&a.socket, "socket", "", "where the host listens, if not in the usual place")
 	flag.StringVar(&a.backend, "backend", "", "the audio back end to play on alone: jack, pulse, alsa, wasapi, coreaudio or null")
 	flag.BoolVar(&a.listen, "listen", false, "alone, feed an effect from the device's inputs")
+	link := flag.Bool("link", false, "use Ableton Link whenever there is no host to follow")
+	hostSync := flag.Bool("host-sync", true, "follow the host's transport; if false, follow Link while hosted")
 	flag.Parse()
+	a.SetLink(*link)
+	a.SetHostSync(*hostSync)
 	signal.Ignore(syscall.SIGPIPE)
 	a.ctx, a.Quit = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	return a
@@ -76,6 +86,11 @@ func (a *App) Exit(err error) {
 // Run returns when the program should end.
 func (a *App) Run() error {
 	a.kind.Window = a.Present != nil
+	go func() {
+		for range time.Tick(lookEvery) {
+			a.tendSync()
+		}
+	}()
 	if conn, err := child.Parent(); err != nil {
 		return err
 	} else if conn != nil {

@@ -3,6 +3,7 @@ package app
 import (
 	"errors"
 	"slices"
+	"sync/atomic"
 
 	"tutti/internal/extras"
 	"tutti/internal/guest"
@@ -20,6 +21,9 @@ type tap struct {
 	setup nodes.Setup
 	alone bool
 	seen  *lockfree.Latest[moment]
+
+	own     atomic.Pointer[own] // nil while the node follows its host
+	latency atomic.Int64
 }
 
 // moment is the transport in the last block, and when that will be heard.
@@ -40,6 +44,7 @@ func (t *tap) Prepare(s nodes.Setup) error {
 		}
 	})
 	t.setup, t.inner, t.seen = s, extras.Of(t.node), lockfree.NewLatest[moment]()
+	s.Remote = t
 	if err := t.node.Prepare(s); err != nil {
 		return err
 	}
@@ -59,8 +64,12 @@ func (t *tap) Update(v nodes.Values) {
 }
 
 func (t *tap) Process(b *nodes.Block) {
+	recording := b.Now.Recording
+	if o := t.own.Load(); o != nil {
+		o.lead(b, nodes.Frames(t.latency.Load()))
+	}
 	shown := b.Sync
-	shown.Playing, shown.Recording = b.Now.Playing, b.Now.Recording
+	shown.Playing, shown.Recording = b.Now.Playing, recording
 	t.seen.Store(moment{shown, b.HostTime.Add(shown.Rate.Duration(b.Device.Output))})
 	t.node.Process(b)
 }
@@ -78,7 +87,7 @@ func (t *tap) Close() error {
 		state, _ = guest.Bytes(t.inner.Keeper.State()) // Without it, the next node starts empty.
 	}
 	t.app.locked(func() {
-		if t.app.tap == t {
+		if t.dropOwn(); t.app.tap == t {
 			t.app.tap, t.app.state = nil, state
 		}
 	})

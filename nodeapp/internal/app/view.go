@@ -16,6 +16,10 @@ type View struct {
 	Sync   nodes.Sync // as it is heard
 	Values nodes.Values
 	Peers  []nodes.Peer
+	// OnLink means that the node follows Link, with so many others, at that phase.
+	OnLink    bool
+	LinkPeers int
+	Phase     float64
 }
 
 // View returns the state of this moment.
@@ -27,6 +31,12 @@ func (a *App) View() View {
 		return v
 	}
 	m := a.tap.seen.Load()
+	if o := a.tap.own.Load(); o != nil {
+		s, bar := o.link.State(), o.settings.Metre.Bar()
+		v.OnLink, v.LinkPeers, v.Phase = true, s.Peers, float64(s.PhaseAt(hostclock.Now(), bar)/bar)
+	} else if a.tap.alone {
+		v.OnLink, v.LinkPeers, v.Phase = a.link.Load(), a.peers, a.phase
+	}
 	v.Sync, v.Peers = m.sync, a.tap.setup.Desk.Peers()
 	if heard := m.sync.After(-m.sync.Rate.Frames(max(0, time.Duration(m.heard-hostclock.Now())))); heard.Beat >= 0 || m.sync.Beat < 0 {
 		v.Sync = heard
@@ -43,7 +53,7 @@ func (a *App) with(do func(*tap)) {
 }
 
 // Send sends a remote-control event.
-func (a *App) Send(e nodes.Event) { a.with(func(t *tap) { t.setup.Remote.Send(e) }) }
+func (a *App) Send(e nodes.Event) { a.with(func(t *tap) { t.Send(e) }) }
 
 // Set asks for a parameter's value.
 func (a *App) Set(param int, v nodes.Value) { a.with(func(t *tap) { t.setup.Desk.Set(param, v) }) }

@@ -43,6 +43,8 @@ type Settings struct {
 type Transport struct {
 	history
 	settings Settings
+	advice   Advice
+	toggles  uint32
 	now      Moment // at frame, the start of the block
 	frame    nodes.Frames
 	takes    Take
@@ -106,9 +108,9 @@ func (t *Transport) Lead(tempo nodes.Tempo, node uint32) {
 func (t *Transport) Led() nodes.Tempo { return nodes.Tempo(math.Float64frombits(t.led.Swap(0))) }
 
 // Begin starts a block of n frames.
-func (t *Transport) Begin(n int, s Settings) {
+func (t *Transport) Begin(n int, s Settings, advice Advice) {
 	before := t.now
-	if s.Tempo != t.settings.Tempo {
+	if t.advice = advice; s.Tempo != t.settings.Tempo {
 		t.now.Tempo = s.Tempo
 	}
 	if t.settings, t.now.Metre = s, s.Metre; t.lead.Load() != 0 {
@@ -118,8 +120,18 @@ func (t *Transport) Begin(n int, s Settings) {
 		t.act(PlayAtOnce)
 		t.led.Store(bits)
 	}
+	if advice.Tempo != 0 {
+		if t.now.Tempo = advice.Tempo; Same(advice.Tempo, s.Tempo) {
+			t.now.Tempo = s.Tempo
+		}
+	}
 	if t.now.CountingIn && t.now.Tempo != before.Tempo {
 		t.now.Position = -t.framesIn(-t.now.Beat)
+	}
+	wasPlaying := before.Playing
+	if advice.Start || advice.Stop {
+		t.heed()
+		wasPlaying = t.now.Playing
 	}
 	if t.events.Load() != 0 {
 		t.obey(t.events.Swap(0))
@@ -130,12 +142,18 @@ func (t *Transport) Begin(n int, s Settings) {
 		t.done.Add(1)
 		t.driver.Store(0)
 	}
-	if t.now != before {
+	if t.now.Playing != wasPlaying {
+		t.toggles++
+	}
+	if t.keepUp(); t.now != before {
 		t.note(t.frame, t.now)
 	}
 	if left := -t.now.Position; t.now.CountingIn && left < nodes.Frames(n) {
 		t.endCountIn()
 		t.note(t.frame+left, t.now)
+	} else if t.now.Playing && left > 0 && left < nodes.Frames(n) {
+		zero, _ := t.At(t.frame + left) // Blocks are cut there too.
+		t.note(t.frame+left, zero)
 	}
 	t.frame += nodes.Frames(n)
 	if t.now, _ = t.At(t.frame); t.now.Recording {
@@ -181,25 +199,36 @@ func (t *Transport) act(a Action) {
 		t.resume = place{}
 	default:
 		t.now.Beat, t.now.Position, t.landed = 0, 0, t.frame
+		if beats, waits := t.wait(); waits && t.now.Playing {
+			t.countDown(beats, t.advice.Quantum)
+			t.now.CountingIn = !t.now.Recording // A take runs on through the wait.
+		}
 	}
 }
 
-// start plays. A count-in leads to the start of the bar that the head is in.
+// start plays, after any count-in, and on a leader's next quantum.
 func (t *Transport) start(bars int) {
 	if t.now.Playing {
 		return
 	}
 	t.now.Playing, t.landed = true, t.frame
-	if bars == 0 {
-		return
+	beats, waits := t.wait()
+	if bar := t.now.Metre.Bar(); bars > 0 && (waits || !t.advice.Locked) {
+		t.countDown(beats+nodes.Beats(bars)*bar, bar)
+	} else if waits {
+		t.countDown(beats, t.advice.Quantum)
 	}
-	bar, _ := t.now.Metre.Locate(t.now.Beat)
+}
+
+// countDown leads through negative beats to the start of the span, a bar say, that
+// the head is in.
+func (t *Transport) countDown(beats, span nodes.Beats) {
 	t.resume = place{}
-	if beat := nodes.Beats(bar) * t.now.Metre.Bar(); bar > 0 {
+	if beat := -roundUp(-t.now.Beat, span); beat > 0 {
 		t.resume = place{beat, max(0, t.now.Position-t.framesIn(t.now.Beat-beat))}
 	}
 	// A whole number of frames, so that the count ends on one exactly.
-	frames := t.framesIn(nodes.Beats(bars) * t.now.Metre.Bar())
+	frames := t.framesIn(beats)
 	t.now.CountingIn, t.now.Position = true, -frames
 	t.now.Beat = nodes.Beats(-float64(frames) / t.now.FramesPerBeat())
 }
@@ -221,11 +250,15 @@ type Status struct {
 	Taped  nodes.Frames // the frame up to which it was last recording
 	Done   uint64       // actions carried out
 	Driver uint32       // the node that drove the transport last, or zero
+	// Toggles counts the starts and stops that no leader has caused.
+	Toggles uint32
+	// Following means that a leader has the tempo.
+	Following bool
 }
 
 // Status returns the state, given how many frames later a block is heard.
 func (t *Transport) Status(lag nodes.Frames) Status {
-	s := Status{t.now.Sync, t.now.Sync, t.frame, t.taped, t.done.Load(), t.driver.Load()}
+	s := Status{t.now.Sync, t.now.Sync, t.frame, t.taped, t.done.Load(), t.driver.Load(), t.toggles, t.advice.Tempo != 0}
 	if t.now.Playing {
 		then, _ := t.At(max(t.frame-lag, t.landed))
 		s.Heard.Beat, s.Heard.Position, s.Heard.CountingIn = then.Beat, then.Position, then.CountingIn
