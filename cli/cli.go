@@ -52,7 +52,7 @@ type linkFlag struct {
 }
 
 type threadsFlag struct {
-	Threads uint `placeholder:"N" help:"The most threads to mix on. The mixer uses one at present."`
+	Threads uint `placeholder:"N" help:"The most threads to mix on. The default is one for each core, up to eight."`
 }
 
 type jsonFlag struct {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"time"
@@ -34,6 +35,8 @@ type core struct {
 	uncompensated bool
 	xruns         int
 	load          float32
+	blockTimes    control.BlockTimes
+	threads       int
 
 	bay       *patchbay.Bay
 	stash     mixer.Stash
@@ -56,6 +59,7 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	s := c.doc.Session()
 	head.Rate, head.Tempo, head.Metre = c.device.Rate, s.Tempo, s.Metre
 	config.Rate, config.Host = c.device.Rate, nodes.Host{Name: cmp.Or(c.host.Name, "Tutti"), Icon: c.host.Icon, ProvidesSync: true}
+	config.Threads = c.threads
 	config.Transport, config.Recorder = transport.New(head), recorder.New(c.device.Rate)
 	if c.bay == nil {
 		c.bay, c.stash = patchbay.New(), mixer.Stash{}
@@ -68,6 +72,16 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	}
 	c.applySync()
 	return nil
+}
+
+// threadsFor returns how many to mix on, for a user who wants so many or with 0 has no
+// wish. Go gets room for each to run beside its own work.
+func threadsFor(wanted int) int {
+	threads := min(cmp.Or(wanted, min(runtime.NumCPU(), 8)), 64)
+	if threads > 1 && runtime.GOMAXPROCS(0) <= threads {
+		runtime.GOMAXPROCS(threads + 1)
+	}
+	return threads
 }
 
 func (c *core) conditions() mixer.Conditions {
@@ -174,6 +188,7 @@ func (c *core) status() control.Status {
 		Backend: c.device.Backend, Rate: c.device.Rate, Block: c.device.Block, Device: c.device,
 		Session: c.doc.Path(), Unsaved: c.doc.Unsaved(),
 	}
+	status.Threads, status.BlockTimes, status.Nodes = max(1, c.threads), c.blockTimes, c.mixer.Loads()
 	status.Source = c.sync.Leader()
 	status.LinkPeers, _ = c.company(now.Heard)
 	if driver := session.ID(now.Driver); s.Node(driver) != nil {

@@ -190,6 +190,9 @@ func (p *player) followDevice() {
 		return // Its successor is starting.
 	}
 	d := p.settings.Correct(l.Info())
+	if d.Unhurried = l.unhurried.Load() && d.Backend != driver.Null; d.Unhurried && !p.device.Unhurried {
+		p.notify(false, "the audio thread has no real-time priority, so a busy machine may cause dropouts: allow it (on Linux, join the audio group), or use a larger block")
+	}
 	if d.StandIn = p.outage.active; d != p.device {
 		p.device, p.changed = d, true
 	}
@@ -201,7 +204,8 @@ func (p *player) followDevice() {
 	xruns := l.Xruns()
 	p.xruns, l.xruns = p.xruns+xruns-l.xruns, xruns
 	if load, fresh := l.measureLoad(); fresh {
-		p.load = load
+		p.load, p.blockTimes = load, l.blockTimes()
+		p.mixer.MeasureLoads()
 	}
 }
 

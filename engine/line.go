@@ -4,12 +4,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"tutti/engine/control"
 	"tutti/engine/internal/driver"
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/probe"
 	"tutti/internal/hostclock"
 	"tutti/internal/midi"
 	"tutti/internal/ports"
+	"tutti/internal/realtime"
 	"tutti/latencycomp"
 )
 
@@ -25,6 +27,9 @@ type line struct {
 	gate  atomic.Int32
 
 	frames, busy atomic.Int64 // played so far, and the nanoseconds that took
+	// times counts blocks by the hundredths of their period that they took.
+	times     [400]atomic.Uint32
+	unhurried atomic.Bool
 
 	// Control thread.
 	published            ports.Uses
@@ -47,6 +52,9 @@ func (l *line) process(in, out [][]float32, n int, at latencycomp.HostTime, cabl
 		}
 		return
 	}
+	if l.frames.Load() == 0 {
+		l.unhurried.Store(realtime.Current() == 0)
+	}
 	start := hostclock.Now()
 	if p := l.probe.Load(); p != nil {
 		l.mixer.Process(p.Listen(in, n), out, n, at, cable)
@@ -54,7 +62,9 @@ func (l *line) process(in, out [][]float32, n int, at latencycomp.HostTime, cabl
 	} else {
 		l.mixer.Process(in, out, n, at, cable)
 	}
-	l.busy.Add(int64(hostclock.Now() - start))
+	took := int64(hostclock.Now() - start)
+	l.times[min(100*took/int64(l.mixer.Rate.Duration(latencycomp.Frames(max(n, 1)))), int64(len(l.times)-1))].Add(1)
+	l.busy.Add(took)
 	l.frames.Add(int64(n))
 	l.gate.Store(gateOpen)
 }
@@ -103,4 +113,24 @@ func (l *line) measureLoad() (share float32, fresh bool) {
 	share = float32(busy-l.loadBusy) / float32(played)
 	l.loadFrames, l.loadBusy = frames, busy
 	return share, true
+}
+
+func (l *line) blockTimes() (t control.BlockTimes) {
+	var all, passed float64
+	for i := range l.times {
+		all += float64(l.times[i].Load())
+	}
+	for i := range l.times {
+		count, share := float64(l.times[i].Load()), float32(i+1)/100
+		if count > 0 && passed < 0.5*all {
+			t.Median = share
+		}
+		if count > 0 && passed < 0.999*all {
+			t.P999 = share
+		}
+		if passed += count; count > 0 {
+			t.Worst = share
+		}
+	}
+	return t
 }

@@ -45,7 +45,9 @@ func newOffline(c core, config mixer.Config) (*offline, error) {
 	awaitTypes(c.doc, c.library)
 	err := mixer.Check(c.doc.Session(), d.Rate)
 	if err == nil {
-		err = o.build(config, nodes.Sync{}, true)
+		if err = o.build(config, nodes.Sync{}, true); err != nil {
+			o.mixer.Close()
+		}
 	}
 	if err != nil && c.doc.Path() != "" {
 		err = fmt.Errorf("%s: %w", c.doc.Path(), err)

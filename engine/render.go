@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 
 	"tutti/engine/control"
 	"tutti/engine/internal/mixer"
@@ -28,6 +29,8 @@ type Rendering struct {
 	Bits  int
 	Rate  nodes.Rate
 	Block int
+	// Threads is as in [Options]. The result does not depend on it.
+	Threads int
 
 	// Input is an audio file that stands in for the device's inputs.
 	Input string
@@ -52,7 +55,7 @@ func Render(ctx context.Context, doc *session.Document, library nodes.Library, r
 		return fmt.Errorf("seconds: %g is out of range (above 0, and up to %d)", r.Seconds, longestRender)
 	}
 	device := control.Device{Rate: r.Rate, Block: r.Block, Budget: control.Budget{Input: r.Device.Input, Output: r.Device.Output}}
-	o, err := newOffline(core{library: library, doc: doc, device: device, uncompensated: r.Uncompensated, tell: r.Notify},
+	o, err := newOffline(core{library: library, doc: doc, device: device, uncompensated: r.Uncompensated, tell: r.Notify, threads: threadsFor(r.Threads)},
 		mixer.Config{IgnoreLive: true})
 	if err != nil {
 		return err
@@ -106,7 +109,7 @@ func (r *render) release() {
 
 // play runs on past the end, for as long as latency holds any of it back.
 func (r *render) play(ctx context.Context) error {
-	for end := r.length; r.frame < end && !r.ended; {
+	for end, blocks := r.length, 0; r.frame < end && !r.ended; {
 		if err := errors.Join(ctx.Err(), r.gatherTakes(), r.runCues()); err != nil {
 			return err
 		}
@@ -115,6 +118,10 @@ func (r *render) play(ctx context.Context) error {
 			_ = r.mixer.Transport.Ask(transport.EndTake) // If it cannot be, closing ends it.
 		} else if left > 0 {
 			n = min(n, left)
+		}
+		// Go interrupts with a signal whatever has run for 10 ms, which costs more.
+		if blocks++; blocks%64 == 0 {
+			runtime.Gosched()
 		}
 		start := r.frame
 		r.feed.fill(r.in, start, int(n))

@@ -45,8 +45,10 @@ type Options struct {
 	Demo    []byte
 	Resume  bool
 	// Audio overrides the user's settings for this run, where it is not zero.
-	Audio  control.Audio
-	Socket string
+	Audio control.Audio
+	// Threads is the most to mix on. Zero is one for each core, up to eight.
+	Threads int
+	Socket  string
 	// Private is an engine inside another program. It has no socket, and keeps no
 	// copy of unsaved work.
 	Private bool
@@ -106,6 +108,7 @@ var errQuit = errors.New("the user has quit")
 func Serve(ctx context.Context, o Options) (err error) {
 	p := &player{options: o, dirs: userdirs.Find()}
 	p.library, p.host, p.tell, p.untitled = o.Library, o.Host, o.Notify, p.dirs.Music
+	p.threads = threadsFor(o.Threads)
 	p.wantWindow = func() {
 		if o.OpenWindow != nil && !p.server.Watched() {
 			o.OpenWindow()

@@ -3,6 +3,8 @@ package latencycomp
 import (
 	"math/bits"
 	"sync/atomic"
+
+	"tutti/internal/vec"
 )
 
 // Delay is a stereo delay line whose length can change while it plays. A change
@@ -79,10 +81,39 @@ func (d *Delay) Process(sig [2][]float32, frames Frames) {
 	d.fading = max(0, d.fading-n)
 }
 
+// Idle reports whether the line, if it is asked for no delay, would leave a signal
+// as it is. Audio thread.
+func (d *Delay) Idle() bool {
+	return d.running && d.now == 0 && d.fading == 0 && d.fadeIn == 0 && d.grown.Load() == nil
+}
+
+// Remember is Process for a line that is [Delay.Idle], and only reads.
+// Audio thread.
+func (d *Delay) Remember(left, right []float32) {
+	if d.ring != nil {
+		d.write(d.ring[0], left)
+		d.write(d.ring[1], right)
+		d.written += len(left)
+		next := d.written & (len(d.ring[0]) - 1)
+		vec.Prefetch(d.ring[0][next:], len(left))
+		vec.Prefetch(d.ring[1][next:], len(left))
+	}
+}
+
+// Memory returns after how many frames of silence the line holds nothing else, and
+// need not be given any more. Audio thread.
+func (d *Delay) Memory() int {
+	if d.ring == nil {
+		return 0
+	}
+	return len(d.ring[0]) + d.fade
+}
+
 func (d *Delay) write(ring, sig []float32) {
 	mask := len(ring) - 1
-	copied := copy(ring[d.written&mask:], sig)
-	copy(ring, sig[copied:])
+	if copied := copy(ring[d.written&mask:], sig); copied < len(sig) {
+		copy(ring, sig[copied:])
+	}
 	for i := range min(d.fadeIn, len(sig)) {
 		ring[(d.written+i)&mask] *= 1 - float32(d.fadeIn-i)/float32(d.fade)
 	}

@@ -38,25 +38,32 @@ type Motion struct {
 
 // Beats follows the beat, for n frames. Places are in beats. Audio thread.
 func (f *Follower) Beats(s Sync, n int) Motion {
-	return f.follow(s, n, float64(s.Beat), 1/s.FramesPerBeat())
+	return f.follow(s.Playing, s.Rate, n, float64(s.Beat), 1/s.FramesPerBeat())
 }
 
 // Frames follows the sample position, for n frames. Places are in frames. Use
 // a Follower for one unit only. Audio thread.
 func (f *Follower) Frames(s Sync, n int) Motion {
-	return f.follow(s, n, float64(s.Position), 1)
+	return f.follow(s.Playing, s.Rate, n, float64(s.Position), 1)
 }
 
-func (f *Follower) follow(s Sync, n int, due, step float64) Motion {
-	wait := max(0, math.Ceil(-due/step-exactWithin))
-	if !s.Playing || wait >= float64(n) {
+func (f *Follower) follow(playing bool, rate Rate, n int, due, step float64) Motion {
+	if playing && f.running && due == f.at && f.slope == 0 { // as it nearly always is
+		f.lastDue, f.at = due, due+float64(n)*step
+		return Motion{Running: true, From: due, Step: step}
+	}
+	var wait float64
+	if due < 0 {
+		wait = max(0, math.Ceil(-due/step-exactWithin))
+	}
+	if !playing || wait >= float64(n) {
 		f.running = false
 		return Motion{}
 	}
 	m := Motion{Running: true, From: f.at, Step: step}
 	behind := (due - f.at) / step
 	switch {
-	case !f.running || wait > 0 || (f.lastDue-due)/step > nudgeWithin*float64(s.Rate) || math.Abs(behind) > relocateAfter*float64(s.Rate):
+	case !f.running || wait > 0 || f.lastDue-due > step*nudgeWithin*float64(rate) || math.Abs(behind) > relocateAfter*float64(rate):
 		m.Relocated, m.Start, m.From = true, int(wait), max(0, due+wait*step)
 		f.slope = 0
 	case math.Abs(behind) < exactWithin:

@@ -73,6 +73,11 @@ type Value struct {
 // host never changes one that it has handed out.
 type Values []Value
 
+// Same reports whether two sets are the very same one, and so have not changed.
+func (v Values) Same(other Values) bool {
+	return len(v) == len(other) && (len(v) == 0 || &v[0] == &other[0])
+}
+
 // Float returns parameter i as a number.
 func (v Values) Float(i int) float64 { return v[i].Number }
 

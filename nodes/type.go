@@ -2,6 +2,7 @@ package nodes
 
 import (
 	"slices"
+	"time"
 
 	"tutti/internal/suggest"
 )
@@ -30,6 +31,10 @@ type Type struct {
 	// Tail marks an effect that rings on when it is bypassed: the host then
 	// silences its input, and not its output.
 	Tail bool `json:"tail,omitempty"`
+	// Rest, if set, lets the host stop calling a node once silence has gone in and
+	// come out for that long, until there is sound again. It has to be longer than
+	// any gap in the node's tail.
+	Rest time.Duration `json:"rest,omitempty"`
 	// Actions are an [Actor]'s buttons. Only their keys and labels count.
 	Actions []Param `json:"actions,omitempty"`
 	// StateSuffix ends the name of a [Keeper]'s file: ".wav".

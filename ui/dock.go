@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"fmt"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
@@ -45,10 +47,21 @@ func (d *dock) show() {
 	replace(d.place, d.panel)
 }
 
-func (d *dock) pulse(reading float32) {
-	if d.panel != nil && d.panel.display != nil {
-		d.panel.display.pulse(reading)
+func (d *dock) pulse(meter [2]float32) {
+	if d.panel == nil {
+		return
 	}
+	if d.panel.load.SetText(loadText(meter[1])); d.panel.display != nil {
+		d.panel.display.pulse(meter[0])
+	}
+}
+
+// loadText counts in whole percent, so that a window at rest is not drawn again.
+func loadText(load float32) string {
+	if load < 0.01 {
+		return "DSP <1%"
+	}
+	return fmt.Sprintf("DSP %.0f%%", 100*load)
 }
 
 // display is what a node shows beside its knobs.
@@ -67,7 +80,7 @@ type nodePanel struct {
 	color widgets.Color
 
 	band                       *canvas.Rectangle
-	title, note                *widgets.Label
+	title, note, load          *widgets.Label
 	bypass, presets, sidechain *widgets.Button
 	latency, measure, window   *widgets.Button
 	reload, remove             *widgets.Button
@@ -80,6 +93,7 @@ func newNodePanel(w *window, n *session.Node, color widgets.Color) *nodePanel {
 	p := &nodePanel{
 		w: w, node: n, kind: w.typeOf(n), color: color, band: widgets.Box(color, 2),
 		title: widgets.NewLabel("", 14, widgets.Text).Bold(), note: widgets.NewLabel("", 12, widgets.Dim),
+		load:   widgets.NewLabel("", 11, widgets.Dim).Right(),
 		bypass: w.toggle("Bypass", "Bypass keeps the node's delay, so nothing else moves", widgets.Accent, n.ID, "bypass"),
 		reload: widgets.NewButton("Reload", nil, "Make the node afresh", w.action("reload", n.ID)),
 		remove: widgets.NewButton("", theme.DeleteIcon(), "Remove this node", w.action("remove", n.ID)),
@@ -96,7 +110,7 @@ func newNodePanel(w *window, n *session.Node, color widgets.Color) *nodePanel {
 	p.search.SetPlaceHolder("Find a parameter")
 	p.search.OnChanged, p.search.OnSubmitted = p.controls.search, func(string) { w.Canvas().Unfocus() }
 	widgets.Reveal(p.search, len(p.kind.Params) >= searchFrom)
-	parts := []fyne.CanvasObject{p.search, p.band, p.title, p.note, p.bypass, p.window, p.presets, p.sidechain, p.latency, p.measure, p.reload, p.remove, p.controls}
+	parts := []fyne.CanvasObject{p.search, p.load, p.band, p.title, p.note, p.bypass, p.window, p.presets, p.sidechain, p.latency, p.measure, p.reload, p.remove, p.controls}
 	if p.display = newDisplay(w, n.ID, p.kind, color); p.display != nil {
 		parts = append(parts, p.display)
 	}
@@ -133,6 +147,7 @@ func (p *nodePanel) arrange(size fyne.Size) {
 	for _, b := range []*widgets.Button{p.reload, p.measure, p.latency} {
 		right.Back(b, b.Width())
 	}
+	right.Back(p.load, 62)
 	left.Next(p.title, min(p.title.Width()+10, 260))
 	for _, b := range []*widgets.Button{p.bypass, p.window, p.presets, p.sidechain} {
 		left.Next(b, min(b.Width(), 190))

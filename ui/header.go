@@ -98,7 +98,9 @@ func (h *header) pulse(p *control.Pulse) {
 	h.transport.SetState(transportpanel.State{Sync: p.Sync, DrivenBy: h.w.nameOf(p.Driver), Source: transportpanel.Source(h.w.state.Sync.Leader()), Peers: p.Peers, Phase: p.Phase})
 	alarm := map[bool]widgets.Color{false: widgets.Dim, true: widgets.Yellow}
 	h.load.Set(fmt.Sprintf("DSP %.0f%%", p.Load*100), alarm[p.Load > 0.7])
-	h.xruns.Set(fmt.Sprintf("xruns %d", p.Xruns), alarm[p.Xruns > 0])
+	if h.xruns.Set(fmt.Sprintf("xruns %d", p.Xruns), alarm[p.Xruns > 0]); p.Xruns == 0 && h.w.state.Device.Unhurried {
+		h.xruns.Set("no priority", widgets.Yellow)
+	}
 }
 
 func (h *header) metres() (items []*fyne.MenuItem) {

@@ -91,6 +91,9 @@ func (r *rack) reveal(node session.ID) {
 func (r *rack) pulse(levels map[session.ID][2]float32, now time.Time) {
 	for id, s := range r.strips {
 		s.meter.SetPeaks(levels[id], now)
+		for node, slot := range s.chain.slots {
+			slot.showLoad(levels[node][1])
+		}
 	}
 }
 

@@ -95,6 +95,9 @@ func (s *settings) show() {
 	if d.Rate != d.DeviceRate {
 		text += fmt.Sprintf(", resampled from %d Hz", d.Rate)
 	}
+	if d.Unhurried {
+		text += ", with no real-time priority"
+	}
 	s.running.SetText(fmt.Sprintf("%s.\nRound trip: %s (%s).", text, s.w.framesAndMs(d.Budget.Latency().RoundTrip()), d.Budget.Basis()))
 	ports := func(count int) (names []string) {
 		for i := range count {

@@ -27,16 +27,16 @@ type slot struct {
 	tapped       time.Time
 	top          float32 // of the first slot in its chain
 
-	back, lamp  *canvas.Rectangle
-	name, badge *widgets.Label
+	back, lamp, load *canvas.Rectangle
+	name, badge      *widgets.Label
 }
 
 func newSlot(w *window) *slot {
 	s := &slot{
-		w: w, back: widgets.Box(widgets.Raised, 4), lamp: widgets.Box(widgets.Faint, 5),
+		w: w, load: widgets.Box(widgets.Yellow, 1), back: widgets.Box(widgets.Raised, 4), lamp: widgets.Box(widgets.Faint, 5),
 		name: widgets.NewLabel("", 12, widgets.Text), badge: widgets.NewLabel("", 10, widgets.Dim).Right(),
 	}
-	s.Init(s, fyne.Size{}, s.arrange, s.back, s.lamp, s.name, s.badge)
+	s.Init(s, fyne.Size{}, s.arrange, s.back, s.load, s.lamp, s.name, s.badge)
 	return s
 }
 
@@ -75,6 +75,12 @@ func (s *slot) show(c *session.Channel, index int) {
 	widgets.Fill(s.lamp, widgets.Tint(lamp, 1))
 	s.name.Set(w.typeOf(n).Title, ink)
 	s.Redraw()
+}
+
+// showLoad draws a line along the foot, as long as the node's share of a core.
+func (s *slot) showLoad(load float32) {
+	size := s.Size()
+	widgets.Place(s.load, 2, size.Height-2, 2*float32(int(min(load, 1)*(size.Width-4)/2)), 2)
 }
 
 func (s *slot) Tapped(e *fyne.PointEvent) {

@@ -192,7 +192,7 @@ func (w *window) receive(state *control.State, pulses []*control.Pulse) {
 	w.header.pulse(last)
 	if w.rack.Visible() {
 		w.rack.pulse(levels, time.Now())
-		w.dock.pulse(levels[w.selected][0])
+		w.dock.pulse(levels[w.selected])
 	}
 }
 

@@ -22,7 +22,8 @@ type Pulse struct {
 	Meters []Meter
 }
 
-// Meter is a channel's two peaks since the last pulse, or a node's reading.
+// Meter is a channel's two peaks since the last pulse, or a node's reading and its
+// load.
 type Meter struct {
 	ID    session.ID
 	Value [2]float32

@@ -121,6 +121,8 @@ type Device struct {
 	Budget     Budget     `json:"budget"`
 	// StandIn means that a silent clock runs in place of a missing device.
 	StandIn bool `json:"stand_in"`
+	// Unhurried means that the audio thread has no real-time priority.
+	Unhurried bool `json:"no_realtime_priority,omitempty"`
 }
 
 // Offer is the devices of one back end, or the reason that it has none.
@@ -129,6 +131,20 @@ type Offer struct {
 	Outputs []string `json:"outputs"`
 	Inputs  []string `json:"inputs"`
 	Error   string   `json:"error,omitempty"`
+}
+
+// BlockTimes says how long blocks take, rounded up to a hundredth.
+type BlockTimes struct {
+	Median float32 `json:"median"`
+	P999   float32 `json:"p99_9"`
+	Worst  float32 `json:"worst"`
+}
+
+// NodeLoad is the share of one core that a node takes.
+type NodeLoad struct {
+	Node string  `json:"node"` // as a command names it
+	Type string  `json:"type"`
+	Load float32 `json:"load"`
 }
 
 // Status is the answer to the status command.
@@ -153,5 +169,9 @@ type Status struct {
 	Unsaved    bool         `json:"unsaved"`
 	DrivenBy   string       `json:"driven_by,omitempty"`
 	Scene      string       `json:"scene,omitempty"`
-	Warnings   []string     `json:"warnings,omitempty"`
+	Threads    int          `json:"threads"`
+	// BlockTimes are shares of a period, since the device was opened.
+	BlockTimes BlockTimes `json:"block_times,omitzero"`
+	Nodes      []NodeLoad `json:"nodes,omitempty"`
+	Warnings   []string   `json:"warnings,omitempty"`
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"unsafe"
 )
 
 // pcmPiece is how many bytes are read at once.
@@ -45,10 +46,31 @@ func (p *pcm) piece(at Frames) ([]float32, Frames) {
 	n, _ := p.r.source.ReadAt(p.raw, p.offset+int64(at)*int64(p.size*p.r.Channels))
 	frames := min(Frames(n/p.size/p.r.Channels), p.r.Frames-at)
 	samples := p.samples[:int(frames)*p.r.Channels]
-	for i := range samples {
-		samples[i] = p.decode(p.raw[i*p.size:][:p.size])
-	}
+	p.decodeAll(samples, p.raw)
 	return samples, pcmPiece
+}
+
+// decodeAll has a loop of its own for each of the three formats that are common.
+func (f sampleFormat) decodeAll(samples []float32, raw []byte) {
+	le := binary.LittleEndian
+	switch f {
+	case sampleFormat{size: 2}:
+		for i := range samples {
+			samples[i] = float32(int16(le.Uint16(raw[2*i:2*i+2]))) * (1.0 / (1 << 15))
+		}
+	case sampleFormat{size: 3}:
+		for i := range samples {
+			b := raw[3*i : 3*i+3]
+			samples[i] = float32(int32(b[0])<<8|int32(b[1])<<16|int32(b[2])<<24) * (1.0 / (1 << 31))
+		}
+	case sampleFormat{size: 4, float: true}:
+		// Tutti runs only on processors whose floats are these very bytes.
+		copy(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(samples))), 4*len(samples)), raw)
+	default:
+		for i := range samples {
+			samples[i] = f.decode(raw[i*f.size:][:f.size])
+		}
+	}
 }
 
 func (f sampleFormat) decode(b []byte) float32 {
@@ -58,8 +80,6 @@ func (f sampleFormat) decode(b []byte) float32 {
 		for i, x := range b {
 			word |= uint64(x) << (56 - 8*i)
 		}
-	case f.size == 4:
-		word = uint64(binary.LittleEndian.Uint32(b)) << 32
 	default:
 		for _, x := range b {
 			word = word>>8 | uint64(x)<<56

@@ -186,8 +186,8 @@ func (r *Reader) Read(dst [][]float32, at Frames) {
 		}
 		for c := range min(len(dst), max(2, r.Channels)) {
 			from, to := samples[min(c, r.Channels-1):], dst[c][next-at:][:n]
-			for i := range to {
-				to[i] = from[i*r.Channels]
+			for i, j, step := 0, 0, r.Channels; i < len(to); i, j = i+1, j+step {
+				to[i] = from[j]
 			}
 		}
 		next += Frames(n)

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"tutti/internal/dsp"
 	"tutti/latencycomp"
@@ -58,7 +59,13 @@ func (w *Writer) Write(audio dsp.Stereo) error {
 }
 
 func (w *Writer) encodeAll(audio dsp.Stereo) []byte {
-	w.buffer = w.buffer[:0]
+	if w.buffer = w.buffer[:0]; w.depth == Float32 {
+		w.buffer = slices.Grow(w.buffer, 8*len(audio[0]))[:8*len(audio[0])]
+		for i, left := range audio[0] {
+			binary.LittleEndian.PutUint64(w.buffer[8*i:], uint64(math.Float32bits(left))|uint64(math.Float32bits(audio[1][i]))<<32)
+		}
+		return w.buffer
+	}
 	for i := range audio[0] {
 		w.buffer = w.encode(w.encode(w.buffer, audio[0][i]), audio[1][i])
 	}
@@ -92,9 +99,6 @@ func WriteFloat(out io.Writer, rate latencycomp.Rate, frames Frames, read func(d
 func (w *Writer) Skip(frames Frames) { w.frames += frames }
 
 func (w *Writer) encode(b []byte, x float32) []byte {
-	if w.depth == Float32 {
-		return binary.LittleEndian.AppendUint32(b, math.Float32bits(x))
-	}
 	// Triangular noise of one step each way makes the rounding error
 	// independent of the signal.
 	full := float64(int(1) << (w.depth - 1))

@@ -1,6 +1,10 @@
 package dsp
 
-import "math"
+import (
+	"math"
+
+	"tutti/internal/vec"
+)
 
 // Stereo is a left and a right slice of the same length.
 type Stereo = [2][]float32
@@ -36,12 +40,7 @@ func Copy(dst, src Stereo) Stereo {
 }
 
 // Mix adds src, times gain, to dst.
-func Mix(dst, src []float32, gain float32) {
-	dst = dst[:len(src)]
-	for i, x := range src {
-		dst[i] += x * gain
-	}
-}
+func Mix(dst, src []float32, gain float32) { vec.Mix(dst, src, gain) }
 
 // Add adds src to dst.
 func Add(dst, src Stereo) {
@@ -51,28 +50,9 @@ func Add(dst, src Stereo) {
 
 // Scale multiplies s by gain.
 func Scale(s []float32, gain float32) {
-	if gain == 1 {
-		return
+	if gain != 1 {
+		vec.Scale(s, s, gain)
 	}
-	for i := range s {
-		s[i] *= gain
-	}
-}
-
-// Dot returns the sum of the products of a and the start of b.
-func Dot(a, b []float32) float32 {
-	var s0, s1, s2, s3 float32
-	b = b[:len(a)]
-	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
-		s0 += a[0] * b[0]
-		s1 += a[1] * b[1]
-		s2 += a[2] * b[2]
-		s3 += a[3] * b[3]
-	}
-	for i, x := range a {
-		s0 += x * b[i]
-	}
-	return (s0 + s1) + (s2 + s3)
 }
 
 const (
@@ -87,13 +67,7 @@ func Abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^
 func Level(s Stereo, i int) float32 { return max(Abs(s[0][i]), Abs(s[1][i])) }
 
 // Peak returns the greatest magnitude in s. A NaN counts as greatest.
-func Peak(s []float32) float32 {
-	var peak uint32
-	for _, x := range s {
-		peak = max(peak, math.Float32bits(x)&^signBit)
-	}
-	return math.Float32frombits(peak)
-}
+func Peak(s []float32) float32 { return vec.Peak(s) }
 
 // Finite reports whether s is free of NaN and Inf.
 func Finite(s []float32) bool { return math.Float32bits(Peak(s)) < infinity }

@@ -1,5 +1,7 @@
 package dsp
 
+import "tutti/internal/vec"
+
 const (
 	// Oversampling is how many samples an [Oversampler] makes of each one.
 	Oversampling = 16
@@ -69,7 +71,7 @@ func newUpStage(taps []float32, factor int) upStage {
 func (s *upStage) process(x float32, out []float32) {
 	s.past.push(x)
 	for i, phase := range s.phases {
-		out[i] = Dot(phase, s.past.window())
+		out[i] = vec.Dot(phase, s.past.window())
 	}
 }
 
@@ -83,7 +85,7 @@ func newDownStage(taps []float32) downStage { return downStage{taps, newHistory(
 // process keeps the output that falls on the first of the samples.
 func (s *downStage) process(in []float32) float32 {
 	s.past.push(in[0])
-	y := Dot(s.taps, s.past.window())
+	y := vec.Dot(s.taps, s.past.window())
 	for _, x := range in[1:] {
 		s.past.push(x)
 	}

@@ -3,6 +3,7 @@ package dsp
 import (
 	"time"
 
+	"tutti/internal/vec"
 	"tutti/latencycomp"
 )
 
@@ -13,7 +14,7 @@ const FadeTime = 10 * time.Millisecond
 // Ramp moves a value to its target in a straight line. The line depends only
 // on the frames that have passed, never on where blocks end.
 type Ramp struct {
-	from, to     float32
+	to, slope    float32 // the second for each frame that is left
 	left, length int
 	set          bool
 }
@@ -32,7 +33,7 @@ func (r *Ramp) Set(v float32) {
 	if !r.set {
 		r.Jump(v)
 	} else if v != r.to {
-		r.from, r.to, r.left = r.Value(), v, r.length
+		r.to, r.slope, r.left = v, (r.Value()-v)/float32(r.length), r.length
 	}
 }
 
@@ -47,7 +48,7 @@ func (r *Ramp) Value() float32 {
 	if r.left == 0 {
 		return r.to
 	}
-	return r.to + (r.from-r.to)*float32(r.left)/float32(r.length)
+	return r.to + float32(r.slope*float32(r.left))
 }
 
 // Next advances by one frame and returns its value.
@@ -59,8 +60,9 @@ func (r *Ramp) Next() float32 {
 // Scale multiplies s by the ramp, and advances past it.
 func (r *Ramp) Scale(s []float32) {
 	moving := min(r.left, len(s))
-	for i := range moving {
-		s[i] *= r.Next()
+	if moving > 0 {
+		vec.Ramp(s[:moving], r.to, r.slope, r.left-1)
+		r.left -= moving
 	}
 	Scale(s[moving:], r.to)
 }

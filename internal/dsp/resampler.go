@@ -1,6 +1,9 @@
 package dsp
 
-import "tutti/latencycomp"
+import (
+	"tutti/internal/vec"
+	"tutti/latencycomp"
+)
 
 // Qualities names the resampler's FIRs of 2, 4, 8, 16 and 32 taps.
 var Qualities = []string{"fastest", "low", "medium", "high", "best"}
@@ -65,7 +68,7 @@ func (r *Resampler) Convert(dst [][]float32, want int, src [][]float32, have int
 				past.push(src[port][taken])
 				taken++
 			}
-			dst[port][i] = Dot(r.bank[position*len(r.bank)/r.to], past.window())
+			dst[port][i] = vec.Dot(r.bank[position*len(r.bank)/r.to], past.window())
 			position += r.from
 		}
 		for _, x := range src[port][taken:have] {

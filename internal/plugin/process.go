@@ -69,7 +69,7 @@ func (n *node) follow(values nodes.Values) {
 		n.held[e.param].until, n.holding = n.steady+n.setup.Rate.Frames(holdTime), true
 		n.edits.Pop()
 	}
-	if before := n.values; len(values) > 0 && &values[0] != &before[0] {
+	if before := n.values; !values.Same(before) {
 		n.values = values
 		for i, v := range values {
 			n.held[i].owed = n.held[i].owed || v.Number != before[i].Number

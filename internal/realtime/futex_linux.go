@@ -32,3 +32,8 @@ func (f Futex) Wait(seen uint32, limit time.Duration) {
 		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)
 	}
 }
+
+// NewBell returns one for a thread of this process, and the way to release it.
+func NewBell(word *atomic.Uint32) (bell Bell, release func(), err error) {
+	return Futex{word}, func() {}, nil
+}

@@ -1,7 +1,10 @@
 // Package realtime sets up threads that have to keep time.
 package realtime
 
-import "runtime"
+import (
+	"runtime"
+	"time"
+)
 
 // Priority is a real-time priority of the system's. Zero is none.
 type Priority int32
@@ -32,4 +35,14 @@ func (s *Shadow) Follow(p Priority, cpu int32) {
 		s.cpu = cpu + 1
 		pin(cpu)
 	}
+}
+
+// Bell wakes another thread, also one of another process, when a word has changed.
+// Each system has its own.
+type Bell interface {
+	// Ring is for the side that has changed the word. Audio thread.
+	Ring()
+	// Wait returns when the word may no longer be what was seen, and at the
+	// latest after a limit. Audio thread.
+	Wait(seen uint32, limit time.Duration)
 }

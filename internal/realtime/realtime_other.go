@@ -10,12 +10,6 @@ func Sharpen() {}
 // Sleep is time.Sleep.
 func Sleep(d time.Duration) { time.Sleep(d) }
 
-// Current is not known here.
-func Current() Priority { return 0 }
-
-// Adopt leaves the thread as it is.
-func Adopt(Priority) {}
-
 // CPU is not known here.
 func CPU() int32 { return -1 }
 
@@ -23,3 +17,6 @@ func pin(int32) {}
 
 // Yield leaves the process as it is.
 func Yield() {}
+
+// PreferHugePages leaves that to the system.
+func PreferHugePages([]float32) {}

@@ -138,7 +138,7 @@ func (n *node) hand(l *link, b *nodes.Block) {
 		l.priority = realtime.Current()
 	}
 	m.Priority, m.CPU = int32(l.priority), realtime.CPU()
-	if len(b.Values) > 0 && (l.values == nil || &b.Values[0] != &l.values[0]) {
+	if !b.Values.Same(l.values) {
 		for i, v := range b.Values {
 			m.Params[i] = wire.Param{Number: v.Number}
 			copy(m.Params[i].Text[:], v.Text)

@@ -7,6 +7,7 @@
 package stream
 
 import (
+	"cmp"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -32,14 +33,14 @@ const (
 // Stream is an open file.
 type Stream struct {
 	audiofile.Format
-	file     *audiofile.Reader
-	offline  bool
-	pages    int64
-	resident map[int64]dsp.Stereo // never changes after Open
-	window   []slot               // page p lives in slot p % windowPages
-	head     atomic.Int64         // the page being played
-	quit     chan struct{}
-	filling  sync.WaitGroup
+	file    *audiofile.Reader
+	offline bool
+	pages   int64
+	*resident
+	window  []slot       // page p lives in slot p % windowPages
+	head    atomic.Int64 // the page being played
+	quit    chan struct{}
+	filling sync.WaitGroup
 }
 
 // slot holds one page. Each side announces itself before it looks at the
@@ -59,16 +60,9 @@ func Open(path string, offline bool) (*Stream, error) {
 	}
 	s := &Stream{
 		Format: file.Format, file: file, offline: offline, quit: make(chan struct{}),
-		pages: int64(file.Frames+pageFrames-1) / pageFrames, resident: map[int64]dsp.Stereo{},
+		pages: int64(file.Frames+pageFrames-1) / pageFrames,
 	}
-	for page := int64(0); page < s.pages; page++ {
-		if page == headPages && s.pages > wholePages {
-			page = s.pages - tailPages
-		}
-		audio := dsp.NewStereo(pageFrames)
-		file.Read(audio[:], Frames(page*pageFrames))
-		s.resident[page] = audio
-	}
+	s.resident = share(path, s)
 	if s.pages > wholePages {
 		s.window = make([]slot, windowPages)
 		for i := range s.window {
@@ -122,15 +116,21 @@ func (s *Stream) fill(page int64) {
 }
 
 // Aim tells the stream where the play head is. Audio thread.
-func (s *Stream) Aim(at Frames) { s.head.Store(int64(at / pageFrames)) }
+func (s *Stream) Aim(at Frames) {
+	if page := int64(at / pageFrames); page != s.head.Load() {
+		s.head.Store(page)
+	}
+}
 
 // Ready reports whether a frame is in memory. Audio thread.
 func (s *Stream) Ready(at Frames, loop bool) bool {
-	if loop {
+	if s.offline || s.window == nil {
+		return true
+	} else if loop {
 		at %= s.Frames
 	}
 	page := int64(at / pageFrames)
-	return s.offline || s.window == nil || page < headPages || page >= s.pages-tailPages ||
+	return page < headPages || page >= s.pages-tailPages ||
 		s.window[page%windowPages].page.Load() == page
 }
 
@@ -152,9 +152,18 @@ func (s *Stream) Read(dst dsp.Stereo, at Frames, loop bool) {
 	}
 }
 
+// Lend returns the audio from a frame on, as far as it stays in memory for good.
+// Audio thread.
+func (s *Stream) Lend(at Frames, loop bool) (left, right []float32) {
+	if loop && at >= s.Frames {
+		at %= s.Frames
+	}
+	return s.from(at)
+}
+
 func (s *Stream) copyPage(dst dsp.Stereo, page int64, from int) {
-	if audio, ok := s.resident[page]; ok {
-		dsp.Copy(dst, dsp.Slice(audio, from, pageFrames))
+	if left, right := s.from(Frames(page)*pageFrames + Frames(from)); left != nil {
+		dsp.Copy(dst, dsp.Stereo{left, right})
 		return
 	}
 	if s.offline {
@@ -169,7 +178,7 @@ func (s *Stream) copyPage(dst dsp.Stereo, page int64, from int) {
 }
 
 // Warning returns the first damage that was met, or "". Any thread.
-func (s *Stream) Warning() string { return s.file.Warning() }
+func (s *Stream) Warning() string { return cmp.Or(s.damage, s.file.Warning()) }
 
 // Close stops reading ahead and releases the file.
 func (s *Stream) Close() error {

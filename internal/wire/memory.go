@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"os"
 	"sync/atomic"
-	"time"
 	"unsafe"
 
+	"tutti/internal/realtime"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -94,15 +94,6 @@ type Param struct {
 // Trimmed returns the text without its padding.
 func (p *Param) Trimmed() []byte { return bytes.TrimRight(p.Text[:], "\x00") }
 
-// Bell wakes the other process when a word has changed. Each system has its own.
-type Bell interface {
-	// Ring is for the side that has changed the word. Audio thread.
-	Ring()
-	// Wait returns when the word may no longer be what was seen, and at the
-	// latest after a limit. Audio thread.
-	Wait(seen uint32, limit time.Duration)
-}
-
 // Shape is what the size of the memory depends on.
 type Shape struct{ Params, MaxBlock int }
 
@@ -116,7 +107,7 @@ type Memory struct {
 	Params            []Param
 	Audio, Side, Send [2][]float32
 	// Asked is the bell for Request, and Answered that for Done.
-	Asked, Answered Bell
+	Asked, Answered realtime.Bell
 
 	end   *uint32
 	close func()

@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"tutti/internal/local"
+	"tutti/internal/realtime"
 )
 
 const (
@@ -40,7 +41,7 @@ func findBells(m *Memory, h Handle) error {
 	if err != nil {
 		return err
 	}
-	unmap, bell := m.close, newSocketBell(fd)
+	unmap, bell := m.close, realtime.NewSocketBell(fd)
 	m.Asked, m.Answered = bell, bell
 	m.close = func() {
 		_ = unix.Close(fd)

@@ -13,6 +13,7 @@ import (
 	"unsafe"
 
 	"tutti/internal/local"
+	"tutti/internal/realtime"
 	. "tutti/internal/testkit"
 )
 
@@ -81,7 +82,7 @@ func TestTheSocketBellWakesAndTimesOut(t *testing.T) {
 	a, b, err := local.Pair()
 	OK(t, err)
 	defer func() { _, _ = a.Close(), b.Close() }()
-	here, there := newSocketBell(int(a.Fd())), newSocketBell(int(b.Fd()))
+	here, there := realtime.NewSocketBell(int(a.Fd())), realtime.NewSocketBell(int(b.Fd()))
 	here.Ring()
 	here.Ring()
 	there.Wait(0, time.Hour)

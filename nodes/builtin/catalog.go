@@ -4,7 +4,11 @@
 // [nodes.Type] describes them under the same numbers.
 package builtin
 
-import "tutti/nodes"
+import (
+	"time"
+
+	"tutti/nodes"
+)
 
 // Catalog returns the built-in types, in the order of the node list.
 func Catalog() nodes.Catalog {
@@ -24,4 +28,11 @@ const (
 	dynamics = "Dynamics"
 	motion   = "Time and space"
 	tools    = "Tools"
+)
+
+// How long a node has to be silent before it may rest: a filter, and whatever has an
+// echo or an envelope that must first run out.
+const (
+	briefRest = 250 * time.Millisecond
+	longRest  = 12 * time.Second
 )

@@ -16,7 +16,7 @@ const (
 )
 
 var compressorType = nodes.Type{
-	Name: "compressor", Title: "Compressor", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction,
+	Name: "compressor", Title: "Compressor", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction, Rest: longRest,
 	Summary: "Evens out levels, or ducks under a sidechain",
 	Params: []nodes.Param{
 		compressorThreshold: decibels("threshold_db", "Threshold", -60, -20, 0),

@@ -4,13 +4,21 @@ import (
 	"math"
 
 	"tutti/internal/dsp"
+	"tutti/internal/vec"
 	"tutti/nodes"
 )
 
-// tape is stored audio.
-type tape interface {
+// stored is audio that can be read at any place.
+type stored interface {
 	// Read fills dst from a frame on; what is not there is silent.
 	Read(dst dsp.Stereo, at nodes.Frames, loop bool)
+}
+
+// tape is what a deck plays.
+type tape interface {
+	stored
+	// Lend returns as much from a frame on as lies in one piece, which may be none.
+	Lend(at nodes.Frames, loop bool) (left, right []float32)
 }
 
 // A tape is read in pieces, so that one fixed window serves every speed.
@@ -30,7 +38,7 @@ func newReader() reader {
 }
 
 // read returns up to a piece, which is valid until the next call.
-func (r *reader) read(t tape, at, step float64, count int, loop bool) dsp.Stereo {
+func (r *reader) read(t stored, at, step float64, count int, loop bool) dsp.Stereo {
 	reach := dsp.Reach(step)
 	first := nodes.Frames(math.Floor(at)) - nodes.Frames(reach)
 	window := dsp.Slice(r.window, 0, int(float64(count)*step)+2*reach+2)
@@ -43,26 +51,28 @@ func (r *reader) read(t tape, at, step float64, count int, loop bool) dsp.Stereo
 // snap removes rounding error from a whole number, so that a tape at its own
 // speed is copied and not interpolated.
 func snap(x, within float64) float64 {
-	if whole := math.Round(x); math.Abs(x-whole) < within {
+	if whole := float64(int64(x + 0.5)); x-whole < within && whole-x < within {
 		return whole
 	}
 	return x
 }
 
 // onTape converts a motion to a tape's frames.
-func onTape(m nodes.Motion, scale float64) nodes.Motion {
-	m.From, m.Step = snap(m.From*scale, 1e-4), min(snap(m.Step*scale, 1e-9), tapeFastest)
-	return m
+func onTape(m *nodes.Motion, scale float64) {
+	if m.From, m.Step = snap(m.From*scale, 1e-4), snap(m.Step*scale, 1e-9); m.Step > tapeFastest {
+		m.Step = tapeFastest
+	}
 }
 
 // deck has several play heads, so that those it has left can fade out while the
 // current one plays.
 type deck struct {
-	reader
-	heads   [4]playHead
 	current *playHead // nil while silent
+	leaving bool      // whether any other may still sound
 	gain    dsp.Ramp
+	heads   [4]playHead
 	sum     dsp.Stereo
+	reader
 }
 
 type playHead struct {
@@ -80,10 +90,10 @@ func (d *deck) prepare(s nodes.Setup) {
 }
 
 // steer picks the head that plays this block. A nil tape is silence.
-func (d *deck) steer(t tape, m nodes.Motion, loop bool) {
+func (d *deck) steer(t tape, m *nodes.Motion, loop bool) {
 	if h := d.current; h != nil && (h.tape != t || m.Relocated || h.loop != loop) {
 		h.fade.Set(0)
-		d.current = nil
+		d.current, d.leaving = nil, true
 	}
 	if t == nil {
 		return
@@ -111,7 +121,10 @@ func (d *deck) quietest() *playHead {
 
 // play adds the heads to out, the current one from a frame on. It reports
 // whether any is still fading out.
-func (d *deck) play(out dsp.Stereo, start int, gain float32) (leaving bool) {
+func (d *deck) play(out *dsp.Stereo, start int, gain float32) (leaving bool) {
+	if d.gain.Set(gain); start == 0 && d.lend(out[0], out[1]) {
+		return false
+	}
 	sum := dsp.Slice(d.sum, 0, len(out[0]))
 	dsp.Clear(sum)
 	for i := range d.heads {
@@ -122,10 +135,30 @@ func (d *deck) play(out dsp.Stereo, start int, gain float32) (leaving bool) {
 			leaving = true
 		}
 	}
-	d.gain.Set(gain)
 	d.gain.Apply(sum)
-	dsp.Add(out, sum)
+	dsp.Add(*out, sum)
+	d.leaving = leaving
 	return leaving
+}
+
+// lend is play for the usual case, in which one head runs at the tape's own speed
+// and nothing fades: the audio is mixed from where it lies.
+func (d *deck) lend(outLeft, outRight []float32) bool {
+	h := d.current
+	if h == nil || h.step != 1 || h.at != float64(nodes.Frames(h.at)) || !h.fade.At(1) || d.gain.Moving() || d.leaving {
+		return false
+	}
+	left, right := h.tape.Lend(nodes.Frames(h.at), h.loop)
+	n := len(outLeft)
+	if len(left) < n {
+		return false
+	}
+	vec.Mix(outLeft, left[:n], d.gain.Value())
+	vec.Mix(outRight, right[:n], d.gain.Value())
+	vec.Prefetch(left[n:], n)
+	vec.Prefetch(right[n:], n)
+	h.at += float64(n)
+	return true
 }
 
 func (d *deck) run(h *playHead, dst dsp.Stereo) {

@@ -21,7 +21,7 @@ const (
 const delaySeconds = 5
 
 var delayType = nodes.Type{
-	Name: "delay", Title: "Delay", Category: motion, Tail: true,
+	Name: "delay", Title: "Delay", Category: motion, Tail: true, Rest: longRest,
 	Summary: "Echoes in time with the tempo",
 	Params: []nodes.Param{
 		delayDivision: choice("division", "Time", dottedEighth, divisionNames...),

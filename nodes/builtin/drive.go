@@ -17,7 +17,7 @@ const (
 )
 
 var driveType = nodes.Type{
-	Name: "drive", Title: "Drive", Category: tone,
+	Name: "drive", Title: "Drive", Category: tone, Rest: briefRest,
 	Summary: "Overdrive, oversampled 16 times",
 	Params: []nodes.Param{
 		driveAmount: decibels("drive_db", "Drive", 0, 12, 30),

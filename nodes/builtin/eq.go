@@ -19,7 +19,7 @@ const (
 var eqCentres = [...]float64{100, 500, 2000, 8000}
 
 var eqType = nodes.Type{
-	Name: "eq", Title: "EQ", Category: tone, Display: nodes.ShowBands,
+	Name: "eq", Title: "EQ", Category: tone, Display: nodes.ShowBands, Rest: briefRest,
 	Summary: "Four parametric bands",
 	Params:  eqParams(),
 	Presets: []nodes.Preset{
@@ -47,26 +47,22 @@ func eqParams() (params []nodes.Param) {
 }
 
 type eq struct {
-	bands [len(eqCentres)]struct {
-		filter dsp.Filter
-		values [bandParams]nodes.Value
-	}
+	cascade dsp.Cascade
+	values  nodes.Values
 }
 
 func (n *eq) Prepare(s nodes.Setup) error {
-	for i := range n.bands {
-		n.bands[i].filter = dsp.NewFilter(s.Rate)
-	}
+	n.cascade = dsp.NewCascade(s.Rate)
 	return nil
 }
 
 func (n *eq) Process(b *nodes.Block) {
-	for i := range n.bands {
-		band, v := &n.bands[i], b.Values[i*bandParams:]
-		if values := [bandParams]nodes.Value(v); values != band.values {
-			band.values = values
-			band.filter.Set(dsp.Design(dsp.Shape(v.Int(bandType)), b.Sync.Rate, v.Float(bandHz), v.Float(bandQ), v.Float(bandGain)))
+	if !b.Values.Same(n.values) {
+		n.values = b.Values
+		for i := range eqCentres {
+			v := b.Values[i*bandParams:]
+			n.cascade.Set(i, dsp.Design(dsp.Shape(v.Int(bandType)), b.Sync.Rate, v.Float(bandHz), v.Float(bandQ), v.Float(bandGain)))
 		}
-		band.filter.Process(b.Audio)
 	}
+	n.cascade.Process(&b.Audio)
 }

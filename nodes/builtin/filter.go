@@ -17,7 +17,7 @@ const (
 var filterShapes = [...]dsp.Shape{dsp.LowPass, dsp.HighPass, dsp.BandPass, dsp.Notch}
 
 var filterType = nodes.Type{
-	Name: "filter", Title: "Filter", Category: tone,
+	Name: "filter", Title: "Filter", Category: tone, Rest: briefRest,
 	Summary: "A resonant filter to sweep",
 	Params: []nodes.Param{
 		filterMode:      choice("type", "Shape", 0, "lowpass", "highpass", "bandpass", "notch"),

@@ -14,7 +14,7 @@ const (
 )
 
 var gateType = nodes.Type{
-	Name: "gate", Title: "Gate", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction,
+	Name: "gate", Title: "Gate", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction, Rest: longRest,
 	Summary: "Silences hum between notes, or chops to a sidechain",
 	Params: []nodes.Param{
 		gateThreshold: decibels("threshold_db", "Threshold", -90, -45, 0),

@@ -19,7 +19,7 @@ const (
 const limiterLongest = 100 // ms of look-ahead
 
 var limiterType = nodes.Type{
-	Name: "limiter", Title: "Limiter", Category: dynamics, Display: nodes.ShowReduction,
+	Name: "limiter", Title: "Limiter", Category: dynamics, Display: nodes.ShowReduction, Rest: longRest,
 	Summary: "Looks ahead, so that no peak passes the ceiling",
 	Params: []nodes.Param{
 		limiterGain:      decibels("gain_db", "Drive", 0, 0, 36),

@@ -198,8 +198,8 @@ func (n *looper) sound(b *nodes.Block) {
 			audible = l
 		}
 	}
-	n.steer(audible, m, true)
-	n.play(b.Audio, m.Start, gainOf(b.Values, looperGain))
+	n.steer(audible, &m, true)
+	n.play(&b.Audio, m.Start, gainOf(b.Values, looperGain))
 }
 
 // onLoop converts a motion to the loop's frames. A new loop is silent until its
@@ -211,7 +211,7 @@ func (n *looper) onLoop(l *layer, m nodes.Motion, b *nodes.Block) nodes.Motion {
 		m.Running = float64(m.Start)+wait < float64(b.Len())
 		m.Start, m.From = min(m.Start+int(wait), b.Len()), max(0, m.From+wait*m.Step)
 	}
-	m = onTape(m, scale)
+	onTape(&m, scale)
 	length := float64(l.length())
 	m.From -= length * math.Floor(m.From/length)
 	return m

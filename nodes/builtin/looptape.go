@@ -169,3 +169,6 @@ func (m *memory) Read(dst dsp.Stereo, at nodes.Frames, _ bool) {
 		copy(part[copied:], m.ring[side])
 	}
 }
+
+// Lend has nothing to lend, since a pass may be writing.
+func (*layer) Lend(nodes.Frames, bool) (left, right []float32) { return nil, nil }

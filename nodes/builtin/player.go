@@ -32,13 +32,16 @@ var playerType = nodes.Type{
 }
 
 type player struct {
-	deck
 	file     *stream.Stream
 	rate     nodes.Rate
+	ratio    float64 // of the file's rate to that
 	notice   string
 	follower nodes.Follower
 	beats    int
+	values   nodes.Values
+	level    float32 // in those
 	played   reading
+	deck
 }
 
 func (n *player) Prepare(s nodes.Setup) (err error) {
@@ -52,7 +55,7 @@ func (n *player) Prepare(s nodes.Setup) (err error) {
 	if n.file.Channels > 2 {
 		n.notice = fmt.Sprintf("playing the first 2 of the file's %d channels", n.file.Channels)
 	}
-	n.rate = s.Rate
+	n.rate, n.ratio = s.Rate, float64(n.file.Rate)/float64(s.Rate)
 	n.prepare(s)
 	return nil
 }
@@ -61,44 +64,49 @@ func (n *player) Process(b *nodes.Block) {
 	if n.file == nil {
 		return
 	}
-	m, due := n.follow(b)
+	var m nodes.Motion
+	due := n.follow(b, &m)
 	loop := b.Values.On(playerLoop)
 	if n.current != nil && m.From < float64(n.file.Frames) {
 		n.current.loop = loop // In the first pass it makes no difference yet.
 	}
-	// Looking past the block leaves time to fade out if the disk is late.
-	ahead := m.Step * float64(len(n.sum[0])+int(n.rate.Frames(2*dsp.FadeTime)))
+	// Looking 20 ms past the block leaves time to fade out if the disk is late.
+	ahead := m.Step * float64(len(n.sum[0])+int(n.rate/50))
 	if m.Running && n.file.Ready(nodes.Frames(m.From), loop) && n.file.Ready(nodes.Frames(m.From+ahead), loop) {
-		n.steer(n.file, m, loop)
+		n.steer(n.file, &m, loop)
 	} else {
-		n.steer(nil, m, loop)
+		n.steer(nil, &m, loop)
 	}
-	leaving := n.play(b.Audio, m.Start, gainOf(b.Values, playerGain))
+	if !b.Values.Same(n.values) {
+		n.values, n.level = b.Values, gainOf(b.Values, playerGain)
+	}
+	leaving := n.play(&b.Audio, m.Start, n.level)
 
-	if loop {
+	if loop && due >= n.file.Frames {
 		due %= n.file.Frames
 	}
-	n.played.set(min(1, float32(due)/float32(n.file.Frames)))
+	if share := float32(min(due, n.file.Frames)) / float32(n.file.Frames); dsp.Abs(share-n.played.get()) > 1e-3 || share == 0 {
+		n.played.set(share)
+	}
 	if !leaving { // A head that is fading out still needs its pages.
 		n.file.Aim(due)
 	}
 }
 
-// follow returns the motion, and the place that is due, in the file's frames.
-func (n *player) follow(b *nodes.Block) (nodes.Motion, nodes.Frames) {
+// follow sets the motion, and returns the place that is due, in the file's frames.
+func (n *player) follow(b *nodes.Block, m *nodes.Motion) nodes.Frames {
 	if beats := b.Values.Int(playerBeats); beats != n.beats {
 		n.beats, n.follower = beats, nodes.Follower{}
 	}
-	var m nodes.Motion
 	var scale, due float64
-	if n.beats > 0 {
-		m, due = n.follower.Beats(b.Sync, b.Len()), float64(b.Sync.Beat)
+	if scale = n.ratio; n.beats > 0 {
+		*m, due = n.follower.Beats(b.Sync, b.Len()), float64(b.Sync.Beat)
 		scale = float64(n.file.Frames) / float64(n.beats)
 	} else {
-		m, due = n.follower.Frames(b.Sync, b.Len()), float64(b.Sync.Position)
-		scale = float64(n.file.Rate) / float64(n.rate)
+		*m, due = n.follower.Frames(b.Sync, b.Len()), float64(b.Sync.Position)
 	}
-	return onTape(m, scale), nodes.Frames(max(0, due*scale))
+	onTape(m, scale)
+	return max(0, nodes.Frames(due*scale))
 }
 
 func (n *player) Reading() float32 { return n.played.get() }

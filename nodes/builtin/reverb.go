@@ -21,7 +21,7 @@ const (
 const reverbLongestPredelay = 250 // ms
 
 var reverbType = nodes.Type{
-	Name: "reverb", Title: "Reverb", Category: motion, Tail: true,
+	Name: "reverb", Title: "Reverb", Category: motion, Tail: true, Rest: time.Second,
 	Summary: "Rooms, plates and halls",
 	Params: []nodes.Param{
 		reverbDecay:    number("decay_s", "Decay", "s", 0.2, 1.8, 30, nodes.Logarithmic),

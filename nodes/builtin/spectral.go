@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"tutti/internal/dsp"
 	"tutti/nodes"
 )
@@ -27,7 +25,7 @@ const (
 )
 
 var spectralType = nodes.Type{
-	Name: "spectral", Title: "Spectral", Category: tone,
+	Name: "spectral", Title: "Spectral", Category: tone, Rest: longRest,
 	Summary: "Denoises, smears or freezes the spectrum",
 	Params: []nodes.Param{
 		spectralSize:   choice("fft_size", "FFT size", 2, "256", "512", "1024", "2048", "4096", "8192"),
@@ -96,31 +94,30 @@ func (n *spectral) Process(b *nodes.Block) {
 // transform is a short-time Fourier transform of one size, with overlap-add.
 // The overlap crossfades each change of parameter.
 type transform struct {
-	rate    nodes.Rate
-	values  nodes.Values
-	in, out dsp.Ramp
-	adapter *dsp.Adapter
-	fft     *fourier.FFT
-	window  []float64
-	frame   []float64
-	bins    []complex128
-	phases  *rand.Rand
-	sides   [2]struct{ past, sum, held []float64 }
+	rate             nodes.Rate
+	values           nodes.Values
+	in, out          dsp.Ramp
+	adapter          *dsp.Adapter
+	fft              *dsp.FFT
+	window           []float32
+	frame, past, sum dsp.Stereo
+	bins             [2][]complex128
+	held             [2][]float64
+	phases           *rand.Rand
 }
 
 func newTransform(size int, rate nodes.Rate) *transform {
 	t := &transform{
-		rate: rate, fft: fourier.NewFFT(size), phases: rand.New(rand.NewPCG(1, 1)),
-		window: make([]float64, size), frame: make([]float64, size), bins: make([]complex128, size/2+1),
+		rate: rate, fft: dsp.NewFFT(size), phases: rand.New(rand.NewPCG(1, 1)),
+		window: make([]float32, size), frame: dsp.NewStereo(size), past: dsp.NewStereo(size), sum: dsp.NewStereo(size),
 	}
 	ramps(rate, &t.in, &t.out)
 	t.adapter = dsp.NewAdapter(size/fftOverlap, t.hop)
 	for i := range t.window {
-		t.window[i] = 0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))
+		t.window[i] = float32(0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size)))
 	}
-	for i := range t.sides {
-		side := &t.sides[i]
-		side.past, side.sum, side.held = make([]float64, size), make([]float64, size), make([]float64, len(t.bins))
+	for side := range t.bins {
+		t.bins[side], t.held[side] = make([]complex128, size/2+1), make([]float64, size/2+1)
 	}
 	return t
 }
@@ -130,11 +127,10 @@ func (t *transform) latency() nodes.Frames { return fftOverlap * t.adapter.Delay
 
 func (t *transform) start(fadeIn bool) {
 	t.adapter.Reset()
-	for _, side := range t.sides {
-		clear(side.past)
-		clear(side.sum)
-		clear(side.held)
-	}
+	dsp.Clear(t.past)
+	dsp.Clear(t.sum)
+	clear(t.held[0])
+	clear(t.held[1])
 	t.out.Jump(1)
 	if fadeIn {
 		t.in.Jump(0)
@@ -144,24 +140,24 @@ func (t *transform) start(fadeIn bool) {
 
 func (t *transform) hop(block dsp.Stereo) {
 	size, hop := len(t.window), len(block[0])
+	for side, past := range t.past {
+		copy(past[copy(past, past[hop:]):], block[side])
+		for i, x := range past {
+			t.frame[side][i] = x * t.window[i]
+		}
+	}
+	t.fft.Analyse(t.bins, t.frame)
+	t.shape(t.bins[0], t.held[0])
+	t.shape(t.bins[1], t.held[1])
+	t.fft.Synthesise(t.frame, t.bins)
 	// Two Hann windows at a quarter overlap add up to 1.5.
-	scale := 1 / (1.5 * float64(size))
-	for s, side := range t.sides {
-		copy(side.past, side.past[hop:])
-		for i, x := range block[s] {
-			side.past[size-hop+i] = float64(x)
+	scale := 1 / (1.5 * float32(size))
+	for side, sum := range t.sum {
+		for i, x := range t.frame[side] {
+			sum[i] += x * t.window[i] * scale
 		}
-		for i, x := range side.past {
-			t.frame[i] = x * t.window[i]
-		}
-		t.shape(t.fft.Coefficients(t.bins, t.frame), side.held)
-		for i, x := range t.fft.Sequence(t.frame, t.bins) {
-			side.sum[i] += x * t.window[i] * scale
-		}
-		for i := range hop {
-			block[s][i] = float32(side.sum[i])
-		}
-		clear(side.sum[copy(side.sum, side.sum[hop:]):])
+		copy(block[side], sum)
+		clear(sum[copy(sum, sum[hop:]):])
 	}
 }
 

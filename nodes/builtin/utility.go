@@ -13,7 +13,7 @@ const (
 )
 
 var utilityType = nodes.Type{
-	Name: "utility", Title: "Utility", Category: tools,
+	Name: "utility", Title: "Utility", Category: tools, Rest: briefRest,
 	Summary: "Gain, polarity and stereo width",
 	Params: []nodes.Param{
 		utilityGain:   level("gain_db", "Gain"),

@@ -26,6 +26,28 @@ static const char *const libraries[] = {
 };
 #endif
 
+// A signal cuts short libjack's wait for the server, which then fails what the server
+// has done. The end of any child is such a signal. This holds them off for a scope.
+#ifdef _WIN32
+#define UNDISTURBED
+#else
+#include <signal.h>
+#define UNDISTURBED sigset_t before __attribute__((cleanup(allow_signals))) = hold_signals()
+
+static sigset_t hold_signals(void) {
+    static const int held[] = {SIGCHLD, SIGURG, SIGINT, SIGTERM, SIGHUP, SIGWINCH};
+    sigset_t set, before;
+    sigemptyset(&set);
+    for (size_t i = 0; i < sizeof held / sizeof *held; i++) {
+        sigaddset(&set, held[i]);
+    }
+    pthread_sigmask(SIG_BLOCK, &set, &before);
+    return before;
+}
+
+static void allow_signals(sigset_t *before) { pthread_sigmask(SIG_SETMASK, before, NULL); }
+#endif
+
 enum { NO_START_SERVER = 1, IS_INPUT = 1, IS_OUTPUT = 2, IS_PHYSICAL = 4 };
 #define AUDIO "32 bit float mono audio"
 #define MIDI "8 bit raw midi"
@@ -106,6 +128,7 @@ int tj_load(void) {
 }
 
 tj_client *tj_open(const char *name) {
+    UNDISTURBED;
     int status;
     tj_client *c = calloc(1, sizeof *c);
     if (!c || !(c->handle = jack.client_open(name, NO_START_SERVER, &status))) {
@@ -201,6 +224,7 @@ static void on_connect(uint32_t from, uint32_t to, int connected, void *self) {
 static void on_shutdown(void *self) { ((tj_client *)self)->lost = 1; }
 
 int tj_start(tj_client *c, uintptr_t owner) {
+    UNDISTURBED;
     c->owner = owner;
     jack.set_process_callback(c->handle, on_process, c);
     jack.set_latency_callback(c->handle, on_latency, c);
@@ -212,6 +236,7 @@ int tj_start(tj_client *c, uintptr_t owner) {
 }
 
 void tj_close(tj_client *c) {
+    UNDISTURBED;
     for (c->gate += CLOSED; c->gate != CLOSED;) {
         usleep(200);
     }
@@ -235,11 +260,13 @@ int tj_own(tj_client *c, const char *name) {
 }
 
 static int join(tj_client *c, int side, void *port, const char *other) {
+    UNDISTURBED;
     const char *own = jack.port_name(port);
     return jack.connect(c->handle, side == TJ_IN ? other : own, side == TJ_IN ? own : other) == 0;
 }
 
 int tj_open_midi(tj_client *c, int side, int port, const char *other) {
+    UNDISTURBED;
     if (!c->midi[side][port]) {
         char name[16];
         snprintf(name, sizeof name, port ? "midi_%s_%d" : "midi_%s", side == TJ_IN ? "in" : "out", port);
@@ -250,9 +277,13 @@ int tj_open_midi(tj_client *c, int side, int port, const char *other) {
 
 int tj_midi_connected(tj_client *c, int side, int port) { return jack.port_connected(c->midi[side][port]); }
 
-void tj_close_midi(tj_client *c, int side, int port) { jack.port_disconnect(c->handle, c->midi[side][port]); }
+void tj_close_midi(tj_client *c, int side, int port) {
+    UNDISTURBED;
+    jack.port_disconnect(c->handle, c->midi[side][port]);
+}
 
 int tj_add_port(tj_client *c, int side) {
+    UNDISTURBED;
     char name[16];
     int n = c->count[side];
     snprintf(name, sizeof name, side == TJ_IN ? "in_%d" : "out_%d", n + 1);
@@ -277,4 +308,7 @@ void tj_publish_latency(tj_client *c, int side, int port, tj_range range) {
     jack.port_set_latency_range(c->port[side][port], !side, &range);
 }
 
-void tj_recompute(tj_client *c) { jack.recompute_total_latencies(c->handle); }
+void tj_recompute(tj_client *c) {
+    UNDISTURBED;
+    jack.recompute_total_latencies(c->handle);
+}

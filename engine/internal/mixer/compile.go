@@ -20,8 +20,10 @@ type plan struct {
 	notBefore nodes.Frames
 	sync      Sync
 	mapped    []mapped
-	strips    []stripStep // each after all that feed it
-	outputs   []routeStep
+	strips    []stripStep
+	// levels divides them. No strip feeds another of its own level, or an earlier one.
+	levels  [][]stripStep
+	outputs []routeStep
 }
 
 type stripStep struct {
@@ -121,12 +123,26 @@ func (m *Mixer) publish(into map[*strip][]*route) {
 	for _, mapping := range m.session.Mappings {
 		p.mapped = append(p.mapped, mapped{m.Bay.Set(cmp.Or(mapping.Port, session.AllPorts)), mapping.Message})
 	}
+	depth := map[*strip]int{nil: -1}
 	for _, s := range m.allStrips {
+		for _, r := range into[s] {
+			depth[s] = max(depth[s], depth[r.from]+1)
+		}
+	}
+	p.strips = make([]stripStep, 0, len(m.allStrips))
+	for _, s := range slices.SortedStableFunc(slices.Values(m.allStrips), func(a, b *strip) int { return depth[a] - depth[b] }) {
 		step := stripStep{strip: s, stripSetting: s.setting, inputs: steps(into[s], func(r *route) bool { return r.slot == nil })}
 		for _, sl := range s.chain {
+			set := &sl.setting
+			set.hasNotes = set.waitQueue != nil || set.lateQueue != nil || sl.node != nil && (sl.kind.Hears || sl.kind.Speaks)
+			set.hasPorts = sl.node != nil && sl.kind.Side >= nodes.DeviceInput
 			step.slots = append(step.slots, slotStep{sl, sl.setting, steps(into[s], func(r *route) bool { return r.slot == sl })})
 		}
-		p.strips = append(p.strips, step)
+		if p.strips = append(p.strips, step); depth[s] == len(p.levels) {
+			p.levels = append(p.levels, p.strips[len(p.strips)-1:])
+		} else {
+			p.levels[depth[s]] = p.levels[depth[s]][:len(p.levels[depth[s]])+1]
+		}
 	}
 	m.newest.Store(p)
 }

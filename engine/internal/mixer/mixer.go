@@ -27,6 +27,8 @@ type Config struct {
 	Stash     Stash
 	// Offline lets nodes wait for the disk.
 	Offline bool
+	// Threads is the most to mix on. Zero is one.
+	Threads int
 	// IgnoreLive treats live channels as ordinary ones, as a render does.
 	IgnoreLive bool
 }
@@ -62,15 +64,17 @@ type Mixer struct {
 	serial  uint64
 	retired []retiree
 
-	newest  atomic.Pointer[plan]
-	adopted atomic.Uint64 // the serial of the plan that is playing
-	stale   atomic.Bool   // a latency has changed, or a part has faded out
-	status  *lockfree.Latest[Status]
-	panics  atomic.Uint32
-	desk    desk
-	audio   audioState
-	notes   noteState
-	band    syncState
+	newest      atomic.Pointer[plan]
+	adopted     atomic.Uint64 // the serial of the plan that is playing
+	stale       atomic.Bool   // a latency has changed, or a part has faded out
+	status      *lockfree.Latest[Status]
+	panics      atomic.Uint32
+	timedFrames atomic.Int64
+	desk        desk
+	crew        crew
+	audio       audioState
+	notes       noteState
+	band        syncState
 }
 
 // retiree is a part that plans from the given serial on do not hold.
@@ -81,7 +85,9 @@ type retiree struct {
 
 // New returns a mixer that needs [Mixer.Load] before it can play.
 func New(c Config, conditions Conditions) *Mixer {
-	return &Mixer{Config: c, conditions: conditions, status: lockfree.NewLatest[Status](), audio: newAudioState(c.MaxBlock), notes: newNoteState()}
+	m := &Mixer{Config: c, conditions: conditions, status: lockfree.NewLatest[Status](), notes: newNoteState()}
+	m.hire()
+	return m
 }
 
 // Check refuses a session with a value that is wrong at this rate.
@@ -198,6 +204,7 @@ func (m *Mixer) arrive() dsp.Ramp {
 // Close releases every node and ends every take. Process must have returned
 // for the last time.
 func (m *Mixer) Close() {
+	m.crew.dismiss()
 	for _, s := range m.slots {
 		s.stash()
 	}

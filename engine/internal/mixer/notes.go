@@ -24,8 +24,7 @@ type noteState struct {
 	held    [midi.MostPorts]midi.Held
 	panics  uint32
 
-	incoming, carried, outgoing midi.Buffer
-	heard, part, said           []nodes.MIDI // a node's, in the whole block and in one call
+	incoming, outgoing midi.Buffer
 }
 
 type waitingNote struct {
@@ -34,11 +33,7 @@ type waitingNote struct {
 }
 
 func newNoteState() noteState {
-	room := func() []nodes.MIDI { return make([]nodes.MIDI, 0, midi.BufferSize) }
-	return noteState{
-		waiting: make([]waitingNote, 0, 2*midi.BufferSize), incoming: midi.NewBuffer(), carried: midi.NewBuffer(), outgoing: midi.NewBuffer(),
-		heard: room(), part: room(), said: room(),
-	}
+	return noteState{waiting: make([]waitingNote, 0, 2*midi.BufferSize), incoming: midi.NewBuffer(), outgoing: midi.NewBuffer()}
 }
 
 // Panic ends every note, in every channel and on every port. Any thread.
@@ -150,24 +145,24 @@ func (m *Mixer) strike(channel session.ID, e midi.Event) {
 }
 
 // passNotes adds what a route brings to a buffer, if it is a MIDI route.
-func (m *Mixer) passNotes(r *routeStep, into *midi.Buffer) {
+func (w *worker) passNotes(r *routeStep, into *midi.Buffer) {
 	if r.midi {
-		for _, e := range m.carryNotes(r) {
+		for _, e := range w.carryNotes(r) {
 			into.Add(e)
 		}
 	}
 }
 
 // carryNotes returns what arrives at the far end of a MIDI route.
-func (m *Mixer) carryNotes(r *routeStep) midi.Buffer {
-	a, b := &m.audio, &m.notes.carried
+func (w *worker) carryNotes(r *routeStep) midi.Buffer {
+	a, b := &w.audio, &w.carriedNotes
 	if b.Clear(); r.set.leaving {
 		if r.held.ReleaseInto(b, 0, r.port); r.held.Empty() && !r.faded.Swap(true) {
-			m.stale.Store(true)
+			w.stale.Store(true)
 		}
 		return *b
 	}
-	source := m.notes.incoming
+	source := w.notes.incoming
 	if r.from != nil {
 		source = r.from.notes
 	}
@@ -198,9 +193,9 @@ func (m *Mixer) flushNotes() {
 }
 
 // notesIn readies what a node hears.
-func (m *Mixer) notesIn(s *slotStep, notes *midi.Buffer) {
-	a, n := &m.audio, &m.notes
-	n.heard, n.said = n.heard[:0], n.said[:0]
+func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
+	a := &w.audio
+	w.heard, w.said = w.heard[:0], w.said[:0]
 	if s.set.state == leaving {
 		s.set.waitQueue.Hurry()
 	}
@@ -209,9 +204,9 @@ func (m *Mixer) notesIn(s *slotStep, notes *midi.Buffer) {
 		return
 	}
 	take := func(message nodes.MIDI) bool {
-		room := len(n.heard) < cap(n.heard)
+		room := len(w.heard) < cap(w.heard)
 		if room {
-			n.heard = append(n.heard, message)
+			w.heard = append(w.heard, message)
 		}
 		return room
 	}
@@ -250,11 +245,11 @@ func (s *slotStep) lasting(delay nodes.Frames) nodes.Frames {
 
 // notesOut delays the chain's messages as the node does its audio, and adds
 // what it has said.
-func (m *Mixer) notesOut(s *slotStep, notes *midi.Buffer) {
+func (w *worker) notesOut(s *slotStep, notes *midi.Buffer) {
 	if s.set.state == leaving {
 		s.set.lateQueue.Hurry()
 	}
-	s.set.lateQueue.Process(notes, m.audio.frame, m.audio.frames, s.lasting(s.set.latency))
+	s.set.lateQueue.Process(notes, w.audio.frame, w.audio.frames, s.lasting(s.set.latency))
 	if s.node == nil || !s.kind.Speaks {
 		return
 	}
@@ -262,7 +257,7 @@ func (m *Mixer) notesOut(s *slotStep, notes *midi.Buffer) {
 		s.says.ReleaseInto(notes, 0, 0)
 		return
 	}
-	for _, message := range m.notes.said {
+	for _, message := range w.said {
 		if notes.Add(midi.Event{MIDI: message}) {
 			s.says.Note(message)
 		}
@@ -270,10 +265,9 @@ func (m *Mixer) notesOut(s *slotStep, notes *midi.Buffer) {
 }
 
 // notesFor fills in a call's share of the node's messages.
-func (m *Mixer) notesFor(b *nodes.Block, from, to int) {
-	n := &m.notes
-	b.MIDI, b.Emitted = n.part[:0], n.said[len(n.said):len(n.said):midi.BufferSize/2]
-	for _, message := range n.heard {
+func (w *worker) notesFor(b *nodes.Block, from, to int) {
+	b.MIDI, b.Emitted = w.part[:0], w.said[len(w.said):len(w.said):midi.BufferSize/2]
+	for _, message := range w.heard {
 		if message.Frame -= int32(from); message.Frame >= 0 && int(message.Frame) < to-from {
 			b.MIDI = append(b.MIDI, message)
 		}
@@ -281,12 +275,11 @@ func (m *Mixer) notesFor(b *nodes.Block, from, to int) {
 }
 
 // notesFrom takes what a call has emitted. It trusts none of it.
-func (m *Mixer) notesFrom(b *nodes.Block, from int) {
-	n := &m.notes
-	for _, raw := range b.Emitted[:min(len(b.Emitted), midi.BufferSize/2-len(n.said))] {
+func (w *worker) notesFrom(b *nodes.Block, from int) {
+	for _, raw := range b.Emitted[:min(len(b.Emitted), midi.BufferSize/2-len(w.said))] {
 		if message, ok := midi.Parse([]byte{raw.Status, raw.Data1, raw.Data2}); ok {
 			message.Frame = int32(from) + min(max(raw.Frame, 0), int32(b.Len()-1))
-			n.said = append(n.said, message)
+			w.said = append(w.said, message)
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package mixer
 
 import (
+	"fmt"
+
 	"tutti/engine/control"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
@@ -43,9 +45,9 @@ func (m *Mixer) Tail() (frames nodes.Frames) {
 // It is for a render, in which one thread does everything.
 func (m *Mixer) Stem(id session.ID) (audio dsp.Stereo, late nodes.Frames) {
 	if s := m.strips[id]; s != nil {
-		return m.cut(s.post), s.setting.late
+		return dsp.Slice(s.post, 0, m.audio.frames), s.setting.late
 	}
-	return m.cut(m.audio.quiet), 0
+	return dsp.Slice(m.crew.workers[0].quiet, 0, m.audio.frames), 0
 }
 
 // Meters appends the peaks and readings since the last call. Given room, it
@@ -54,12 +56,33 @@ func (m *Mixer) Meters(meters []control.Meter) []control.Meter {
 	for _, s := range m.allStrips {
 		meters = append(meters, control.Meter{ID: s.channel.ID, Value: [2]float32{s.peaks[0].Take(), s.peaks[1].Take()}})
 		for _, sl := range s.chain {
+			meter := control.Meter{ID: sl.id, Value: [2]float32{1: sl.load}}
 			if sl.Meter != nil && sl.kind.Display != nodes.NoDisplay {
-				meters = append(meters, control.Meter{ID: sl.id, Value: [2]float32{sl.Meter.Reading()}})
+				meter.Value[0] = sl.Meter.Reading()
 			}
+			meters = append(meters, meter)
 		}
 	}
 	return meters
+}
+
+// MeasureLoads works out each node's share of real time since the last call.
+func (m *Mixer) MeasureLoads() {
+	if timed := m.Rate.Duration(nodes.Frames(m.timedFrames.Swap(0))); timed > 0 {
+		for _, s := range m.slots {
+			s.load = float32(s.spent.Swap(0)) / float32(timed)
+		}
+	}
+}
+
+// Loads lists them.
+func (m *Mixer) Loads() (loads []control.NodeLoad) {
+	for _, c := range m.session.Channels {
+		for i, n := range c.Nodes {
+			loads = append(loads, control.NodeLoad{Node: fmt.Sprint(c.Name, "/", i+1), Type: n.Type, Load: m.slots[n.ID].load})
+		}
+	}
+	return loads
 }
 
 // Faults calls tell for each node whose fault is new, and reports whether any

@@ -9,30 +9,27 @@ import (
 	"tutti/nodes"
 )
 
-// Everything in this file, run.go and notes.go happens on the audio thread.
+// Everything in this file, and in worker.go, run.go and notes.go, happens on an audio
+// thread.
 
-// patience is the percentage of a period for which another process is waited for.
-const patience = 70
+const (
+	// patience is the percentage of a period for which another process is waited for.
+	patience = 70
+	// Reading the clock costs as much as a small node, so they are timed in only one
+	// block of so many. It is a prime, or it might always miss a node's heavy block.
+	timeEvery = 13
+)
 
-// audioState is the block that is being made.
+// audioState is the block that is being made. Workers only read it.
 type audioState struct {
 	plan    *plan
 	in, out [][]float32
 	offset  int // of the block within in and out
 	frames  int
 	frame   nodes.Frames // the engine's count at the block's start
-	time    latencycomp.HostTime
+	count   uint32       // of blocks
+	timed   bool
 	due     latencycomp.HostTime // for nodes in other processes
-
-	block                             nodes.Block
-	carried, side, direct, dry, quiet dsp.Stereo // scratch
-}
-
-func newAudioState(n int) audioState {
-	return audioState{
-		carried: dsp.NewStereo(n), side: dsp.NewStereo(n), direct: dsp.NewStereo(n),
-		dry: dsp.NewStereo(n), quiet: dsp.NewStereo(n),
-	}
 }
 
 // Status is what the audio thread says after each block.
@@ -58,16 +55,16 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cab
 		clear(port[:n])
 	}
 	for a.offset = 0; a.offset < n; a.offset += a.frames {
-		a.frames = m.adopt(min(n-a.offset, m.MaxBlock))
-		a.time = m.notes.clock.TimeAt(a.frame)
+		a.frames, a.count = m.adopt(min(n-a.offset, m.MaxBlock)), a.count+1
+		if a.timed = !m.Offline && a.count%timeEvery == 0; a.timed {
+			m.timedFrames.Add(int64(a.frames))
+		}
 		m.schedule()
 		m.gatherNotes()
 		m.Transport.Begin(a.frames, a.plan.transport, m.advice())
-		for i := range a.plan.strips {
-			m.processStrip(&a.plan.strips[i])
-		}
+		m.processStrips()
 		for i := range a.plan.outputs {
-			m.play(&a.plan.outputs[i])
+			m.crew.workers[0].play(&a.plan.outputs[i])
 		}
 		m.sendClock()
 		m.flushNotes()
@@ -84,110 +81,13 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cab
 // short where it is.
 func (m *Mixer) adopt(n int) int {
 	a, newest := &m.audio, m.newest.Load()
+	if newest == a.plan {
+		return n
+	}
 	if wait := newest.notBefore - a.frame; wait > 0 && a.plan != nil {
 		return int(min(nodes.Frames(n), wait))
 	}
 	a.plan = newest
 	m.adopted.Store(newest.serial)
 	return n
-}
-
-func (m *Mixer) cut(s dsp.Stereo) dsp.Stereo { return dsp.Slice(s, 0, m.audio.frames) }
-
-func (m *Mixer) processStrip(s *stripStep) {
-	audio := m.gather(s.pre, s.inputs)
-	for i := range s.inputs {
-		m.passNotes(&s.inputs[i], &s.notes)
-	}
-	for i := range s.slots {
-		m.notesIn(&s.slots[i], &s.notes)
-		m.processSlot(&s.slots[i], audio)
-		m.notesOut(&s.slots[i], &s.notes)
-	}
-	faded := dsp.Copy(s.post, audio)
-	for side, gain := range s.gain {
-		// The meter ignores mute, so that a level can be set in silence.
-		s.peaks[side].Raise(dsp.Peak(audio[side]) * gain)
-		if s.mute {
-			gain = 0
-		}
-		s.fader[side].Set(gain)
-		s.fader[side].Scale(faded[side])
-	}
-	if s.tap == nil {
-		return
-	}
-	if s.afterFader {
-		audio = faded
-	}
-	for done := 0; done < m.audio.frames; {
-		moment, holds := m.Transport.At(m.audio.frame + nodes.Frames(done) - s.takeLate)
-		end := done + min(holds, m.audio.frames-done)
-		s.tap.Write(dsp.Slice(audio, done, end), moment)
-		done = end
-	}
-}
-
-// gather sums routes into a buffer.
-func (m *Mixer) gather(into dsp.Stereo, routes []routeStep) dsp.Stereo {
-	into = m.cut(into)
-	dsp.Clear(into)
-	for i := range routes {
-		if !routes[i].midi {
-			dsp.Add(into, m.carry(&routes[i]))
-		}
-	}
-	return into
-}
-
-// carry returns what arrives at the far end of a route.
-func (m *Mixer) carry(r *routeStep) dsp.Stereo {
-	audio := dsp.Copy(m.audio.carried, m.cut(m.source(r.wire)))
-	r.gain.Set(r.set.gain)
-	r.gain.Apply(audio)
-	r.line.Process(audio, r.set.delay)
-	if r.set.leaving {
-		r.stay.Set(0)
-		if r.stay.Apply(audio); r.stay.At(0) && !r.faded.Swap(true) {
-			m.stale.Store(true)
-		}
-	}
-	return audio
-}
-
-func (m *Mixer) source(w wire) dsp.Stereo {
-	switch {
-	case w.from != nil && w.pre:
-		return w.from.pre
-	case w.from != nil:
-		return w.from.post
-	case w.to == nil:
-		return w.slot.send
-	}
-	audio := m.audio.quiet
-	for side, port := range w.ports {
-		if port < len(m.audio.in) {
-			audio[side] = m.audio.in[port][m.audio.offset:]
-		}
-	}
-	return audio
-}
-
-// play adds a route to the device's outputs. One port gets both sides.
-func (m *Mixer) play(r *routeStep) {
-	if m.passNotes(r, &m.notes.outgoing); r.midi {
-		return
-	}
-	audio, pair, gain := m.carry(r), r.ports, float32(1)
-	if len(m.audio.out) == 1 && pair[0] == 0 {
-		pair[1] = 0
-	}
-	if pair.Mono() {
-		gain = 0.5
-	}
-	for side, port := range pair {
-		if port < len(m.audio.out) {
-			dsp.Mix(m.audio.out[port][m.audio.offset:], audio[side], gain)
-		}
-	}
 }

@@ -54,7 +54,9 @@ type route struct {
 	// fades out after it, so that it need not wait for the delay to drain.
 	line       *latencycomp.Delay
 	gain, stay dsp.Ramp
-	queue      *midi.Line // in place of those, for MIDI
+	played     routeSetting // in the last block
+	idle       int          // frames of silence, with that setting
+	queue      *midi.Line   // in place of those, for MIDI
 	held       midi.Held
 }
 

@@ -1,43 +1,76 @@
 package mixer
 
 import (
+	"math"
+
 	"tutti/internal/dsp"
+	"tutti/internal/hostclock"
+	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
-// processSlot passes audio through a slot:
+// hush is 180 dB down. A tail that has stayed below it is over.
+const hush = 1e-9
+
+// processSlot passes audio through a slot, unless its node is resting.
+func (w *worker) processSlot(s *slotStep, sig *signal) {
+	if s.played != w.audio.plan || s.failure.Load() != nil {
+		if !s.set.same(&s.was) {
+			s.idle = 0
+		}
+		s.played, s.was, s.plain = w.audio.plan, s.set, false
+		s.steer()
+	}
+	quiet := s.rest > 0 && len(s.side) == 0 && sig.silent()
+	if !quiet {
+		s.idle = 0
+	} else if s.idle > s.rest+s.align.Memory()+s.dry.Memory() {
+		return
+	}
+	if s.plain {
+		w.run(s, sig, &sig.audio)
+	} else {
+		s.align.Process(sig.audio, s.set.wait)
+		w.blend(s, sig)
+		s.plain = s.align.Idle() && s.dry.Idle() && s.align.Memory()+s.dry.Memory() == 0 && s.feed.At(1) && s.mix.At(1) && s.bypass.At(0) && s.spill.At(0)
+	}
+	if s.idle += w.audio.frames; quiet {
+		if sig.measure(); max(sig.peaks[0], sig.peaks[1]) > hush {
+			s.idle = 0
+		}
+	}
+}
+
+// blend is the whole of a slot:
 //
 //	out = (1 - feed·mix)·in + mix·wet,  wet = node(feed·in)
 //
 // Both ramps rest at 1. While bypassed, the node goes on running, and wet is
 // its input delayed by its latency, so that nothing else has to move. A node
 // with a tail is fed silence instead, and its input goes round it.
-func (m *Mixer) processSlot(s *slotStep, audio dsp.Stereo) {
-	a := &m.audio
-	s.align.Process(audio, s.set.wait)
-	var side dsp.Stereo
-	if len(s.side) > 0 || s.node != nil && s.kind.Side >= nodes.DeviceInput {
-		side = m.gather(a.side, s.side)
-	}
-	s.steer()
+func (w *worker) blend(s *slotStep, sig *signal) {
 	var direct dsp.Stereo
-	feed, resting := s.feed, s.feed.At(1) && s.mix.At(1)
+	audio, feed, resting := sig.audio, s.feed, s.feed.At(1) && s.mix.At(1)
 	if !resting {
-		direct = dsp.Copy(a.direct, audio)
+		direct = dsp.Copy(w.direct, audio)
 		s.feed.Apply(audio)
 	}
-	dry := dsp.Copy(a.dry, audio)
+	dry := dsp.Copy(w.dry, audio)
 	s.dry.Process(dry, s.set.latency)
 	if spill := s.spill; spill.At(0) {
-		m.run(s, audio, side, dry)
+		w.run(s, sig, &dry)
 	} else {
-		spill.Blend(audio, m.cut(a.quiet))
-		m.run(s, audio, side, audio)
-		spilt := dsp.Copy(a.carried, dry)
+		spill.Blend(audio, w.cut(w.quiet))
+		w.run(s, sig, &audio)
+		spilt := dsp.Copy(w.carried, dry)
 		s.spill.Apply(spilt)
 		dsp.Add(audio, spilt)
+		sig.known = false
 	}
-	s.bypass.Blend(audio, dry)
+	if !s.bypass.At(0) {
+		s.bypass.Blend(audio, dry)
+		sig.known = false
+	}
 	if resting {
 		return
 	}
@@ -47,9 +80,14 @@ func (m *Mixer) processSlot(s *slotStep, audio dsp.Stereo) {
 		audio[0][i] = keep*direct[0][i] + mix*audio[0][i]
 		audio[1][i] = keep*direct[1][i] + mix*audio[1][i]
 	}
-	if s.set.state != present && s.mix.At(0) && !s.faded.Swap(true) {
-		m.stale.Store(true)
+	if sig.known = false; s.set.state != present && s.mix.At(0) && !s.faded.Swap(true) {
+		w.stale.Store(true)
 	}
+}
+
+// same reports whether a resting node may go on resting, under a new plan.
+func (s *slotSetting) same(was *slotSetting) bool {
+	return s.state == was.state && s.bypass == was.bypass && s.wait == was.wait && s.latency == was.latency && s.values.Same(was.values)
 }
 
 func (s *slotStep) steer() {
@@ -76,15 +114,26 @@ func (s *slotStep) steer() {
 
 // run calls the node. One that has failed holds its last good frame, which the
 // bypass then fades away. For what it misses there is a stand-in.
-func (m *Mixer) run(s *slotStep, audio, side, standIn dsp.Stereo) {
-	if s.node == nil {
+func (w *worker) run(s *slotStep, sig *signal, standIn *dsp.Stereo) {
+	if sig.known = false; s.node == nil {
 		return
 	}
-	dsp.Clear(s.send)
-	last := s.seam.last
+	var side *dsp.Stereo
+	if len(s.side) > 0 || s.set.hasPorts {
+		side = &w.side
+		w.gather(side[0][:w.audio.frames], side[1][:w.audio.frames], s.side)
+		dsp.Clear(s.send)
+	}
+	lastLeft, lastRight := s.seam.last[0], s.seam.last[1]
 	if s.failure.Load() == nil {
-		m.call(s, audio, side, standIn)
-		if s.failure.Load() == nil && (!dsp.Finite(audio[0]) || !dsp.Finite(audio[1])) {
+		var start latencycomp.HostTime
+		if w.audio.timed {
+			start = hostclock.Now()
+		}
+		if w.call(s, &sig.audio, side, standIn); w.audio.timed {
+			s.spent.Add(int64(hostclock.Now() - start))
+		}
+		if sig.measure(); s.failure.Load() == nil && !(sig.peaks[0] <= math.MaxFloat32 && sig.peaks[1] <= math.MaxFloat32) {
 			s.failure.Store(&notNumbers)
 		}
 	}
@@ -92,46 +141,68 @@ func (m *Mixer) run(s *slotStep, audio, side, standIn dsp.Stereo) {
 		return
 	}
 	s.bypass.Set(1)
-	s.seam.last = last
-	for i := range audio[0] {
-		audio[0][i], audio[1][i] = last[0], last[1]
+	s.seam.last, sig.known = [2]float32{lastLeft, lastRight}, false
+	for i := range sig.audio[0] {
+		sig.audio[0][i], sig.audio[1][i] = lastLeft, lastRight
 	}
 }
 
 // call cuts the block wherever the transport changes, as the node sees it.
-func (m *Mixer) call(s *slotStep, audio, side, standIn dsp.Stereo) {
+func (w *worker) call(s *slotStep, audio, side, standIn *dsp.Stereo) {
 	defer func() {
 		if recover() != nil {
 			s.failure.Store(&crashed)
 		}
 	}()
-	a, b := &m.audio, &m.audio.block
-	for done := 0; done < a.frames; {
-		now, nowHolds := m.Transport.At(a.frame + nodes.Frames(done))
-		then, thenHolds := now, nowHolds
-		if s.set.shift != 0 {
-			then, thenHolds = m.Transport.At(a.frame + nodes.Frames(done) - s.set.shift)
+	a, b := &w.audio, &w.block
+	for done, end := 0, 0; done < a.frames; done = end {
+		if frame := a.frame + nodes.Frames(done); b.Frame != frame {
+			w.begin(frame)
 		}
-		end := done + min(nowHolds, thenHolds, a.frames-done)
-		start := a.time.Add(m.Rate.Duration(nodes.Frames(done)))
-		*b = nodes.Block{
-			Audio: dsp.Slice(audio, done, end), Values: s.set.values, Sync: then.Sync, Now: now.Sync, Device: a.plan.device,
-			HostTime: s.clock.Next(start, s.set.presentation, m.Rate.Duration(nodes.Frames(end-done))),
-			Frame:    a.frame + nodes.Frames(done), Clock: m.notes.clock, Lag: s.set.lag, Due: a.due,
+		holds := w.nowHolds
+		if b.Sync = b.Now; s.set.shift != 0 {
+			then, thenHolds := w.Transport.At(b.Frame - s.set.shift)
+			b.Sync, holds = then.Sync, min(holds, thenHolds)
 		}
-		m.notesFor(b, done, end)
-		if side[0] != nil {
-			b.Side = dsp.Slice(side, done, end)
+		length := w.length
+		if end = done + min(holds, a.frames-done); end-done != a.frames {
+			length = w.Rate.Duration(nodes.Frames(end - done))
 		}
-		if s.send[0] != nil {
-			b.Send = dsp.Slice(s.send, done, end)
+		left, right := audio[0][done:end], audio[1][done:end]
+		b.Audio[0], b.Audio[1], b.Values, b.Lag, b.Missed = left, right, s.set.values, s.set.lag, false
+		b.HostTime = s.clock.Next(w.time, s.set.presentation, length)
+		if b.Side[0] != nil || side != nil || s.set.hasNotes || cap(b.Emitted) > 0 {
+			w.wireUp(s, side, done, end)
 		}
-		s.node.Process(b)
-		m.notesFrom(b, done)
+		if s.node.Process(b); s.set.hasNotes {
+			w.notesFrom(b, done)
+		}
 		if b.Missed {
-			dsp.Copy(dsp.Slice(audio, done, end), dsp.Slice(standIn, done, end))
+			dsp.Copy(dsp.Stereo{left, right}, dsp.Slice(*standIn, done, end))
 		}
-		s.seam.join(dsp.Slice(audio, done, end), b.Missed)
-		done = end
+		s.seam.join(left, right, b.Missed)
+	}
+}
+
+// begin fills in what is the same for every node whose call starts at a frame.
+func (w *worker) begin(frame nodes.Frames) {
+	a, b := &w.audio, &w.block
+	now, holds := w.Transport.At(frame)
+	b.Frame, b.Now, b.Device, b.Clock, b.Due = frame, now.Sync, a.plan.device, w.notes.clock, a.due
+	w.nowHolds, w.time, w.length = holds, b.Clock.TimeAt(frame), w.Rate.Duration(nodes.Frames(a.frames))
+}
+
+// wireUp gives a node its side input, send and MIDI, or takes the last node's away.
+func (w *worker) wireUp(s *slotStep, side *dsp.Stereo, from, to int) {
+	b := &w.block
+	b.Side, b.Send, b.MIDI, b.Emitted = dsp.Stereo{}, dsp.Stereo{}, nil, nil
+	if side != nil {
+		b.Side = dsp.Slice(*side, from, to)
+	}
+	if s.send[0] != nil {
+		b.Send = dsp.Slice(s.send, from, to)
+	}
+	if s.set.hasNotes {
+		w.notesFor(b, from, to)
 	}
 }

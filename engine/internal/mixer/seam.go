@@ -1,10 +1,6 @@
 package mixer
 
-import (
-	"time"
-
-	"tutti/internal/dsp"
-)
+import "time"
 
 const seamTime = 5 * time.Millisecond
 
@@ -17,16 +13,16 @@ type seam struct {
 	last, offset [2]float32
 }
 
-func (s *seam) join(audio dsp.Stereo, dry bool) {
+func (s *seam) join(left, right []float32, dry bool) {
 	if dry != s.dry {
-		s.dry, s.left, s.offset = dry, s.length, [2]float32{s.last[0] - audio[0][0], s.last[1] - audio[1][0]}
+		s.dry, s.left, s.offset = dry, s.length, [2]float32{s.last[0] - left[0], s.last[1] - right[0]}
 	}
-	n := len(audio[0])
+	n := len(left)
 	for i := range min(s.left, n) {
 		s.left--
 		share := float32(s.left) / float32(s.length)
-		audio[0][i] += s.offset[0] * share
-		audio[1][i] += s.offset[1] * share
+		left[i] += s.offset[0] * share
+		right[i] += s.offset[1] * share
 	}
-	s.last = [2]float32{audio[0][n-1], audio[1][n-1]}
+	s.last[0], s.last[1] = left[n-1], right[n-1]
 }

@@ -19,11 +19,28 @@ const longestLatency = 10 * time.Second
 
 // slot holds a node, and is the host's end of its remote-control channel.
 type slot struct {
+	// What every block needs comes first, and shares a few cache lines. Audio thread.
+	node    nodes.Node // nil for a placeholder
+	failure atomic.Pointer[string]
+	played  *plan // in the last block
+	plain   bool  // nothing fades or is delayed, under that plan
+	rest    int   // its type's, in frames
+	idle    int   // frames for which it has been silent
+	clock   latencycomp.PresentationClock
+	seam    seam
+
+	// The rest of the audio thread's.
+	was               slotSetting
+	align, dry        *latencycomp.Delay
+	feed, mix, bypass dsp.Ramp
+	spill             dsp.Ramp   // the bypass of a node with a tail
+	send              dsp.Stereo // for a DeviceLoop node
+	hears, says, ate  midi.Held
+
 	mixer  *Mixer
 	id     session.ID
 	kind   *nodes.Type // nil if unknown
-	node   nodes.Node  // nil for a placeholder
-	broken error       // why it is one
+	broken error       // why it is a placeholder
 	extras.Set
 
 	// Control thread.
@@ -33,21 +50,13 @@ type slot struct {
 	point    latencycomp.Point
 	revision uint64 // of its state, as seen last
 	kept     *State // at that revision, once it has been asked for
+	load     float32
 	warned   string // the fault that was seen last
 
 	reported atomic.Int64
 	silenced atomic.Bool // its transport events do not count
-	failure  atomic.Pointer[string]
 	faded    atomic.Bool
-
-	// Audio thread.
-	align, dry        *latencycomp.Delay
-	feed, mix, bypass dsp.Ramp
-	spill             dsp.Ramp // the bypass of a node with a tail
-	hears, says, ate  midi.Held
-	send              dsp.Stereo // for a DeviceLoop node
-	seam              seam
-	clock             latencycomp.PresentationClock
+	spent    atomic.Int64 // nanoseconds, in the blocks that were timed
 }
 
 type slotState uint8
@@ -72,6 +81,9 @@ type slotSetting struct {
 	travel, lag nodes.Frames
 	// These delay MIDI by wait and by latency. They are nil until needed.
 	waitQueue, lateQueue *midi.Line
+	// hasNotes is false if MIDI passes the slot untouched.
+	hasNotes bool
+	hasPorts bool // of the device
 }
 
 func (m *Mixer) newSlot(n *session.Node) *slot {
@@ -93,6 +105,7 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	if s.kind.Side == nodes.DeviceLoop {
 		s.send = dsp.NewStereo(m.MaxBlock)
 	}
+	s.rest = int(m.Rate.Frames(s.kind.Rest))
 	s.seam.length = int(m.Rate.Frames(seamTime))
 	return s
 }
@@ -173,7 +186,7 @@ func (s *slot) update(n *session.Node) {
 // Send takes an event from the node. Any thread.
 func (s *slot) Send(e nodes.Event) {
 	if frames, isReport := e.Latency(); isReport {
-		if s.reported.Swap(int64(frames)) != int64(frames) {
+		if s.reported.Load() != int64(frames) && s.reported.Swap(int64(frames)) != int64(frames) {
 			s.mixer.stale.Store(true)
 		}
 	} else if !s.silenced.Load() {

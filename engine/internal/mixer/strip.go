@@ -2,6 +2,7 @@ package mixer
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"tutti/engine/internal/recorder"
 	"tutti/engine/session"
@@ -25,7 +26,9 @@ type strip struct {
 	fromDevice bool              // all that it carries was played in
 
 	// Audio thread.
-	pre, post dsp.Stereo // before and after the fader
+	pre, post dsp.Stereo    // before and after the fader
+	silent    [2]bool       // whether each of the two is
+	claimed   atomic.Uint32 // the last block for which a worker has
 	fader     [2]dsp.Ramp
 	peaks     [2]lockfree.Peak
 	notes     midi.Buffer

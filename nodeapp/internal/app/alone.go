@@ -41,7 +41,7 @@ func (a *App) playAlone() (conn net.Conn, err error) {
 		audio.Input = control.NoInput
 	}
 	err = engine.Serve(ctx, engine.Options{
-		Library: append(builtin.Catalog(), &kind), Host: nodes.Host{Name: kind.Title}, Demo: a.session(), Private: true, Link: a.link.Load, Audio: audio,
+		Library: append(builtin.Catalog(), &kind), Host: nodes.Host{Name: kind.Title}, Demo: a.session(), Private: true, Threads: 1, Link: a.link.Load, Audio: audio,
 		Company: a.noteCompany,
 		Notify:  func(n control.Notice) { fmt.Fprintf(os.Stderr, "%s: %s\n", a.kind.Name, n.Text) },
 	})

@@ -1,6 +1,6 @@
 //go:build unix
 
-package wire
+package realtime
 
 import (
 	"time"
@@ -8,9 +8,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// socketBell is for macOS, whose futex is private: one end of a pair of sockets,
+// SocketBell is for macOS, whose futex is private: one end of a pair of sockets,
 // on which a byte is a ring. It is built for any Unix, so that it can be tested.
-type socketBell struct {
+type SocketBell struct {
 	fd      int
 	one     [1]byte
 	drained [64]byte
@@ -18,15 +18,17 @@ type socketBell struct {
 	limit   unix.Timeval
 }
 
-func newSocketBell(fd int) *socketBell {
+// NewSocketBell takes a descriptor, which stays the caller's to close.
+func NewSocketBell(fd int) *SocketBell {
 	_ = unix.SetNonblock(fd, true)
-	return &socketBell{fd: fd}
+	return &SocketBell{fd: fd}
 }
 
-func (b *socketBell) Ring() { _, _ = unix.Write(b.fd, b.one[:]) }
+// Ring wakes the other end.
+func (b *SocketBell) Ring() { _, _ = unix.Write(b.fd, b.one[:]) }
 
 // Wait uses select, since poll counts in whole milliseconds.
-func (b *socketBell) Wait(_ uint32, limit time.Duration) {
+func (b *SocketBell) Wait(_ uint32, limit time.Duration) {
 	b.set.Zero()
 	if b.limit = unix.NsecToTimeval(int64(limit)); b.fd < unix.FD_SETSIZE {
 		b.set.Set(b.fd)

@@ -1,0 +1,190 @@
+package mixer
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"tutti/internal/dsp"
+	"tutti/internal/hostclock"
+	"tutti/internal/realtime"
+)
+
+const (
+	// To wake a helper costs tens of microseconds, so it is done only for a block that
+	// would take this long without. A render's helpers never get to sleep.
+	worthSharing        = 200 * time.Microsecond
+	worthSharingOffline = 12 * time.Microsecond
+	spinFor             = 30 * time.Microsecond
+)
+
+// crew shares out the strips of each level. The first worker is the audio thread's,
+// and never waits for a helper that has yet to wake: it takes what nobody has.
+type crew struct {
+	workers []*worker
+	helping sync.WaitGroup
+	ended   atomic.Bool
+
+	// Audio thread.
+	cost    time.Duration // of a block, on average, were it not shared
+	sharing bool
+
+	priority atomic.Int32
+	_        [64]byte
+	open     atomic.Uint32 // the block that helpers may join, or 0
+	inside   atomic.Int32  // how many have
+	_        [64]byte
+	done     atomic.Int32 // strips
+	_        [64]byte
+}
+
+// sleeper is how a worker waits: it spins for a moment, and then sleeps.
+type sleeper struct {
+	bell    realtime.Bell
+	rings   atomic.Uint32
+	asleep  atomic.Bool
+	release func()
+}
+
+func (s *sleeper) wake() {
+	if s.asleep.Load() {
+		s.rings.Add(1)
+		s.bell.Ring()
+	}
+}
+
+func (s *sleeper) await(limit time.Duration, ready func() bool) {
+	for start := hostclock.Now(); !ready(); {
+		if time.Duration(hostclock.Now()-start) < spinFor {
+			continue
+		}
+		seen := s.rings.Load()
+		if s.asleep.Store(true); !ready() {
+			s.bell.Wait(seen, limit)
+		}
+		s.asleep.Store(false)
+	}
+}
+
+// hire makes do with fewer workers, if the system has no more bells.
+func (m *Mixer) hire() {
+	c := &m.crew
+	for i := range max(1, m.Threads) {
+		w := m.newWorker()
+		var err error
+		if w.bell, w.release, err = realtime.NewBell(&w.rings); i == 0 || err == nil {
+			c.workers = append(c.workers, w)
+		}
+		if err != nil {
+			w.release = func() {}
+			break
+		}
+	}
+	for i, w := range c.workers[1:] {
+		c.helping.Go(func() { w.help(i + 1) })
+	}
+}
+
+func (c *crew) dismiss() {
+	if c.ended.Swap(true) {
+		return
+	}
+	c.wakeAll()
+	c.helping.Wait()
+	for _, w := range c.workers {
+		w.release()
+	}
+}
+
+func (c *crew) wakeAll() {
+	for _, w := range c.workers {
+		w.wake()
+	}
+}
+
+// processStrips is for the audio thread.
+func (m *Mixer) processStrips() {
+	c, p, first := &m.crew, m.audio.plan, m.crew.workers[0]
+	if len(c.workers) == 1 || len(p.levels) == len(p.strips) {
+		first.processAll()
+		return
+	}
+	worth, start, hands := worthSharing, hostclock.Now(), time.Duration(1)
+	if m.Offline {
+		worth = worthSharingOffline
+	}
+	if c.sharing = c.cost > worth || c.sharing && c.cost > worth/2; c.sharing && m.audio.count != 0 {
+		if hands = time.Duration(len(c.workers)); m.audio.count%256 == 1 {
+			c.priority.Store(int32(realtime.Current()))
+		}
+		c.done.Store(0)
+		c.open.Store(m.audio.count)
+		c.wakeAll()
+		first.share(0)
+		c.open.Store(0)
+		first.await(time.Millisecond, func() bool { return c.inside.Load() == 0 })
+	} else {
+		first.processAll()
+	}
+	// One stall of the machine is no reason to change.
+	c.cost += (min(hands*time.Duration(hostclock.Now()-start), 4*worth) - c.cost) / 16
+}
+
+func (w *worker) processAll() {
+	for i := range w.audio.plan.strips {
+		w.processStrip(&w.audio.plan.strips[i])
+	}
+}
+
+func (w *worker) help(number int) {
+	realtime.Claim()
+	dsp.FlushDenormals()
+	c, last, priority := &w.crew, uint32(0), int32(0)
+	for !c.ended.Load() {
+		w.await(time.Minute, func() bool { return c.ended.Load() || c.open.Load() != 0 && c.open.Load() != last })
+		if p := c.priority.Load(); p != priority {
+			priority = p
+			realtime.Adopt(realtime.Priority(p))
+		}
+		c.inside.Add(1)
+		if block := c.open.Load(); block != 0 {
+			last = block
+			w.share(number)
+		}
+		c.inside.Add(-1)
+		c.workers[0].wake()
+	}
+}
+
+// share takes strips, level by level. Each worker begins at a place of its own, and
+// neighbours walk towards each other, so a strip mostly stays with one core.
+func (w *worker) share(number int) {
+	c, block, levels := &w.crew, w.audio.count, w.audio.plan.levels
+	for number > 0 && len(levels) > 0 && len(levels[len(levels)-1]) == 1 {
+		levels = levels[:len(levels)-1] // Master needs no help.
+	}
+	var before int32
+	for _, level := range levels {
+		w.await(time.Millisecond, func() bool { return c.done.Load() >= before })
+		n, took := len(level), int32(0)
+		at, step := number*n/len(c.workers), 1
+		if number&1 != 0 {
+			at, step = ((number+1)*n/len(c.workers)+n-1)%n, n-1
+		}
+		for range n {
+			if claimed := &level[at].claimed; claimed.Load() != block && claimed.Swap(block) != block {
+				w.processStrip(&level[at])
+				took++
+			} else if len(c.workers) == 2 {
+				break // They have met.
+			}
+			at = (at + step) % n
+		}
+		if before += int32(n); c.done.Add(took) == before && took > 0 {
+			c.wakeAll()
+		}
+	}
+	if number == 0 {
+		w.await(time.Millisecond, func() bool { return c.done.Load() == before })
+	}
+}

@@ -1,0 +1,197 @@
+package mixer
+
+import (
+	"time"
+
+	"tutti/internal/dsp"
+	"tutti/internal/midi"
+	"tutti/internal/vec"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// worker is one thread's scratch. A strip pulls from those that feed it, always in
+// the same order, so the sound does not depend on which worker has which strip.
+type worker struct {
+	*Mixer
+	sleeper
+
+	// block keeps what is the same for all nodes, from one call to the next.
+	block    nodes.Block
+	nowHolds int
+	time     latencycomp.HostTime
+	length   time.Duration // of the whole block
+
+	carried, side, direct, dry, quiet dsp.Stereo
+	carriedNotes                      midi.Buffer
+	heard, part, said                 []nodes.MIDI // a node's, in the whole block and in one call
+}
+
+func (m *Mixer) newWorker() *worker {
+	audio := func() dsp.Stereo { return dsp.NewStereo(m.MaxBlock) }
+	notes := func() []nodes.MIDI { return make([]nodes.MIDI, 0, midi.BufferSize) }
+	return &worker{
+		Mixer: m, block: nodes.Block{Frame: -1}, carried: audio(), side: audio(), direct: audio(), dry: audio(), quiet: audio(),
+		carriedNotes: midi.NewBuffer(), heard: notes(), part: notes(), said: notes(),
+	}
+}
+
+func (w *worker) cut(s dsp.Stereo) dsp.Stereo { return dsp.Slice(s, 0, w.audio.frames) }
+
+// Go passes a pair of slices through memory, and stalls on reading it back. So the
+// paths that every block takes pass two slices, or a pointer.
+
+// signal is a chain's audio, and its peaks if somebody has had to find them anyway.
+type signal struct {
+	audio dsp.Stereo
+	peaks [2]float32
+	known bool
+}
+
+func (s *signal) measure() {
+	if !s.known {
+		s.peaks[0], s.peaks[1], s.known = vec.Peak(s.audio[0]), vec.Peak(s.audio[1]), true
+	}
+}
+
+func (s *signal) silent() bool {
+	s.measure()
+	return s.peaks[0] == 0 && s.peaks[1] == 0
+}
+
+func (w *worker) processStrip(s *stripStep) {
+	var sig signal
+	sig.audio[0], sig.audio[1] = s.pre[0][:w.audio.frames], s.pre[1][:w.audio.frames]
+	sig.known = !w.gather(sig.audio[0], sig.audio[1], s.inputs)
+	for i := range s.inputs {
+		w.passNotes(&s.inputs[i], &s.notes)
+	}
+	for i := range s.slots {
+		if slot := &s.slots[i]; slot.set.hasNotes {
+			w.notesIn(slot, &s.notes)
+			w.processSlot(slot, &sig)
+			w.notesOut(slot, &s.notes)
+		} else {
+			w.processSlot(slot, &sig)
+		}
+	}
+	s.silent[0], s.silent[1] = sig.silent(), true
+	for side := range s.gain {
+		gain := s.gain[side]
+		// The meter ignores mute, so that a level can be set in silence.
+		s.peaks[side].Raise(sig.peaks[side] * gain)
+		if s.mute {
+			gain = 0
+		}
+		fader, faded := &s.fader[side], s.post[side][:w.audio.frames]
+		if fader.Set(gain); fader.Moving() {
+			fader.Scale(faded[:copy(faded, sig.audio[side])])
+			s.silent[1] = false
+		} else {
+			vec.Scale(faded, sig.audio[side], gain)
+			s.silent[1] = s.silent[1] && (gain == 0 || s.silent[0])
+		}
+	}
+	if s.tap != nil && s.afterFader {
+		w.record(s, w.cut(s.post))
+	} else if s.tap != nil {
+		w.record(s, sig.audio)
+	}
+}
+
+func (w *worker) record(s *stripStep, audio dsp.Stereo) {
+	for done := 0; done < w.audio.frames; {
+		moment, holds := w.Transport.At(w.audio.frame + nodes.Frames(done) - s.takeLate)
+		end := done + min(holds, w.audio.frames-done)
+		s.tap.Write(dsp.Slice(audio, done, end), moment)
+		done = end
+	}
+}
+
+// gather sums routes into a buffer, and reports whether any was not resting.
+func (w *worker) gather(left, right []float32, routes []routeStep) (heard bool) {
+	clear(left)
+	clear(right)
+	for i := range routes {
+		if r := &routes[i]; !r.midi && !w.rests(r) {
+			l, r := w.carry(r)
+			vec.Mix(left, l, 1)
+			vec.Mix(right, r, 1)
+			heard = true
+		}
+	}
+	return heard
+}
+
+// rests reports whether a route has carried silence for so long that there is
+// nothing else in it.
+func (w *worker) rests(r *routeStep) bool {
+	if r.from == nil || r.set != r.played || r.set.leaving || !r.from.silent[1] && !r.pre || !r.from.silent[0] && r.pre {
+		r.played, r.idle = r.set, 0
+		return false
+	}
+	if r.idle > r.line.Memory() && !r.gain.Moving() {
+		return true
+	}
+	r.idle += w.audio.frames
+	return false
+}
+
+// carry returns what arrives at the far end of a route, for the caller only to read.
+func (w *worker) carry(r *routeStep) (left, right []float32) {
+	left, right = w.source(&r.wire)
+	left, right = left[:w.audio.frames], right[:w.audio.frames]
+	if r.gain.Set(r.set.gain); r.gain.At(1) && r.set.delay == 0 && !r.set.leaving && r.line.Idle() {
+		r.line.Remember(left, right)
+		return left, right
+	}
+	audio := dsp.Copy(w.carried, dsp.Stereo{left, right})
+	r.gain.Apply(audio)
+	r.line.Process(audio, r.set.delay)
+	if r.set.leaving {
+		r.stay.Set(0)
+		if r.stay.Apply(audio); r.stay.At(0) && !r.faded.Swap(true) {
+			w.stale.Store(true)
+		}
+	}
+	return audio[0], audio[1]
+}
+
+func (w *worker) source(from *wire) (left, right []float32) {
+	switch {
+	case from.from != nil && from.pre:
+		return from.from.pre[0], from.from.pre[1]
+	case from.from != nil:
+		return from.from.post[0], from.from.post[1]
+	case from.to == nil:
+		return from.slot.send[0], from.slot.send[1]
+	}
+	audio := w.quiet
+	for side, port := range from.ports {
+		if port < len(w.audio.in) {
+			audio[side] = w.audio.in[port][w.audio.offset:]
+		}
+	}
+	return audio[0], audio[1]
+}
+
+// play adds a route to the device's outputs. One port gets both sides.
+func (w *worker) play(r *routeStep) {
+	if w.passNotes(r, &w.notes.outgoing); r.midi {
+		return
+	}
+	var audio dsp.Stereo
+	audio[0], audio[1] = w.carry(r)
+	pair, gain := r.ports, float32(1)
+	if len(w.audio.out) == 1 && pair[0] == 0 {
+		pair[1] = 0
+	}
+	if pair.Mono() {
+		gain = 0.5
+	}
+	for side, port := range pair {
+		if port < len(w.audio.out) {
+			dsp.Mix(w.audio.out[port][w.audio.offset:], audio[side], gain)
+		}
+	}
+}

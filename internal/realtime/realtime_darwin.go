@@ -1,0 +1,28 @@
+package realtime
+
+import (
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// Current takes Core Audio's thread for what it is: a real-time one.
+func Current() Priority { return 1 }
+
+// Adopt leaves the thread as it is.
+func Adopt(Priority) {}
+
+type bellPair struct{ ringing, waiting *SocketBell }
+
+func (b bellPair) Ring()                                 { b.ringing.Ring() }
+func (b bellPair) Wait(seen uint32, limit time.Duration) { b.waiting.Wait(seen, limit) }
+
+// NewBell returns one for a thread of this process, and the way to release it.
+func NewBell(*atomic.Uint32) (bell Bell, release func(), err error) {
+	fds, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	return bellPair{NewSocketBell(fds[0]), NewSocketBell(fds[1])}, func() { _, _ = unix.Close(fds[0]), unix.Close(fds[1]) }, nil
+}
