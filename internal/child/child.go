@@ -15,12 +15,14 @@ import (
 type Child struct {
 	Conn  net.Conn
 	cmd   *exec.Cmd
+	slack time.Duration
 	ended chan struct{}
 }
 
 // Start runs a command. What it prints is dropped, unless TUTTI_DEBUG is set.
-func Start(command []string) (*Child, error) {
-	c := &Child{cmd: exec.Command(command[0], command[1:]...), ended: make(chan struct{})}
+// On Linux, its ordinary timers may be late by the slack: see package calm.
+func Start(command []string, slack time.Duration) (*Child, error) {
+	c := &Child{cmd: exec.Command(command[0], command[1:]...), slack: slack, ended: make(chan struct{})}
 	if os.Getenv("TUTTI_DEBUG") != "" {
 		c.cmd.Stdout, c.cmd.Stderr = os.Stderr, os.Stderr
 	}
@@ -30,7 +32,7 @@ func Start(command []string) (*Child, error) {
 // launch starts the program, and tells it where its parent is.
 func (c *Child) launch(address string) error {
 	c.cmd.Env = append(os.Environ(), wire.Address+"="+address)
-	if err := start(c.cmd); err != nil {
+	if err := start(c.cmd, c.slack); err != nil {
 		return err
 	}
 	go func() {

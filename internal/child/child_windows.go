@@ -28,7 +28,7 @@ var job = sync.OnceValue(func() windows.Handle {
 	return handle
 })
 
-func start(cmd *exec.Cmd) error {
+func start(cmd *exec.Cmd, _ time.Duration) error {
 	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NO_WINDOW | windows.CREATE_NEW_PROCESS_GROUP}
 	if err := cmd.Start(); err != nil {
 		return err

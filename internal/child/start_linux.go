@@ -5,6 +5,9 @@ import (
 	"runtime"
 	"sync"
 	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // The kernel kills a child when the thread that started it ends, so all are
@@ -21,9 +24,12 @@ var starter = sync.OnceValue(func() chan<- func() {
 })
 
 // start gives the child a process group, which keeps a terminal's signals away.
-func start(cmd *exec.Cmd) error {
+func start(cmd *exec.Cmd, slack time.Duration) error {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 	result := make(chan error)
-	starter() <- func() { result <- cmd.Start() }
+	starter() <- func() {
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(slack), 0, 0, 0)
+		result <- cmd.Start()
+	}
 	return <-result
 }

@@ -12,6 +12,13 @@ import (
 // implement itself is looked for there.
 type Wrapper interface{ Unwrap() nodes.Node }
 
+// Starter is a node whose work is done in another process.
+type Starter interface {
+	// Start hands over the very block that Process is given next, which then only
+	// collects. It changes nothing in the block, which has no MIDI. Audio thread.
+	Start(*nodes.Block)
+}
+
 // Set holds each of a node's interfaces, or nil. They are asserted once, since
 // the runtime now and then allocates for an assertion.
 type Set struct {
@@ -24,13 +31,14 @@ type Set struct {
 	Viewer    nodes.Viewer
 	Presenter nodes.Presenter
 	Closer    io.Closer
+	Starter   Starter
 }
 
 // Of returns a node's interfaces. A nil node has none.
 func Of(n nodes.Node) Set {
 	return Set{
 		as[nodes.Updater](n), as[nodes.Meter](n), as[nodes.Warner](n), as[nodes.Ticker](n), as[nodes.Actor](n),
-		as[nodes.Keeper](n), as[nodes.Viewer](n), as[nodes.Presenter](n), as[io.Closer](n),
+		as[nodes.Keeper](n), as[nodes.Viewer](n), as[nodes.Presenter](n), as[io.Closer](n), as[Starter](n),
 	}
 }
 

@@ -70,7 +70,7 @@ func (s *seat) play(values nodes.Values) {
 	realtime.Claim()
 	dsp.FlushDenormals()
 	var done, serial uint32
-	var shadow realtime.Shadow
+	var priority int32
 	m, b := s.memory, new(nodes.Block)
 	for !s.closed.Load() {
 		request := m.Request.Load()
@@ -78,7 +78,11 @@ func (s *seat) play(values nodes.Values) {
 			m.Asked.Wait(done, idleWait)
 			continue
 		}
-		shadow.Follow(realtime.Priority(m.Priority), m.CPU)
+		if m.Priority != priority {
+			// Just below the host's thread, which can then always give up waiting.
+			priority = m.Priority
+			realtime.Adopt(realtime.Priority(max(priority-1, 0)))
+		}
 		if m.ParamsSerial != serial {
 			if fresh := s.read(values); fresh != nil {
 				values, serial = fresh, m.ParamsSerial

@@ -3,6 +3,7 @@ package guest
 import (
 	"errors"
 	"math"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -132,7 +133,7 @@ func (s *seat) close() {
 		_ = s.Closer.Close() // There is nobody left to tell.
 	}
 	for s.posting.Load() > 0 {
-		time.Sleep(100 * time.Microsecond)
+		runtime.Gosched()
 	}
 	s.memory.Close()
 }

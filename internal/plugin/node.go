@@ -11,6 +11,7 @@ import (
 	"tutti/internal/dsp"
 	"tutti/internal/lockfree"
 	"tutti/internal/plugin/native"
+	"tutti/internal/realtime"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -166,7 +167,7 @@ func (n *node) aside(do func() error) {
 		return
 	}
 	for !n.busy.CompareAndSwap(false, true) {
-		time.Sleep(50 * time.Microsecond)
+		realtime.Sleep(50 * time.Microsecond)
 	}
 	if err := do(); err != nil {
 		n.fault.Store(new(err.Error() + ", and is bypassed until it is reloaded"))

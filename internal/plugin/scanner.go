@@ -86,7 +86,7 @@ func (s *scanner) ask(q question) (a answer, err error) {
 		s.close()
 	}
 	if s.child == nil {
-		c, err := child.Start(s.command)
+		c, err := child.Start(s.command, 0)
 		if err != nil {
 			return a, err
 		}

@@ -32,17 +32,5 @@ func Adopt(p Priority) {
 	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETSCHEDULER, 0, policy, uintptr(unsafe.Pointer(&p)))
 }
 
-// CPU returns the one that the calling thread runs on, or -1. Any thread.
-func CPU() (cpu int32) {
-	_, _, _ = unix.RawSyscall(unix.SYS_GETCPU, uintptr(unsafe.Pointer(&cpu)), 0, 0)
-	return cpu
-}
-
-func pin(cpu int32) {
-	var set unix.CPUSet
-	set.Set(int(cpu))
-	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETAFFINITY, 0, unsafe.Sizeof(set), uintptr(unsafe.Pointer(&set)))
-}
-
 // Yield puts the process, which has a group of its own, behind all others, for work that can wait.
 func Yield() { _ = unix.Setpriority(unix.PRIO_PGRP, 0, 10) }

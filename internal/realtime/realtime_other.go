@@ -10,11 +10,6 @@ func Sharpen() {}
 // Sleep is time.Sleep.
 func Sleep(d time.Duration) { time.Sleep(d) }
 
-// CPU is not known here.
-func CPU() int32 { return -1 }
-
-func pin(int32) {}
-
 // Yield leaves the process as it is.
 func Yield() {}
 

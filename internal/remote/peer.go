@@ -44,7 +44,13 @@ type peer struct {
 
 // launch starts a program, and meets it.
 func launch(command []string, host nodes.Host, known *nodes.Type) (*peer, error) {
-	c, err := child.Start(command)
+	// Each wake-up of Go's own threads costs as much as a block, and there may be a
+	// hundred children. A plugin has no use for Go's timers at all.
+	var slack time.Duration
+	if known != nil {
+		slack = map[bool]time.Duration{true: 20, false: 250}[known.Format == ""] * time.Millisecond
+	}
+	c, err := child.Start(command, slack)
 	if err != nil {
 		return nil, err
 	}

@@ -42,6 +42,7 @@ type link struct {
 
 	// Audio thread.
 	request  uint32
+	started  bool                 // that request is for the coming call of Process
 	owing    bool                 // that request has had no answer
 	asked    latencycomp.HostTime // and was made then
 	missed   nodes.Frames         // since
@@ -80,6 +81,16 @@ func (n *node) Process(b *nodes.Block) {
 	}
 }
 
+// Start lets the program work while the mixer gets on with other channels.
+func (n *node) Start(b *nodes.Block) {
+	n.inside.Store(true)
+	defer n.inside.Store(false)
+	if l := n.link.Load(); l != nil && l.cause.Load() == nil && !l.owing {
+		n.hand(l, b)
+		l.started = true
+	}
+}
+
 func (n *node) failed() bool {
 	l := n.link.Load()
 	return l != nil && l.failed()
@@ -105,7 +116,10 @@ func (n *node) exchange(b *nodes.Block) bool {
 	if l.owing && !n.catchUp(l, b) {
 		return false
 	}
-	n.hand(l, b)
+	if !l.started {
+		n.hand(l, b)
+	}
+	l.started = false
 	if !n.await(l, b) {
 		l.owing, l.missed = true, nodes.Frames(b.Len())
 		return false
@@ -137,7 +151,7 @@ func (n *node) hand(l *link, b *nodes.Block) {
 	if l.request%256 == 0 {
 		l.priority = realtime.Current()
 	}
-	m.Priority, m.CPU = int32(l.priority), realtime.CPU()
+	m.Priority = int32(l.priority)
 	if !b.Values.Same(l.values) {
 		for i, v := range b.Values {
 			m.Params[i] = wire.Param{Number: v.Number}
@@ -158,7 +172,10 @@ func (n *node) hand(l *link, b *nodes.Block) {
 }
 
 func (n *node) await(l *link, b *nodes.Block) bool {
-	due := max(b.Due, l.asked.Add(leastWait))
+	if l.memory.Done.Load() == l.request {
+		return true
+	}
+	due := max(b.Due, hostclock.Now().Add(leastWait))
 	if n.setup.Offline {
 		due = l.asked.Add(startLimit)
 	}

@@ -48,7 +48,7 @@ type Header struct {
 	ClockTime     latencycomp.HostTime
 	ParamsSerial  uint32
 	HasSide       uint32
-	Priority, CPU int32
+	Priority, _   int32
 	Heard         uint32
 	Said          uint32 // from the node, with each block
 	Missed        bool   // likewise

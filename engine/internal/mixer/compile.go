@@ -136,7 +136,9 @@ func (m *Mixer) publish(into map[*strip][]*route) {
 			set := &sl.setting
 			set.hasNotes = set.waitQueue != nil || set.lateQueue != nil || sl.node != nil && (sl.kind.Hears || sl.kind.Speaks)
 			set.hasPorts = sl.node != nil && sl.kind.Side >= nodes.DeviceInput
-			step.slots = append(step.slots, slotStep{sl, sl.setting, steps(into[s], func(r *route) bool { return r.slot == sl })})
+			side := steps(into[s], func(r *route) bool { return r.slot == sl })
+			set.starts = sl.Starter != nil && !set.hasNotes && !set.hasPorts && len(side) == 0 && set.wait == 0
+			step.slots = append(step.slots, slotStep{sl, sl.setting, side})
 		}
 		if p.strips = append(p.strips, step); depth[s] == len(p.levels) {
 			p.levels = append(p.levels, p.strips[len(p.strips)-1:])

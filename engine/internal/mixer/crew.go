@@ -14,7 +14,7 @@ const (
 	// To wake a helper costs tens of microseconds, so it is done only for a block that
 	// would take this long without. A render's helpers never get to sleep.
 	worthSharing        = 200 * time.Microsecond
-	worthSharingOffline = 12 * time.Microsecond
+	worthSharingOffline = 50 * time.Microsecond
 	spinFor             = 30 * time.Microsecond
 )
 
@@ -35,6 +35,7 @@ type crew struct {
 	inside   atomic.Int32  // how many have
 	_        [64]byte
 	done     atomic.Int32 // strips
+	work     atomic.Int64 // nanoseconds that those have taken
 	_        [64]byte
 }
 
@@ -109,12 +110,12 @@ func (m *Mixer) processStrips() {
 		first.processAll()
 		return
 	}
-	worth, start, hands := worthSharing, hostclock.Now(), time.Duration(1)
+	worth := worthSharing
 	if m.Offline {
 		worth = worthSharingOffline
 	}
-	if c.sharing = c.cost > worth || c.sharing && c.cost > worth/2; c.sharing && m.audio.count != 0 {
-		if hands = time.Duration(len(c.workers)); m.audio.count%256 == 1 {
+	if c.sharing = c.cost > worth || c.sharing && c.cost > worth*3/4; c.sharing && m.audio.count != 0 {
+		if m.audio.count%256 == 1 {
 			c.priority.Store(int32(realtime.Current()))
 		}
 		c.done.Store(0)
@@ -124,15 +125,20 @@ func (m *Mixer) processStrips() {
 		c.open.Store(0)
 		first.await(time.Millisecond, func() bool { return c.inside.Load() == 0 })
 	} else {
+		start := hostclock.Now()
 		first.processAll()
+		c.work.Store(int64(hostclock.Now() - start))
 	}
 	// One stall of the machine is no reason to change.
-	c.cost += (min(hands*time.Duration(hostclock.Now()-start), 4*worth) - c.cost) / 16
+	c.cost += (min(time.Duration(c.work.Swap(0)), 4*worth) - c.cost) / 16
 }
 
 func (w *worker) processAll() {
-	for i := range w.audio.plan.strips {
-		w.processStrip(&w.audio.plan.strips[i])
+	for _, level := range w.audio.plan.levels {
+		for i := range level {
+			w.processStrip(&level[i])
+		}
+		w.finish()
 	}
 }
 
@@ -166,7 +172,7 @@ func (w *worker) share(number int) {
 	var before int32
 	for _, level := range levels {
 		w.await(time.Millisecond, func() bool { return c.done.Load() >= before })
-		n, took := len(level), int32(0)
+		n, took, start := len(level), int32(0), hostclock.Now()
 		at, step := number*n/len(c.workers), 1
 		if number&1 != 0 {
 			at, step = ((number+1)*n/len(c.workers)+n-1)%n, n-1
@@ -180,6 +186,8 @@ func (w *worker) share(number int) {
 			}
 			at = (at + step) % n
 		}
+		w.finish()
+		c.work.Add(int64(hostclock.Now() - start))
 		if before += int32(n); c.done.Add(took) == before && took > 0 {
 			c.wakeAll()
 		}

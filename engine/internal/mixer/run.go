@@ -12,15 +12,37 @@ import (
 // hush is 180 dB down. A tail that has stayed below it is over.
 const hush = 1e-9
 
+// follow takes up a new plan, or a failure.
+func (s *slotStep) follow(p *plan) {
+	if s.played != p || s.failure.Load() != nil {
+		s.adopt(p)
+	}
+}
+
+func (s *slotStep) adopt(p *plan) {
+	if !s.set.same(&s.was) {
+		s.idle = 0
+	}
+	s.played, s.was, s.plain = p, s.set, false
+	s.steer()
+}
+
+// start hands a node its block ahead of the call, if that is sure to be the chain's
+// audio as it is now, and in one piece.
+func (w *worker) start(s *slotStep, sig *signal) bool {
+	if !s.feed.At(1) || !s.spill.At(0) || !s.align.Idle() || s.failure.Load() != nil || s.rest > 0 && sig.silent() {
+		return false
+	}
+	clock := s.clock
+	whole := w.fill(s, &sig.audio, nil, 0) == w.audio.frames
+	if s.clock = clock; whole {
+		s.Starter.Start(&w.block)
+	}
+	return whole
+}
+
 // processSlot passes audio through a slot, unless its node is resting.
 func (w *worker) processSlot(s *slotStep, sig *signal) {
-	if s.played != w.audio.plan || s.failure.Load() != nil {
-		if !s.set.same(&s.was) {
-			s.idle = 0
-		}
-		s.played, s.was, s.plain = w.audio.plan, s.set, false
-		s.steer()
-	}
 	quiet := s.rest > 0 && len(s.side) == 0 && sig.silent()
 	if !quiet {
 		s.idle = 0
@@ -154,34 +176,40 @@ func (w *worker) call(s *slotStep, audio, side, standIn *dsp.Stereo) {
 			s.failure.Store(&crashed)
 		}
 	}()
-	a, b := &w.audio, &w.block
-	for done, end := 0, 0; done < a.frames; done = end {
-		if frame := a.frame + nodes.Frames(done); b.Frame != frame {
-			w.begin(frame)
-		}
-		holds := w.nowHolds
-		if b.Sync = b.Now; s.set.shift != 0 {
-			then, thenHolds := w.Transport.At(b.Frame - s.set.shift)
-			b.Sync, holds = then.Sync, min(holds, thenHolds)
-		}
-		length := w.length
-		if end = done + min(holds, a.frames-done); end-done != a.frames {
-			length = w.Rate.Duration(nodes.Frames(end - done))
-		}
-		left, right := audio[0][done:end], audio[1][done:end]
-		b.Audio[0], b.Audio[1], b.Values, b.Lag, b.Missed = left, right, s.set.values, s.set.lag, false
-		b.HostTime = s.clock.Next(w.time, s.set.presentation, length)
-		if b.Side[0] != nil || side != nil || s.set.hasNotes || cap(b.Emitted) > 0 {
-			w.wireUp(s, side, done, end)
-		}
+	for b, done, end := &w.block, 0, 0; done < w.audio.frames; done = end {
+		end = w.fill(s, audio, side, done)
 		if s.node.Process(b); s.set.hasNotes {
 			w.notesFrom(b, done)
 		}
+		left, right := audio[0][done:end], audio[1][done:end]
 		if b.Missed {
 			dsp.Copy(dsp.Stereo{left, right}, dsp.Slice(*standIn, done, end))
 		}
 		s.seam.join(left, right, b.Missed)
 	}
+}
+
+// fill readies the piece that begins at a frame of the block, and returns its end.
+func (w *worker) fill(s *slotStep, audio, side *dsp.Stereo, from int) (to int) {
+	a, b := &w.audio, &w.block
+	if frame := a.frame + nodes.Frames(from); b.Frame != frame {
+		w.begin(frame)
+	}
+	holds := w.nowHolds
+	if b.Sync = b.Now; s.set.shift != 0 {
+		then, thenHolds := w.Transport.At(b.Frame - s.set.shift)
+		b.Sync, holds = then.Sync, min(holds, thenHolds)
+	}
+	length := w.length
+	if to = from + min(holds, a.frames-from); to-from != a.frames {
+		length = w.Rate.Duration(nodes.Frames(to - from))
+	}
+	b.Audio[0], b.Audio[1], b.Values, b.Lag, b.Missed = audio[0][from:to], audio[1][from:to], s.set.values, s.set.lag, false
+	b.HostTime = s.clock.Next(w.time, s.set.presentation, length)
+	if b.Side[0] != nil || side != nil || s.set.hasNotes || cap(b.Emitted) > 0 {
+		w.wireUp(s, side, from, to)
+	}
+	return to
 }
 
 // begin fills in what is the same for every node whose call starts at a frame.

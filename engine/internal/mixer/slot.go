@@ -84,6 +84,8 @@ type slotSetting struct {
 	// hasNotes is false if MIDI passes the slot untouched.
 	hasNotes bool
 	hasPorts bool // of the device
+	// starts means that the node can be handed its block early.
+	starts bool
 }
 
 func (m *Mixer) newSlot(n *session.Node) *slot {

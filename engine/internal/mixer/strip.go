@@ -26,13 +26,16 @@ type strip struct {
 	fromDevice bool              // all that it carries was played in
 
 	// Audio thread.
-	pre, post dsp.Stereo    // before and after the fader
-	silent    [2]bool       // whether each of the two is
-	claimed   atomic.Uint32 // the last block for which a worker has
-	fader     [2]dsp.Ramp
-	peaks     [2]lockfree.Peak
-	notes     midi.Buffer
-	keys      midi.Held // of the screen's keyboard
+	pre, post  dsp.Stereo    // before and after the fader
+	silent     [2]bool       // whether each of the two is
+	claimed    atomic.Uint32 // the last block for which a worker has
+	signal     signal
+	leftAt     int // the slot at which it waits
+	leftBefore *stripStep
+	fader      [2]dsp.Ramp
+	peaks      [2]lockfree.Peak
+	notes      midi.Buffer
+	keys       midi.Held // of the screen's keyboard
 }
 
 type stripSetting struct {

@@ -15,6 +15,7 @@ import (
 type worker struct {
 	*Mixer
 	sleeper
+	left *stripStep // the last of those that wait for another process
 
 	// block keeps what is the same for all nodes, from one call to the next.
 	block    nodes.Block
@@ -59,20 +60,45 @@ func (s *signal) silent() bool {
 	return s.peaks[0] == 0 && s.peaks[1] == 0
 }
 
+// processStrip may leave the strip with a node in another process, for finish to take
+// up. So all such nodes of a level work at once, and this thread sleeps once for all.
 func (w *worker) processStrip(s *stripStep) {
-	var sig signal
-	sig.audio[0], sig.audio[1] = s.pre[0][:w.audio.frames], s.pre[1][:w.audio.frames]
+	sig := &s.signal
+	sig.audio[0], sig.audio[1], sig.peaks = s.pre[0][:w.audio.frames], s.pre[1][:w.audio.frames], [2]float32{}
 	sig.known = !w.gather(sig.audio[0], sig.audio[1], s.inputs)
 	for i := range s.inputs {
 		w.passNotes(&s.inputs[i], &s.notes)
 	}
-	for i := range s.slots {
-		if slot := &s.slots[i]; slot.set.hasNotes {
+	w.goOn(s, 0, false)
+}
+
+// finish begins with the strip that was left last, since when that is ready, the
+// others are likely to be.
+func (w *worker) finish() {
+	for w.left != nil {
+		s := w.left
+		for w.left = nil; s != nil; {
+			next := s.leftBefore
+			w.goOn(s, s.leftAt, true)
+			s = next
+		}
+	}
+}
+
+func (w *worker) goOn(s *stripStep, from int, started bool) {
+	sig := &s.signal
+	for i := from; i < len(s.slots); i, started = i+1, false {
+		slot := &s.slots[i]
+		if slot.follow(w.audio.plan); slot.set.starts && !started && w.start(slot, sig) {
+			s.leftAt, s.leftBefore, w.left = i, w.left, s
+			return
+		}
+		if slot.set.hasNotes {
 			w.notesIn(slot, &s.notes)
-			w.processSlot(slot, &sig)
+			w.processSlot(slot, sig)
 			w.notesOut(slot, &s.notes)
 		} else {
-			w.processSlot(slot, &sig)
+			w.processSlot(slot, sig)
 		}
 	}
 	s.silent[0], s.silent[1] = sig.silent(), true
