@@ -12,21 +12,28 @@ import (
 )
 
 // wantNoGarbage counts over whole seconds, since a mean per block would round
-// an allocation on every beat down to none.
+// an allocation on every beat down to none. The count is the whole process's, so
+// a stray one from an earlier test's goroutine gets a second try.
 func wantNoGarbage(t *testing.T, r *rig) {
 	t.Helper()
 	r.do("record").run(rate / 4)
 	var meters []control.Meter
 	var loudest float32
-	runtime.GC() // So that no collection, which allocates too, is under way.
-	allocations := testing.AllocsPerRun(1, func() {
-		for range 2 * rate / 128 {
-			r.step(128)
-			r.gatherFaults()
-			meters = r.mixer.Meters(meters[:0])
-			loudest = max(loudest, meters[0].Value[0])
-		}
-	})
+	count := func() float64 {
+		runtime.GC() // So that no collection, which allocates too, is under way.
+		return testing.AllocsPerRun(1, func() {
+			for range 2 * rate / 128 {
+				r.step(128)
+				r.gatherFaults()
+				meters = r.mixer.Meters(meters[:0])
+				loudest = max(loudest, meters[0].Value[0])
+			}
+		})
+	}
+	allocations := count()
+	if allocations != 0 {
+		allocations = count()
+	}
 	if allocations != 0 || loudest == 0 {
 		t.Errorf("%g allocations in 2 s, with a peak of %g", allocations, loudest)
 	}

@@ -252,3 +252,29 @@ func TestScenes(t *testing.T) {
 		}
 	}
 }
+
+func TestAPortThatHoldsEveryKeyLetsGoOfThemAll(t *testing.T) {
+	var down midi.Held
+	listener := nodeType("listener", func(_ *scripted, b *nodes.Block) {
+		for _, m := range b.MIDI {
+			down.Note(m)
+		}
+	})
+	listener.Hears = true
+	r := newRig(t, "{'name':'A','midi_in':'all','nodes':[<listener>]}", rigOptions{types: []*nodes.Type{listener}})
+	arrive := func(m nodes.MIDI) { r.bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: m}}) }
+	for channel := range byte(16) {
+		for key := range byte(128) {
+			arrive(nodes.MIDI{Status: nodes.NoteOn | channel, Data1: key, Data2: 1})
+		}
+		r.run(128)
+	}
+	held := down
+	for range 10000 { // The queue is full, of releases at that.
+		arrive(nodes.MIDI{Status: nodes.ControlChange, Data1: nodes.Sustain})
+	}
+	arrive(nodes.MIDI{Status: midi.Unplugged})
+	if r.run(1280); !held.Has(nodes.MIDI{Status: nodes.NoteOn | 15, Data1: 127}) || !down.Empty() {
+		t.Errorf("still down: %x", down)
+	}
+}

@@ -258,3 +258,30 @@ func TestOnlyTheStripsInViewExist(t *testing.T) {
 		t.Errorf("%d strips", len(d.rack.strips))
 	}
 }
+
+func TestTheNodeListNarrowsByCategoryAndFavourites(t *testing.T) {
+	d := newDesk(t)
+	d.pickNode(d.channel(4).ID, d.header)
+	button := func(text string) *widgets.Button {
+		return topmost(d, func(b *widgets.Button) bool { return b.Text() == text })
+	}
+	list := topmost[*widget.List](d, nil)
+	all := list.Length()
+	if pick(button("All categories").Items(), "Dynamics"); list.Length() != 3 {
+		t.Errorf("%d of %d nodes are dynamics", list.Length(), all)
+	}
+	test.Tap(topmost(d, func(o *offer) bool { return o.title.Text() == "Gate" }).star)
+	d.until("it is a favourite", func() bool { return slices.Equal(d.state.Favourites, []string{"gate"}) })
+	test.Tap(button("Favourites"))
+	d.enter("")
+	d.until("the favourite is added", func() bool { return d.dock.panel.node.Type == "gate" })
+}
+
+func TestTheSyncDialogChoosesALeader(t *testing.T) {
+	d := newDesk(t)
+	pick(d.sourceMenu(), "Sync settings…")
+	leader := topmost(d, func(b *widgets.Button) bool { return b.Text() == "Tutti leads" })
+	pick(leader.Items(), "Follow MIDI clock")
+	topmost[*widgets.Bar](d, nil).OnChange(12, 0)
+	d.until("the engine follows", func() bool { return leader.Text() == "Follow MIDI clock" && d.state.Sync.OffsetMs == 12 })
+}

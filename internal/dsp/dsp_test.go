@@ -2,9 +2,12 @@ package dsp_test
 
 import (
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/dsp/fourier"
 
 	"tutti/internal/dsp"
 	. "tutti/internal/testkit"
@@ -57,5 +60,50 @@ func TestDenormalsAreFlushed(t *testing.T) {
 	mode.Restore()
 	if dsp.Scale(tiny, 1e-10); math.Float32bits(flushed[0]) != 0 || tiny[0] == 0 {
 		t.Errorf("%g while flushing, and %g after", flushed[0], tiny[0])
+	}
+}
+
+func TestACascadeIsItsFourFiltersAlsoWhileTheyGlide(t *testing.T) {
+	random, cascade := rand.New(rand.NewPCG(2, 2)), dsp.NewCascade(48000)
+	filters := slices.Repeat([]dsp.Filter{dsp.NewFilter(48000)}, 4)
+	got, want := dsp.Stereo{Noise(48000, 0.1, 1), Noise(48000, 0.1, 2)}, dsp.Stereo{Noise(48000, 0.1, 1), Noise(48000, 0.1, 2)}
+	for at, blocks := 0, 0; at < 48000; blocks++ {
+		end := min(48000, at+1+random.IntN(300))
+		for i := range filters {
+			if blocks%50 == 0 {
+				section := dsp.Design(dsp.Peaking, 48000, 20*math.Pow(1000, random.Float64()), 0.5+4*random.Float64(), 24*random.Float64()-12)
+				cascade.Set(i, section)
+				filters[i].Set(section)
+			}
+			filters[i].Process(dsp.Slice(want, at, end))
+		}
+		cascade.Process(new(dsp.Slice(got, at, end)))
+		at = end
+	}
+	if d := max(Difference(got[0], want[0]), Difference(got[1], want[1])); dsp.Decibels(d) > -110 {
+		t.Errorf("they are %.0f dB apart", dsp.Decibels(d))
+	}
+}
+
+func TestTheFFTAgreesWithGonumsAndComesBack(t *testing.T) {
+	for size := 64; size <= 8192; size *= 4 {
+		signal, back := dsp.Stereo{Noise(size, 1, 1), Noise(size, 1, 2)}, dsp.NewStereo(size)
+		fft, bins := dsp.NewFFT(size), [2][]complex128{make([]complex128, size/2+1), make([]complex128, size/2+1)}
+		fft.Analyse(bins, signal)
+		fft.Synthesise(back, bins)
+		for side, samples := range signal {
+			var wide []float64
+			for _, x := range samples {
+				wide = append(wide, float64(x))
+			}
+			for k, want := range fourier.NewFFT(size).Coefficients(nil, wide) {
+				if cmplx.Abs(bins[side][k]-want) > 1e-4 {
+					t.Fatalf("size %d, bin %d: %g, want %g", size, k, bins[side][k], want)
+				}
+			}
+			if dsp.Scale(back[side], 1/float32(size)); Difference(back[side], samples) > 1e-5 {
+				t.Errorf("size %d does not come back", size)
+			}
+		}
 	}
 }

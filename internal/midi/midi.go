@@ -101,8 +101,11 @@ func Releases(m nodes.MIDI) bool {
 }
 
 // Admits reports whether a queue of some size, with so many in it, should take
-// a message. Its second half is kept for releases.
-func Admits(m nodes.MIDI, count, size int) bool { return count < size/2 || count < size && Releases(m) }
+// a message. Its second half is kept for releases, and its very end for the one
+// that stands for all the others.
+func Admits(m nodes.MIDI, count, size int) bool {
+	return count < size/2 || count < size-MostPorts && Releases(m) || count < size && m.Status == Unplugged
+}
 
 // NoteName spells a note, with middle C, 60, as C4.
 func NoteName(key int) string {

@@ -176,7 +176,7 @@ func StartPulse(t testing.TB, rate int) *Process {
 // StartDisplay starts an X server for the test's programs.
 func StartDisplay(t testing.TB) {
 	t.Helper()
-	server := Start(t, "Xvfb", "-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp")
+	server := Start(t, "Xvfb", "-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset")
 	Eventually(t, "Xvfb names its display", func() bool {
 		for line := range strings.Lines(server.Said()) {
 			if number, err := strconv.Atoi(strings.TrimSpace(line)); err == nil {

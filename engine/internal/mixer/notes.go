@@ -1,6 +1,7 @@
 package mixer
 
 import (
+	"math/bits"
 	"slices"
 
 	"tutti/engine/internal/patchbay"
@@ -22,6 +23,7 @@ type noteState struct {
 	cable   *midi.Cable
 	waiting []waitingNote // in order of their frames
 	held    [midi.MostPorts]midi.Held
+	gone    midi.Ports // unplugged, and still holding something
 	panics  uint32
 
 	incoming, outgoing midi.Buffer
@@ -81,13 +83,27 @@ func (m *Mixer) gatherNotes() {
 		}
 	}
 	s.waiting = slices.Delete(s.waiting, 0, taken)
-	if s.cable == nil {
-		return
-	}
-	for _, e := range s.cable.In {
-		if e.Frame -= int32(a.offset); e.Frame >= 0 && int(e.Frame) < a.frames {
-			m.hear(e)
+	if s.cable != nil {
+		for _, e := range s.cable.In {
+			if e.Frame -= int32(a.offset); e.Frame >= 0 && int(e.Frame) < a.frames {
+				m.hear(e)
+			}
 		}
+	}
+	for gone := s.gone; gone != 0; gone &= gone - 1 {
+		s.letGo(midi.Port(bits.TrailingZeros64(uint64(gone))), int32(a.frames-1))
+	}
+}
+
+// letGo releases what a port holds. That can be more than any buffer on the way
+// has room for, so it may take several blocks.
+func (s *noteState) letGo(port midi.Port, frame int32) {
+	s.held[port].Release(func(m nodes.MIDI) bool {
+		m.Frame = frame
+		return len(s.incoming) < midi.BufferSize/4 && s.incoming.Add(midi.Event{MIDI: m, Port: port})
+	})
+	if s.gone &^= 1 << port; !s.held[port].Empty() {
+		s.gone |= 1 << port
 	}
 }
 
@@ -102,7 +118,7 @@ func silence(b *midi.Buffer) {
 func (m *Mixer) hear(e midi.Event) {
 	a, s := &m.audio, &m.notes
 	if e.Status == midi.Unplugged {
-		s.held[e.Port].ReleaseInto(&s.incoming, e.Frame, e.Port)
+		s.letGo(e.Port, e.Frame)
 		return
 	}
 	played := a.frame + nodes.Frames(e.Frame) - a.plan.liveDelay

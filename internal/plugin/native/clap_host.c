@@ -29,7 +29,6 @@ static bool on_audio(const cl_host *host) { return (void)host, tp_on_audio; }
 
 // A watch's target is an odd number for a timer, and an even one for a descriptor.
 static void *timer_target(uint32_t timer) { return (void *)(2 * (uintptr_t)timer + 1); }
-static void *fd_target(int fd) { return (void *)(2 * (uintptr_t)fd + 2); }
 
 static void fire(tp_plugin *p, void *target, int fd, int events) {
     cl_self plugin = ((clap *)p)->plugin;
@@ -48,11 +47,15 @@ static bool add_timer(const cl_host *host, uint32_t ms, uint32_t *timer) {
 }
 
 static bool remove_timer(const cl_host *host, uint32_t timer) { return tp_watch_remove(base(host), timer_target(timer)), true; }
+
+#ifndef _WIN32
+static void *fd_target(int fd) { return (void *)(2 * (uintptr_t)fd + 2); }
 static bool remove_fd(const cl_host *host, int fd) { return tp_watch_remove(base(host), fd_target(fd)), true; }
 
 static bool add_fd(const cl_host *host, int fd, uint32_t events) {
     return remove_fd(host, fd) && tp_watch_add((tp_watch){base(host), fd_target(fd), fire, fd, events, 0});
 }
+#endif
 
 static bool resize(const cl_host *host, uint32_t width, uint32_t height) {
     bool can = tp_on_main && base(host)->window;
