@@ -5,7 +5,7 @@ LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/... ./internal/link/... ./internal/wire
 OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
 
-.PHONY: run build test lint bench fuzz sweep
+.PHONY: run build test lint bench fuzz sweep soak package headless test-packages
 
 run: build
 	@if [ "$$(uname)" = Linux ] && [ -z "$$DISPLAY" ]; then \
@@ -24,6 +24,7 @@ test:
 	@scripts/need test
 	go build ./...
 	go vet ./...
+	go vet -tags headless . ./cli/...
 	@$(MAKE) --no-print-directory lint
 	go test -count=1 -race -v $(RACED)
 	go test -count=1 -v $(OTHERS)
@@ -38,9 +39,27 @@ sweep:
 	@scripts/need test
 	go test -count=1 -timeout 30m -run TestSweep -v . -sweep
 
-bench:
+soak:
 	@scripts/need test
-	go test -p 1 -run '^$$' -bench . ./...
+	go test -count=1 -timeout 0 -run TestSoak -v . -soak 1h
+
+bench:
+	@scripts/need bench
+	go test -p 1 -run '^$$' -bench . $(filter-out tutti/bench,$(shell go list ./...))
+	go test -run '^$$' -bench . -benchtime 1x -timeout 0 ./bench
+
+package:
+	@scripts/need package
+	scripts/package linux windows
+
+headless:
+	@scripts/need headless
+	scripts/package headless
+
+test-packages:
+	@scripts/need ship
+	scripts/package linux windows headless
+	go test -count=1 -timeout 30m -v ./ship -dist ../dist
 
 fuzz:
 	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/audiofile

@@ -1,10 +1,14 @@
-// Tutti is a mixer and effect host for musicians, in which every path is in time.
+// Tutti is a mixer and plugin host for musicians, in which every path is in time.
 package main
 
 import (
+	_ "embed"
 	"os"
 
 	"tutti/cli"
 )
 
-func main() { os.Exit(cli.Main(os.Args[1:])) }
+//go:embed FyneApp.toml
+var manifest string
+
+func main() { os.Exit(cli.Main(os.Args[1:], manifest)) }

@@ -19,6 +19,8 @@ import (
 )
 
 type commandLine struct {
+	Version versionFlag `help:"Print the version."`
+
 	Window    windowCommand    `cmd:"" default:"withargs" help:"Open the mixer. This is the default."`
 	Engine    engineCommand    `cmd:"" help:"Play with no window."`
 	Ctl       ctlCommand       `cmd:"" help:"Send a command to the running engine."`
@@ -31,6 +33,14 @@ type commandLine struct {
 	Nodes     nodesCommand     `cmd:"" help:"List the nodes, or the parameters of one."`
 	Scan      scanCommand      `cmd:"" hidden:""`
 	Node      nodeCommand      `cmd:"" hidden:""`
+}
+
+type windowCommand struct {
+	Session string `arg:"" optional:"" help:"A session file. Without one: the last, or the demo on a first run."`
+	audioFlags
+	threadsFlag
+	socketFlag
+	linkFlag
 }
 
 // audioFlags choose a device for one run.
@@ -60,17 +70,19 @@ type jsonFlag struct {
 }
 
 // Main runs a command line, without the program's name, and returns its exit code.
-func Main(args []string) int {
-	parser := kong.Must(&commandLine{}, kong.Name("tutti"),
+// The manifest is the text of FyneApp.toml.
+func Main(args []string, manifest string) int {
+	complain := joinConsole()
+	parser := kong.Must(&commandLine{}, kong.Name("tutti"), kong.Vars{"manifest": manifest},
 		kong.Description("A mixer and effect host in which every path is in time."),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 	parsed, err := parser.Parse(args)
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "tutti: %v (see tutti --help)\n", err)
+		complain(fmt.Errorf("%w (see tutti --help)", err))
 		return 2
 	}
 	if err := parsed.Run(); err != nil {
-		fmt.Fprintln(os.Stderr, "tutti:", err)
+		complain(err)
 		return 1
 	}
 	return 0
@@ -82,6 +94,8 @@ func interruptible() context.Context {
 	context.AfterFunc(ctx, stop)
 	return ctx
 }
+
+func printError(err error) { fmt.Fprintln(os.Stderr, "tutti:", err) }
 
 func printNotice(n control.Notice) {
 	if n.Warning {

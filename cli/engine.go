@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -18,8 +19,14 @@ type engineCommand struct {
 	threadsFlag
 	socketFlag
 	linkFlag
-	Resume bool `help:"Without a session file, open the one that was open last."`
+	Resume bool    `help:"Without a session file, open the one that was open last."`
+	Revive revival `hidden:""`
 }
+
+// revival is how a window hands on what it saw last of an engine that has crashed.
+type revival struct{ last *control.Revival }
+
+func (r *revival) UnmarshalText(text []byte) error { return json.Unmarshal(text, &r.last) }
 
 func (c engineCommand) Run() error {
 	// libjack writes to a server that has died from threads of its own.
@@ -27,7 +34,7 @@ func (c engineCommand) Run() error {
 	types := library.New()
 	return engine.Serve(interruptible(), engine.Options{
 		Library: types, Host: library.Host(), Welcome: types.Welcome, Rescan: func() { go types.Plugins.Rescan() }, OpenWindow: c.openWindow,
-		Session: c.Session, Demo: assets.Demo(), Resume: c.Resume,
+		Session: c.Session, Demo: assets.Demo(), Resume: c.Resume, Templates: assets.Templates(), Revival: c.Revive.last,
 		Audio: control.Audio(c.audioFlags), Threads: int(c.Threads), Socket: c.Socket, Notify: printNotice, Link: func() bool { return c.Link },
 	})
 }

@@ -1,6 +1,9 @@
+//go:build !headless
+
 package cli
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -24,9 +27,29 @@ func (c windowCommand) running() bool {
 	return err == nil
 }
 
+// startFirst starts an engine as the command line asks.
+func (c windowCommand) startFirst(args ...string) error {
+	return c.startEngine(append([]string{
+		"--backend=" + c.Backend, "--output-device=" + c.Output, "--input-device=" + c.Input,
+		fmt.Sprint("--rate=", c.Rate), fmt.Sprint("--block=", c.Block), "--quality=" + c.Quality, fmt.Sprint("--link=", c.Link),
+	}, args...)...)
+}
+
+// restart starts one in place of another that has crashed.
+func (c windowCommand) restart(last *control.Revival) error {
+	if last == nil {
+		return c.startFirst()
+	}
+	text, err := json.Marshal(last)
+	if err != nil {
+		return err
+	}
+	return c.startEngine("--revive=" + string(text))
+}
+
 // startEngine starts an engine that will outlive this process, and waits for it
 // to answer. What it prints goes to a log, from which a failure is read back.
-func (c windowCommand) startEngine(session string, resume bool) error {
+func (c windowCommand) startEngine(args ...string) error {
 	self, err := os.Executable()
 	if err != nil {
 		return err
@@ -36,9 +59,7 @@ func (c windowCommand) startEngine(session string, resume bool) error {
 		return err
 	}
 	defer func() { _ = log.Close() }()
-	cmd := exec.Command(self, "engine", "--socket="+c.Socket, "--backend="+c.Backend, "--output-device="+c.Output, "--input-device="+c.Input,
-		fmt.Sprint("--rate=", c.Rate), fmt.Sprint("--block=", c.Block), "--quality="+c.Quality,
-		fmt.Sprint("--threads=", c.Threads), fmt.Sprint("--link=", c.Link), fmt.Sprint("--resume=", resume), "--", session)
+	cmd := exec.Command(self, append([]string{"engine", "--socket=" + c.Socket, fmt.Sprint("--threads=", c.Threads)}, args...)...)
 	cmd.Stderr, cmd.SysProcAttr = log, detached()
 	if err := cmd.Start(); err != nil {
 		return err

@@ -1,3 +1,5 @@
+//go:build !headless
+
 package cli
 
 import (
@@ -14,14 +16,6 @@ import (
 	"tutti/ui"
 )
 
-type windowCommand struct {
-	Session string `arg:"" optional:"" help:"A session file. Without one: the last, or the demo on a first run."`
-	audioFlags
-	threadsFlag
-	socketFlag
-	linkFlag
-}
-
 func (c windowCommand) Run() error {
 	if c.Session != "" {
 		// The cause is better told here than in a window, or from a log.
@@ -36,12 +30,11 @@ func (c windowCommand) Run() error {
 		return fmt.Errorf("%w. Without one, \"tutti engine\" plays and \"tutti render\" writes a file", err)
 	}
 	if !c.running() {
-		if err := c.startEngine(c.Session, true); err != nil {
+		if err := c.startFirst("--resume", "--", c.Session); err != nil {
 			return err
 		}
 	}
-	restart := func(path string) error { return c.startEngine(path, false) }
-	if err := ui.Show(a, window, ui.Options{Socket: c.Socket, Open: c.Session, Restart: restart, Export: export}); err != nil {
+	if err := ui.Show(a, window, ui.Options{Socket: c.Socket, Open: c.Session, Restart: c.restart, Export: export}); err != nil {
 		return err
 	}
 	a.Run()

@@ -64,7 +64,8 @@ var verbs = func() map[string]verb {
 		"type":       {Syntax: takes("type TYPE", 1, 1), run: (*core).describeType},
 
 		"open":      {Syntax: takes("open FILE", 1, 1), live: quiet((*player).open)},
-		"new":       {Syntax: takes("new [demo]", 0, 1), live: quiet((*player).startAfresh)},
+		"new":       {Syntax: takes("new [TEMPLATE]", 0, 1), live: quiet((*player).startAfresh)},
+		"collect":   {Syntax: takes("collect", 0, 0), live: quiet((*player).collect)},
 		"recover":   {Syntax: takes("recover yes|no", 1, 1), live: quiet((*player).recover)},
 		"devices":   {Syntax: takes("devices", 0, 0), live: query(func(*player) []control.Offer { return Devices() })},
 		"ports":     {Syntax: takes("ports", 0, 0), live: query((*player).listPorts)},

@@ -28,8 +28,9 @@ type core struct {
 	host    nodes.Host
 	doc     *session.Document
 	mixer   *mixer.Mixer
-	// untitled is the folder whose takes/ serves a session with no file.
-	untitled string
+	// music is the folder whose takes/ serves a session with no file, or with one in
+	// a folder that cannot be written.
+	music string
 
 	device        control.Device
 	uncompensated bool
@@ -126,11 +127,14 @@ func (c *core) complain(err error) {
 }
 
 func (c *core) aimTakes() {
-	dir := c.untitled
-	if c.doc.Path() != "" || dir == "" {
-		dir = c.doc.Dir()
+	var dirs []string
+	if c.doc.Path() != "" || c.music == "" {
+		dirs = append(dirs, filepath.Join(c.doc.Dir(), "takes"))
 	}
-	c.mixer.Recorder.SetDir(filepath.Join(dir, "takes"))
+	if c.music != "" {
+		dirs = append(dirs, filepath.Join(c.music, "takes"))
+	}
+	c.mixer.Recorder.SetDirs(slices.Compact(dirs)...)
 }
 
 // accept lets an edit through if the mixer can play all that it adds.

@@ -110,12 +110,15 @@ func (p *player) rebuild(d control.Device) {
 	var head nodes.Sync
 	if old := p.mixer; old != nil {
 		head = old.Status().Head
-		head.Position = d.Rate.Frames(old.Rate.Duration(head.Position))
 		old.Close()
 		old.Recorder.Drain()
 		p.gatherTakesLive()
+	} else if r := p.options.Revival; r != nil {
+		head = r.Transport
 	}
-	p.device = d
+	if p.device = d; head.Rate > 0 {
+		head.Position = d.Rate.Frames(head.Rate.Duration(head.Position))
+	}
 	_ = p.build(mixer.Config{MaxBlock: liveBlock}, head, false) // Only a strict build fails.
 	p.recorder.Store(p.mixer.Recorder)
 	if head.Playing {

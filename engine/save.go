@@ -11,6 +11,13 @@ import (
 	"tutti/internal/safefile"
 )
 
+var errNoFile = errors.New("this session has no file yet: use save FILE")
+
+// beside names a folder that belongs to a session's file.
+func beside(path, kind string) string {
+	return strings.TrimSuffix(path, filepath.Ext(path)) + " " + kind
+}
+
 // storeStates writes nodes' states into a folder, and returns their files.
 func storeStates(dir string, states map[session.ID]mixer.State) (files map[session.ID]string, err error) {
 	files = map[session.ID]string{}
@@ -27,7 +34,7 @@ func storeStates(dir string, states map[session.ID]mixer.State) (files map[sessi
 // write puts the states first, in new files beside the session, so that a crash
 // leaves the old session with its old states.
 func (c *core) write(path string, put func(string, map[session.ID]string) error) error {
-	files, err := storeStates(strings.TrimSuffix(path, filepath.Ext(path))+" data", c.mixer.States(true))
+	files, err := storeStates(beside(path, "data"), c.mixer.States(true))
 	if err != nil {
 		return err
 	}
@@ -37,7 +44,7 @@ func (c *core) write(path string, put func(string, map[session.ID]string) error)
 func (c *core) save(cmd session.Command) error {
 	path := cmp.Or(cmd.Arg(0), c.doc.Path())
 	if path == "" {
-		return errors.New("this session has no file yet: use save FILE")
+		return errNoFile
 	}
 	if err := c.write(path, c.doc.Save); err != nil {
 		return err

@@ -44,6 +44,10 @@ type Options struct {
 	Session string
 	Demo    []byte
 	Resume  bool
+	// Templates are the texts of the sessions that the new command offers, by name.
+	Templates map[string][]byte
+	// Revival, if set, takes the place of the session and of the user's settings.
+	Revival *control.Revival
 	// Audio overrides the user's settings for this run, where it is not zero.
 	Audio control.Audio
 	// Threads is the most to mix on. Zero is one for each core, up to eight.
@@ -98,6 +102,7 @@ type player struct {
 	linkWished bool
 
 	keeper keeper
+	run    string // the name of its copy
 	orphan *recovery.Orphan
 }
 
@@ -107,7 +112,7 @@ var errQuit = errors.New("the user has quit")
 // unsaved work is kept, and offered by the next engine.
 func Serve(ctx context.Context, o Options) (err error) {
 	p := &player{options: o, dirs: userdirs.Find()}
-	p.library, p.host, p.tell, p.untitled = o.Library, o.Host, o.Notify, p.dirs.Music
+	p.library, p.host, p.tell, p.music = o.Library, o.Host, o.Notify, p.dirs.Music
 	p.threads = threadsFor(o.Threads)
 	p.wantWindow = func() {
 		if o.OpenWindow != nil && !p.server.Watched() {
@@ -118,9 +123,15 @@ func Serve(ctx context.Context, o Options) (err error) {
 		p.notify(true, "%v", err)
 	}
 	p.audio = override(p.settings.Audio, o.Audio)
+	leader := p.settings.Sync
+	if o.Revival != nil {
+		p.audio, leader = o.Revival.Audio, o.Revival.Sync
+	}
 	if err := driver.Check(o.Audio); err != nil {
 		return err
 	}
+	p.keeper.due = make(chan struct{}, 1)
+	p.adopt(recovery.New(p.recoveryDir()))
 	if p.doc, err = p.firstDocument(); err != nil {
 		return err
 	}
@@ -136,7 +147,10 @@ func Serve(ctx context.Context, o Options) (err error) {
 	}
 	p.mu.Lock()
 	if p.join = link.Join; !o.Private {
-		p.complain(p.setSync(p.settings.Sync))
+		p.complain(p.setSync(leader))
+	}
+	if o.Revival != nil {
+		p.carryOn(o.Revival)
 	}
 	p.followLinkWish()
 	p.listRecent()
@@ -153,7 +167,7 @@ func Serve(ctx context.Context, o Options) (err error) {
 	workers.Go(func() { every(ctx, tickEvery, func() { ticks++; p.tick(ticks%ticksPerPulse == 0) }) })
 	workers.Go(func() { every(ctx, drainEvery, p.drain) })
 	workers.Go(func() { every(ctx, houseEvery, p.watchDevice) })
-	workers.Go(func() { every(ctx, keepEvery, p.keep) })
+	workers.Go(func() { p.keepUp(ctx) })
 	workers.Go(func() { every(ctx, scanEvery, p.scanPorts) })
 	stopSending := p.sendMIDI()
 	workers.Wait()
@@ -269,6 +283,7 @@ func (p *player) tick(pulse bool) {
 	}
 	if came || p.changed {
 		p.changed = false
+		p.keeper.nudge()
 		p.sending.Store(len(p.wants().Out) > 0)
 		p.server.Publish(p.state)
 	}
@@ -298,7 +313,7 @@ func (p *player) state() *control.State {
 		Session: p.doc.Session(), Path: p.doc.Path(), Unsaved: p.doc.Unsaved(), Nodes: p.mixer.Nodes(),
 		Latency: p.mixer.Total(), Compensated: !p.uncompensated, Sync: p.sync, Audio: p.audio, Device: p.device,
 		Library: p.libraryRevision, Favourites: p.settings.Favourites, Focus: p.focus,
-		Recent: p.settings.Recent, Notices: p.notices,
+		Recent: p.settings.Recent, Takes: p.mixer.Recorder.Dir(), Run: p.run, Notices: p.notices,
 		Ports: p.ports, Learning: p.learning, Scene: p.scene, NextScene: p.nextScene,
 	}
 	s.Undo, s.Redo = p.doc.Steps()

@@ -30,7 +30,7 @@ type stage struct {
 func newStage(t *testing.T, channels string, audio control.Audio) *stage {
 	t.Helper()
 	s := &stage{t: t, dir: t.TempDir()}
-	o := Options{Library: testCatalog(), Demo: assets.Demo(), Audio: audio, Notify: func(n control.Notice) { t.Log(n.Text) }}
+	o := Options{Library: testCatalog(), Demo: assets.Demo(), Templates: assets.Templates(), Audio: audio, Notify: func(n control.Notice) { t.Log(n.Text) }}
 	if channels != "" {
 		o.Session = File(t, s.dir, "test.json", sessionText(channels))
 	}

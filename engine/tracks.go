@@ -71,15 +71,7 @@ func (r *render) reads(path string) bool {
 	if err != nil {
 		return false
 	}
-	sources := []string{r.doc.Path(), r.Input, r.Script}
-	for _, c := range r.doc.Session().Channels {
-		for _, n := range c.Nodes {
-			if t := n.Kind; t.Find(nodes.File) >= 0 {
-				sources = append(sources, n.Values[t.Find(nodes.File)].Text)
-			}
-		}
-	}
-	for _, source := range sources {
+	for _, source := range append(r.doc.Session().Files(), r.doc.Path(), r.Input, r.Script) {
 		if info, err := os.Stat(source); err == nil && os.SameFile(info, target) {
 			return true
 		}

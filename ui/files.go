@@ -2,6 +2,7 @@ package ui
 
 import (
 	"errors"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -21,10 +22,15 @@ func (w *window) fileMenu() []*fyne.MenuItem {
 		recent.ChildMenu.Items = append(recent.ChildMenu.Items, fyne.NewMenuItem(path, func() { w.open(path) }))
 	}
 	return []*fyne.MenuItem{
-		fyne.NewMenuItem("New", w.startAfresh("")), fyne.NewMenuItem("Open…", w.chooseSession), recent,
-		fyne.NewMenuItem("Open the demo", w.startAfresh("demo")), fyne.NewMenuItemSeparator(),
+		fyne.NewMenuItem("New", w.startAfresh("")), fyne.NewMenuItem("New guitar rig", w.startAfresh("guitar")),
+		fyne.NewMenuItem("New keys", w.startAfresh("keys")), fyne.NewMenuItem("New band mix", w.startAfresh("band")),
+		fyne.NewMenuItemSeparator(),
+		fyne.NewMenuItem("Open…", w.chooseSession), recent, fyne.NewMenuItem("Open the demo", w.startAfresh("demo")),
+		fyne.NewMenuItemSeparator(),
 		fyne.NewMenuItem("Save", func() { w.save(func() {}) }), fyne.NewMenuItem("Save as…", func() { w.saveAs(func() {}) }),
-		fyne.NewMenuItem("Export audio…", w.export), fyne.NewMenuItemSeparator(), fyne.NewMenuItem("Quit", w.leave),
+		fyne.NewMenuItem("Collect files and save", w.collect), fyne.NewMenuItem("Export audio…", w.export),
+		fyne.NewMenuItem("Show the takes", w.showTakes), fyne.NewMenuItemSeparator(),
+		fyne.NewMenuItem("Shortcuts", w.showShortcuts), fyne.NewMenuItem("Quit", w.leave),
 	}
 }
 
@@ -56,6 +62,21 @@ func (w *window) save(then func()) {
 
 func (w *window) saveAs(then func()) {
 	w.chooseTarget("Save the session", "Save", ".json", nil, func(path string) { w.must("save", path, then) })
+}
+
+func (w *window) collect() { w.save(func() { w.must("collect", "", func() {}) }) }
+
+// showTakes opens the folder of the last take, or else of the next, in the system's
+// file manager.
+func (w *window) showTakes() {
+	dir := w.state.Takes
+	if _, err := os.Stat(dir); err != nil {
+		w.footer.say("Nothing is recorded yet. Takes will go to "+dir, false)
+		return
+	}
+	w.footer.say("The takes are in "+dir, false)
+	// The line above serves where there is no file manager.
+	_ = w.app.OpenURL(&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(dir), "/")})
 }
 
 // guard lets something go ahead that would lose unsaved work.

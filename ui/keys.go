@@ -38,6 +38,8 @@ func (w *window) key(key fyne.KeyName) {
 		w.do("tap", 0)
 	case fyne.KeyL:
 		w.showLatency(!w.latency.Visible())
+	case fyne.KeyF1:
+		w.showShortcuts()
 	case fyne.KeyEscape:
 		w.showLatency(false)
 	}

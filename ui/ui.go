@@ -16,8 +16,8 @@ type Options struct {
 	Socket string
 	// Open is a session to change to, if the engine has another.
 	Open string
-	// Restart starts an engine after a crash, on a session file or on none.
-	Restart func(path string) error
+	// Restart starts an engine after a crash, to carry on or, given nil, afresh.
+	Restart func(*control.Revival) error
 	// Export renders a session, away from the engine that is playing.
 	Export func(context.Context, Export) error
 }

@@ -37,7 +37,7 @@ func newDesk(t *testing.T) *desk {
 	ctx, stop := context.WithCancel(t.Context())
 	ended := make(chan error)
 	go func() {
-		ended <- engine.Serve(ctx, engine.Options{Library: builtin.Catalog(), Demo: assets.Demo(), Audio: control.Audio{Backend: "null"}})
+		ended <- engine.Serve(ctx, engine.Options{Library: builtin.Catalog(), Demo: assets.Demo(), Templates: assets.Templates(), Audio: control.Audio{Backend: "null"}})
 	}()
 	t.Cleanup(func() {
 		stop()
@@ -198,7 +198,7 @@ func TestDropSaveAndOpen(t *testing.T) {
 	d.answer("Save")
 	path := filepath.Join(d.home, "Tutti", "Untitled.json")
 	d.until("it is saved, and the mixer is empty", func() bool { return len(d.state.Session.Channels) == 1 && slices.Contains(d.state.Recent, path) })
-	d.fileMenu()[2].ChildMenu.Items[0].Action()
+	d.fileMenu()[6].ChildMenu.Items[0].Action()
 	d.until("it is back", func() bool { return len(d.state.Session.Channels) == 8 && d.Title() == "Untitled - Tutti" })
 }
 

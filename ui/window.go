@@ -2,14 +2,12 @@ package ui
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/dialog"
 
 	"tutti/engine/control"
 	"tutti/engine/session"
@@ -44,7 +42,8 @@ type window struct {
 	adding session.ID
 	// awaited sees each new session, until it returns true.
 	awaited func(*session.Session) bool
-	offered bool // unsaved work from a crash
+	offered bool        // unsaved work from a crash
+	crashes []time.Time // the engine's, lately
 
 	header   *header
 	rack     *rack
@@ -132,33 +131,6 @@ func (w *window) watch() {
 	} else {
 		w.onMain(w.restart)
 	}
-}
-
-// restart brings back an engine that has crashed. Unsaved work is then offered.
-func (w *window) restart() {
-	_ = w.link.client.Close()
-	path := w.state.Path
-	go func() {
-		err := w.options.Restart(path)
-		w.onMain(func() {
-			if err == nil {
-				err = w.connect()
-			}
-			if err != nil {
-				dialog.ShowConfirm("The engine has stopped", fmt.Sprintf("It would not start again: %v\n\nTry once more?", err), func(again bool) {
-					if again {
-						w.restart()
-					} else {
-						w.app.Quit()
-					}
-				}, w)
-				return
-			}
-			w.offered, w.footer.seen = false, 0
-			w.footer.say("The engine crashed, and has been started again.", true)
-			go w.watch()
-		})
-	}()
 }
 
 func (w *window) receive(state *control.State, pulses []*control.Pulse) {

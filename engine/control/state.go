@@ -33,10 +33,23 @@ type State struct {
 	Focus      Focus
 
 	Recent []string
+	// Takes is the folder that they go to.
+	Takes string
+	// Run tells this engine's copy of unsaved work from any other's.
+	Run string
 	// Recovery describes the unsaved work of a crashed run, if there is any.
 	Recovery string
 	// Notices holds the latest few, oldest first.
 	Notices []Notice
+}
+
+// Revival is the last that a window saw of an engine that has crashed. The next one
+// carries on from there.
+type Revival struct {
+	Run, Path string
+	Audio     Audio
+	Sync      Sync
+	Transport nodes.Sync
 }
 
 // Focus asks the window to come to the front, whenever its serial changes.

@@ -52,14 +52,17 @@ func (d *Document) Apply(cmd Command, accept func(*Session) error) error {
 	if err == nil {
 		err = accept(next)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		d.advance(next, cmd.Gesture)
 	}
-	if cmd.Gesture == 0 || cmd.Gesture != d.gesture {
+	return err
+}
+
+func (d *Document) advance(next *Session, gesture uint64) {
+	if gesture == 0 || gesture != d.gesture {
 		d.past = append(d.past[max(0, len(d.past)+1-mostUndoSteps):], d.now)
 	}
-	d.now, d.future, d.gesture = next, nil, cmd.Gesture
-	return nil
+	d.now, d.future, d.gesture = next, nil, gesture
 }
 
 // Undo goes one step back.

@@ -3,10 +3,7 @@ package session
 import (
 	"encoding/json"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"tutti/nodes"
 )
@@ -111,75 +108,4 @@ func (n *Node) setParam(key, text, dir string) error {
 	delete(n.params, p.Alias)
 	n.params[p.Key], n.Values[i] = literal, v
 	return nil
-}
-
-// locate turns a path in a session into an absolute one. A session that was
-// written on Windows finds its files elsewhere too.
-func locate(dir, path string) string {
-	if path == "" {
-		return ""
-	}
-	from := func(path string) string {
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(dir, path)
-		}
-		return absolute(path)
-	}
-	if slashed := strings.ReplaceAll(path, `\`, "/"); slashed != path {
-		if _, err := os.Stat(from(path)); err != nil {
-			return from(slashed)
-		}
-	}
-	return from(path)
-}
-
-func absolute(path string) string {
-	if abs, err := filepath.Abs(path); err == nil {
-		return abs
-	}
-	return path
-}
-
-// paramsFor returns the parameters to write into a session file in dir. Paths
-// stay as written while the folder is the same; otherwise they are made
-// relative to it.
-func (n *Node) paramsFor(dir string) map[string]json.RawMessage {
-	if n.Kind == nil || n.base == dir {
-		return n.params
-	}
-	params := maps.Clone(n.params)
-	for i, p := range n.Kind.Params {
-		if path := n.Values[i].Text; p.Kind == nodes.File && path != "" {
-			params[p.Key] = jsonOf(relative(dir, path))
-		}
-	}
-	return params
-}
-
-func relative(dir, path string) string {
-	if near, err := filepath.Rel(dir, path); err == nil {
-		return filepath.ToSlash(near)
-	}
-	return path
-}
-
-// stateFor returns the state's file in the same way.
-func (n *Node) stateFor(dir string) string {
-	if n.State == "" || n.state != "" && locate(dir, n.state) == n.State {
-		return n.state
-	}
-	return relative(dir, n.State)
-}
-
-// WithStates returns the session with the given nodes' states in other files,
-// or in none.
-func (s *Session) WithStates(files map[ID]string) *Session {
-	s = s.clone()
-	for id, path := range files {
-		if c := s.Channel(id); c != nil {
-			n := s.own(c).own(c.nodeIndex(id))
-			n.State, n.state = path, ""
-		}
-	}
-	return s
 }

@@ -3,6 +3,7 @@
 package safefile
 
 import (
+	"bytes"
 	"crypto/rand"
 	"crypto/sha256"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Pending is a file that takes the place of another once it is complete.
@@ -46,6 +48,10 @@ func (p *Pending) Commit() error {
 	if err == nil {
 		err = os.Rename(p.Name(), p.target)
 	}
+	// So that the new name outlives a power cut too, where folders can be synced.
+	if dir, err := os.Open(filepath.Dir(p.target)); err == nil {
+		_, _ = dir.Sync(), dir.Close()
+	}
 	return Explain("write", p.target, err)
 }
 
@@ -74,14 +80,43 @@ func Store(dir, suffix string, content io.WriterTo) (string, error) {
 	return p.target, p.Commit()
 }
 
+// CopyInto copies a file into a folder, under its own name or, if that is taken, a
+// numbered one. It returns the copy's path.
+func CopyInto(dir, path string) (string, error) {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		err = errors.New("it is not a regular file")
+	}
+	var source *os.File
+	if err == nil {
+		source, err = os.Open(path)
+	}
+	if err != nil {
+		return "", Explain("read", path, err)
+	}
+	defer func() { _ = source.Close() }()
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return "", Explain("create", dir, err)
+	}
+	suffix, taken := filepath.Ext(path), Names{}
+	entries, _ := os.ReadDir(dir)
+	for _, e := range entries {
+		taken[strings.TrimSuffix(strings.ToLower(e.Name()), strings.ToLower(suffix))] = true
+	}
+	target := filepath.Join(dir, taken.Unique(strings.TrimSuffix(filepath.Base(path), suffix))+suffix)
+	return target, replace(target, source)
+}
+
 // Write replaces a file's content.
-func Write(path string, data []byte) error {
+func Write(path string, data []byte) error { return replace(path, bytes.NewReader(data)) }
+
+func replace(path string, content io.Reader) error {
 	p, err := Create(path)
 	if err != nil {
 		return err
 	}
 	defer p.Discard()
-	if _, err := p.Write(data); err != nil {
+	if _, err := io.Copy(p.File, content); err != nil {
 		return Explain("write", path, err)
 	}
 	return p.Commit()

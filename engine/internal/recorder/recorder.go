@@ -32,7 +32,8 @@ type Recorder struct {
 
 	mu      sync.Mutex // never held while the disk is touched
 	taps    []*Tap
-	dir     string
+	dirs    []string
+	used    string
 	reports []Report
 
 	// The draining thread's side.
@@ -49,7 +50,7 @@ type Report struct {
 
 // batch is the files of one take, which share a number.
 type batch struct {
-	dir    string
+	dirs   []string // the first is in use
 	number int
 	names  safefile.Names
 	open   int
@@ -68,11 +69,19 @@ func create(path string) (File, error) {
 	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
-// SetDir names the folder for the takes that follow.
-func (r *Recorder) SetDir(dir string) {
+// SetDirs names the folder for the takes that follow, and then others to turn to if
+// it cannot be written.
+func (r *Recorder) SetDirs(dirs ...string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.dir = dir
+	r.dirs, r.used = dirs, dirs[0]
+}
+
+// Dir returns the one of those that has served last, or else the first.
+func (r *Recorder) Dir() string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.used
 }
 
 // Tap returns a new tap for the channel with that name.
@@ -148,16 +157,26 @@ func (r *Recorder) start(f *takeFile, name string) (err error) {
 	b := r.batches[f.take]
 	if b == nil {
 		r.mu.Lock()
-		b = &batch{dir: r.dir, names: safefile.Names{}}
+		b = &batch{dirs: r.dirs, names: safefile.Names{}}
 		r.mu.Unlock()
-		b.number, r.batches[f.take] = nextNumber(b.dir), b
+		b.number, r.batches[f.take] = nextNumber(b.dirs[0]), b
 	}
 	b.open++
-	var file File
 	for err = fs.ErrExist; errors.Is(err, fs.ErrExist); {
-		f.path = filepath.Join(b.dir, fmt.Sprintf("%03d-%s.wav", b.number, b.names.Unique(name)))
-		file, err = r.Create(f.path)
+		f.path = filepath.Join(b.dirs[0], fmt.Sprintf("%03d-%s.wav", b.number, b.names.Unique(name)))
+		if err = r.open(f); err != nil && !errors.Is(err, fs.ErrExist) && len(b.dirs) > 1 {
+			r.report(Report{Text: fmt.Sprintf("%v, so this take goes to %s", safefile.Explain("write to", b.dirs[0], err), b.dirs[1]), Trouble: true})
+			b.dirs, b.number, b.names, err = b.dirs[1:], nextNumber(b.dirs[1]), safefile.Names{}, fs.ErrExist
+		}
 	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.used = b.dirs[0]
+	return err
+}
+
+func (r *Recorder) open(f *takeFile) error {
+	file, err := r.Create(f.path)
 	if err != nil {
 		return err
 	}
@@ -196,7 +215,7 @@ func (r *Recorder) finish(t *Tap) {
 	}
 	b := r.batches[f.take]
 	if b.open--; b.open == 0 && !b.failed {
-		r.report(Report{Text: fmt.Sprintf("take %03d is in %s", b.number, b.dir)})
+		r.report(Report{Text: fmt.Sprintf("take %03d is in %s", b.number, b.dirs[0])})
 	}
 }
 

@@ -32,6 +32,8 @@ type content struct {
 	Dir     string          `json:"dir"`  // what its paths start from
 	Time    time.Time       `json:"time"`
 	Session json.RawMessage `json:"session"`
+	// Untouched is a new session that nobody has changed. It is not worth offering.
+	Untouched bool `json:"untouched,omitempty"`
 }
 
 func at(path string) *Copy { return &Copy{path, flock.New(path + ".lock")} }
@@ -39,13 +41,16 @@ func at(path string) *Copy { return &Copy{path, flock.New(path + ".lock")} }
 // New names a copy in the folder. Nothing is written before Write.
 func New(dir string) *Copy { return at(filepath.Join(dir, rand.Text()[:10]+".json")) }
 
+// Name returns what [Claim] knows the copy by.
+func (c *Copy) Name() string { return filepath.Base(c.path) }
+
 // Write stores a session that belongs to the file at path, in dir.
-func (c *Copy) Write(s *session.Session, path, dir string) error {
+func (c *Copy) Write(s *session.Session, path, dir string, unsaved bool) error {
 	text, err := s.Encode(dir)
 	if err != nil {
 		return err
 	}
-	data, err := json.Marshal(content{path, dir, time.Now(), text})
+	data, err := json.Marshal(content{path, dir, time.Now(), text, !unsaved})
 	if err != nil {
 		return err
 	}
@@ -87,19 +92,34 @@ type Orphan struct {
 	content
 }
 
+// Claim returns the orphan of that name, or nil. Its engine has so long to end.
+func Claim(dir, name string, patience time.Duration) *Orphan {
+	o := &Orphan{Copy: at(filepath.Join(dir, filepath.Base(name)))}
+	if _, err := os.Stat(o.path); err != nil || filepath.Ext(name) != ".json" {
+		return nil
+	}
+	for start := time.Now(); ; time.Sleep(5 * time.Millisecond) {
+		if free, _ := o.lock.TryLock(); free {
+			break
+		} else if time.Since(start) >= patience {
+			return nil
+		}
+	}
+	if data, _ := os.ReadFile(o.path); json.Unmarshal(data, &o.content) != nil {
+		o.Release()
+		return nil
+	}
+	return o
+}
+
 // Find claims the newest orphan in the folder, or returns nil.
 func Find(dir string) (newest *Orphan) {
 	entries, _ := os.ReadDir(dir) // No folder, no orphans.
 	for _, e := range entries {
-		if filepath.Ext(e.Name()) != ".json" {
-			continue
-		}
-		o := &Orphan{Copy: at(filepath.Join(dir, e.Name()))}
-		if free, _ := o.lock.TryLock(); !free {
-			continue
-		}
-		data, _ := os.ReadFile(o.path)
-		if json.Unmarshal(data, &o.content) == nil && (newest == nil || o.Time.After(newest.Time)) {
+		o := Claim(dir, e.Name(), 0)
+		if o != nil && o.Untouched {
+			o.Remove()
+		} else if o != nil && (newest == nil || o.Time.After(newest.Time)) {
 			o, newest = newest, o
 		}
 		if o != nil {
@@ -117,13 +137,15 @@ func (o *Orphan) String() string {
 	return fmt.Sprintf("%s, last changed %s", name, o.Time.Local().Format("2 January at 15:04"))
 }
 
-// Open returns the work as a document that is not saved.
+// Open returns the work as a document, which is as unsaved as it was.
 func (o *Orphan) Open(library nodes.Library) (*session.Document, error) {
 	s, err := session.Parse(o.Session, o.Dir, library)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", o.path, err)
 	}
 	doc := session.NewDocument(s, o.Path, library)
-	doc.MarkUnsaved()
+	if !o.Untouched {
+		doc.MarkUnsaved()
+	}
 	return doc, nil
 }
