@@ -28,10 +28,16 @@ const (
 	jsonObject jsonKind = "an object in { }"
 )
 
+// longestNames has room for every channel.
+const longestNames = 2 * mostChannels * longestName
+
 func (k jsonKind) check(raw json.RawMessage) error {
 	is := map[byte]jsonKind{'"': jsonText, 't': jsonSwitch, 'f': jsonSwitch, '[': jsonList, '{': jsonObject, 'n': "null"}[raw[0]]
 	if is == "" {
 		is = jsonNumber
+	}
+	if k == jsonNames && len(raw) > longestNames {
+		return fmt.Errorf("more than the limit of %d KB of names", longestNames>>10)
 	}
 	either := map[jsonKind][]jsonKind{jsonPorts: {jsonText, jsonNumber}, jsonNames: {jsonText}, jsonValue: {jsonText, jsonNumber, jsonSwitch}}
 	if is == k || slices.Contains(either[k], is) || k == jsonNames && is == jsonList && json.Unmarshal(raw, new([]string)) == nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -205,4 +206,24 @@ func FuzzParse(f *testing.F) {
 			t.Error("it changes on its way through a file")
 		}
 	})
+}
+
+func TestWhatIsPastALimitIsRefusedInBoundedMemory(t *testing.T) {
+	const size = 1 << 20
+	channel := func(body string) string { return `"channels":[{"name":"A",` + body + `}]` }
+	items := "[" + strings.Repeat("{},", size/3) + "{}]"
+	for body, want := range map[string]string{
+		`"channels":` + items: "256 channels", channel(`"nodes":` + items): "32 nodes", channel(`"sends":` + items): "256 sends",
+		`"channels":[],"scenes":` + items: "128 scenes", `"channels":[],"mappings":` + items: "1024 mappings",
+		`"channels":[{"name":"` + strings.Repeat("n", size) + `"}]`: "1024 bytes", `"channels":` + strings.Repeat("[", size): "not valid JSON",
+		channel(`"midi_in":[` + strings.Repeat(`"p",`, size/4) + `"p"]`): "512 KB",
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Parse([]byte(`{"version":1,`+body+`}`), "/songs", catalog)
+		runtime.ReadMemStats(&after)
+		if Refused(t, err, want); after.TotalAlloc-before.TotalAlloc > 32*size || len(err.Error()) > 300 {
+			t.Errorf("%s: %d MB allocated, for %.300v", want, (after.TotalAlloc-before.TotalAlloc)>>20, err)
+		}
+	}
 }

@@ -143,9 +143,9 @@ var jackName = sync.OnceValue(func() string { return "tutti-test-" + rand.Text()
 
 // StartJack starts a JACK server with no hardware, after [Home]. It is synchronous,
 // with a long time-out, so that a busy machine delays a cycle but drops none.
-func StartJack(t testing.TB, rate, period int) *Process {
+func StartJack(t testing.TB, rate, period int, more ...string) *Process {
 	t.Helper()
-	server := Start(t, "jackd", "-n", jackName(), "--sync", "--timeout", "2000", "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period))
+	server := Start(t, "jackd", append([]string{"-n", jackName(), "--sync", "--timeout", "2000", "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period)}, more...)...)
 	JackPort(t, "system:playback_2")
 	return server
 }
