@@ -37,7 +37,7 @@ type gig struct {
 	keysLevel            atomic.Uint32
 	down                 []int // keys
 	edits, outages       int
-	loudestKey           float32
+	loudest              float32
 }
 
 var jamChannels = []string{"Beat", "Track", "Apart", "Bus"}
@@ -205,10 +205,10 @@ func (g *gig) checkTakes(beforeMishap, frames int) {
 		}
 		master := ReadAudio(g.t, strings.Replace(path, "Witness", "Master", 1))[0]
 		keys := ReadAudio(g.t, strings.Replace(path, "Witness", "Keys", 1))[0]
-		if outages == 0 && (len(take) != frames || len(master) != frames || len(keys) != frames) || i == 0 && (len(take) < beforeMishap || dsp.Peak(master) == 0) {
+		if outages == 0 && (len(take) != frames || len(master) != frames || len(keys) != frames) || i == 0 && len(take) < beforeMishap {
 			g.t.Fatalf("%s has %d frames, Master %d and Keys %d, of %d", path, len(take), len(master), len(keys), frames)
 		}
-		g.loudestKey = max(g.loudestKey, dsp.Peak(keys))
+		g.loudest = max(g.loudest, min(dsp.Peak(keys), dsp.Peak(master)))
 	}
 	OK(g.t, os.RemoveAll(dir))
 }
@@ -232,8 +232,8 @@ func TestSoak(t *testing.T) {
 		memory, files = append(memory, math.Round(Resident(t, g.engine.Process.Pid))), append(files, float64(len(g.openFiles())))
 	}
 	t.Logf("%.0f s in %d songs, with %d edits and %d outages\nMB: %v\nopen files: %v", played, len(memory), g.edits, g.outages, memory, files)
-	if g.loudestKey < 0.05 || g.edits < 40 {
-		t.Errorf("too little has happened: %d edits, and keys at %g", g.edits, g.loudestKey)
+	if g.loudest < 0.05 || g.edits < 40 {
+		t.Errorf("too little has happened: %d edits, and a level of %g", g.edits, g.loudest)
 	}
 	// The first quarter fills the undo history. A short run has no trend to look at.
 	for name, series := range map[string][]float64{"memory": memory, "open files": files} {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -19,8 +20,8 @@ func (c devicesCommand) Run() error {
 	}
 	var rows []string
 	for _, o := range offers {
-		if o.Error != "" {
-			rows = append(rows, o.Backend+"\t-\t"+o.Error)
+		if len(o.Outputs)+len(o.Inputs) == 0 {
+			rows = append(rows, o.Backend+"\t-\t"+cmp.Or(o.Error, "it has no device"))
 		}
 		for _, name := range o.Outputs {
 			rows = append(rows, o.Backend+"\toutput\t"+name)

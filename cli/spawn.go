@@ -16,13 +16,14 @@ import (
 	"tutti/internal/userdirs"
 )
 
-// running reports whether an engine answers.
+// running reports whether an engine answers, and does not wait for ever on one that hangs.
 func (c windowCommand) running() bool {
 	client, err := control.Dial(c.Socket)
 	if err != nil {
 		return false
 	}
 	defer func() { _ = client.Close() }()
+	defer time.AfterFunc(3*time.Second, func() { _ = client.Close() }).Stop()
 	_, err = client.Do(control.Request{Words: []string{"status"}})
 	return err == nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net"
+	"os"
 	"os/user"
 	"strings"
 	"time"
@@ -13,7 +14,10 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-const pipes = `\\.\pipe\`
+const (
+	pipes = `\\.\pipe\`
+	room  = 64 << 10 // With none, each write would wait for its reader.
+)
 
 // locate turns any path into the name of a pipe, and returns the user's SID.
 func locate(path string) (pipe, sid string, err error) {
@@ -46,9 +50,14 @@ func Listen(path string) (net.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	listener, err := winio.ListenPipe(pipe, &winio.PipeConfig{SecurityDescriptor: "D:P(A;;GA;;;" + sid + ")"})
+	listener, err := winio.ListenPipe(pipe, &winio.PipeConfig{SecurityDescriptor: "D:P(A;;GA;;;" + sid + ")", InputBufferSize: room, OutputBufferSize: room})
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s (is an engine already running?): %w", pipe, err)
+	}
+	// The listener holds the name with a pipe that it never reads. Windows lets nobody
+	// connect to that one, but Wine gives it to the first who asks.
+	if first, err := os.OpenFile(pipe, os.O_RDWR, 0); err == nil {
+		_ = first.Close()
 	}
 	return listener, nil
 }

@@ -74,7 +74,8 @@ func Start(t testing.TB, program string, args ...string) *Process {
 	}()
 	t.Cleanup(func() {
 		if p.End(syscall.SIGTERM); t.Failed() {
-			t.Logf("%s said:\n%s", program, p.Said())
+			said := p.Said()
+			t.Logf("%s said:\n%s", program, said[max(0, len(said)-3000):])
 		}
 	})
 	return p
