@@ -120,6 +120,24 @@ func TestAFirstLoopSetsTheTempoAndStartsTheTransport(t *testing.T) {
 	wantHits(t, r.heard[start-1000:], map[int]float32{1000: 0.25, 231400: 0.25, 461800: 0.25})
 }
 
+func TestRecordAndThenPlayLoopsFromTheFirstBar(t *testing.T) {
+	r := loopRig(t, "<tick>", "", 128).do("set Loop/3/bars 2").press("record")
+	r.run(bar)
+	r.do("play").run(beat)
+	r.do("note Cue 64 1").run(6*bar - beat)
+	if wantHits(t, r.heard[3*bar+700:], map[int]float32{beat: 0.25, 2*bar + beat: 0.25}); r.status().Tempo != 120 {
+		t.Error("it has set the tempo")
+	}
+}
+
+func TestALooperOnABusRemovesTheRoundTripToo(t *testing.T) {
+	r := newRig(t, "{'name':'Cue','device':'3','nodes':[<downbeat>]}, {'name':'Slow','nodes':[D(700)]}, {'name':'Loop','live':true,'nodes':[<eq>,<eq>,<looper>]},"+
+		"{'name':'Guitar','live':true,'output':'Loop','nodes':[{'type':'input','params':{'channels':'3'}},D(40)]}",
+		rigOptions{device: nodes.DeviceLatency{Input: 400, Output: 800}, loopback: true, types: []*nodes.Type{everyBar()}}).do("play")
+	r.runTo(bar - 9000).press("record").runTo(2*bar - 9000).press("record").runTo(2*bar + beat).do("set Cue/mute on")
+	wantHits(t, r.barOf(3), map[int]float32{0: 1.0 / 16})
+}
+
 func TestKeepTheLastBars(t *testing.T) {
 	r := loopRig(t, "<tick>", "", 128).do("set Loop/3/keep_bars 2", "play")
 	for i := range 4 {

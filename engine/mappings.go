@@ -68,7 +68,10 @@ func (c *core) obey(h patchbay.Heard) (err error) {
 	}
 	if t := c.learning; t != nil && h.Kind() != nodes.NoteOff {
 		c.learning = nil
-		return c.edit(session.Command{Verb: "map", Subject: t.Subject, Args: []string{t.Key, message.String(), c.bay.Name(h.Port)}})
+		if err = c.edit(session.Command{Verb: "map", Subject: t.Subject, Args: []string{t.Key, message.String(), c.bay.Name(h.Port)}}); err == nil {
+			c.notify(false, "learnt: %s from %s now works %s", message, c.bay.Name(h.Port), c.doc.Session().Name(*t))
+		}
+		return err
 	}
 	s, mapped := c.doc.Session(), false
 	for _, m := range s.Mappings {

@@ -17,7 +17,8 @@ const (
 	sendPitch  = 23
 )
 
-// chain is a strip's nodes and sends. It scrolls when they do not fit.
+// chain is a strip's nodes and sends. When they do not fit they scroll, above the two
+// buttons that add them.
 type chain struct {
 	widgets.Base
 	w                *window
@@ -39,10 +40,7 @@ func newChain(w *window) *chain {
 	c.midi = widgets.NewButton("", nil, "Choose this channel's MIDI ports, key range and transposition", func() { w.showChannelMIDI(c.channel.ID) })
 	c.addNode.Rest, c.addSend.Rest, c.midi.Rest = widgets.Well, widgets.Well, widgets.Well
 	c.scroll = container.NewVScroll(c.list)
-	c.Init(c, fyne.Size{}, func(size fyne.Size) {
-		widgets.Place(c.scroll, 0, 0, size.Width, size.Height)
-		c.show(c.channel)
-	}, c.scroll)
+	c.Init(c, fyne.Size{}, func(fyne.Size) { c.show(c.channel) }, c.scroll, c.addNode, c.addSend)
 	return c
 }
 
@@ -50,7 +48,8 @@ func (c *chain) show(channel *session.Channel) {
 	c.channel = channel
 	width, y := c.Size().Width, float32(0)
 	slots, sends := map[session.ID]*slot{}, map[session.ID]*widgets.Bar{}
-	rows := []fyne.CanvasObject{c.addNode, c.addSend}
+	var rows []fyne.CanvasObject
+	reveal := float32(-1) // the foot of a node that has just been added
 	if c.midi.SetText(c.w.midiSummary(channel)); c.midi.Text() != "" {
 		widgets.Place(c.midi, 0, y, width, sendPitch-3)
 		rows, y = append(rows, c.midi), y+sendPitch
@@ -58,7 +57,9 @@ func (c *chain) show(channel *session.Channel) {
 	for i, n := range channel.Nodes {
 		s := c.slots[n.ID]
 		if s == nil {
-			s = newSlot(c.w)
+			if s = newSlot(c.w); n.ID == c.w.selected && c.slots != nil {
+				reveal = y + slotHeight
+			}
 		}
 		if s.show(channel, i); !s.dragging {
 			widgets.Place(s, 0, y, width, slotHeight)
@@ -66,9 +67,15 @@ func (c *chain) show(channel *session.Channel) {
 		}
 		slots[n.ID], rows, y = s, append(rows, s), y+slotPitch
 	}
-	widgets.Place(c.addNode, 0, y, width/2-1.5, 22)
-	widgets.Place(c.addSend, width/2+1.5, y, width/2-1.5, 22)
-	y += slotPitch
+	room, buttons := c.Size().Height, y
+	if y+slotPitch+float32(len(channel.Sends))*sendPitch-3 > room {
+		room, buttons = room-25, room-22
+	} else {
+		y += slotPitch
+	}
+	widgets.Place(c.scroll, 0, 0, width, room)
+	widgets.Place(c.addNode, 0, buttons, width/2-1.5, 22)
+	widgets.Place(c.addSend, width/2+1.5, buttons, width/2-1.5, 22)
 	for _, send := range channel.Sends {
 		bar := c.sends[send.ID]
 		if bar == nil {
@@ -80,7 +87,9 @@ func (c *chain) show(channel *session.Channel) {
 	}
 	c.slots, c.sends = slots, sends
 	replace(c.list, rows...)
-	stretch(c.scroll, fyne.NewSize(0, y-3))
+	if stretch(c.scroll, fyne.NewSize(0, y-3)); reveal > room {
+		c.scroll.ScrollToOffset(fyne.NewPos(0, reveal-room))
+	}
 }
 
 func (c *chain) newSend(id session.ID) *widgets.Bar {

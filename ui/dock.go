@@ -171,6 +171,10 @@ func (p *nodePanel) show(n *session.Node) {
 	p.title.SetText(w.nameOf(n.ID))
 	if p.note.Set(p.kind.Summary, widgets.Dim); fault != "" {
 		p.note.Set(fault, widgets.Red)
+	} else if p.kind.Side == nodes.DeviceInput && w.state.Device.Inputs == 0 {
+		p.note.Set("The audio device has no input open. Choose one at the top right.", widgets.Yellow)
+	} else if p.kind.Side == nodes.DeviceInput && w.state.Session.Channel(n.ID).Mute {
+		p.note.Set("Its channel is muted, which keeps speakers from howling. Click M to hear it.", widgets.Yellow)
 	}
 	widgets.Reveal(p.reload, fault != "")
 	p.bypass.SetOn(n.Bypass)

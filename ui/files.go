@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/storage"
 	"fyne.io/fyne/v2/widget"
@@ -159,7 +160,7 @@ func (w *window) chooseTarget(title, verb, extension string, more []*widget.Form
 	name, folder := widget.NewEntry(), widget.NewEntry()
 	name.SetText(w.sessionName())
 	folder.SetText(w.folder())
-	folder.ActionItem = widget.NewButton("Browse…", func() {
+	browse := widget.NewButton("Browse…", func() {
 		w.browse(dialog.NewFolderOpen(func(chosen fyne.ListableURI, _ error) {
 			if chosen != nil {
 				folder.SetText(chosen.Path())
@@ -172,7 +173,7 @@ func (w *window) chooseTarget(title, verb, extension string, more []*widget.Form
 		}
 		return nil
 	}
-	items := append([]*widget.FormItem{widget.NewFormItem("Name", name), widget.NewFormItem("Folder", folder)}, more...)
+	items := append([]*widget.FormItem{widget.NewFormItem("Name", name), widget.NewFormItem("Folder", container.NewBorder(nil, nil, nil, browse, folder))}, more...)
 	d := dialog.NewForm(title, verb, "Cancel", items, func(confirmed bool) {
 		if confirmed {
 			w.confirmTarget(filepath.Join(folder.Text, strings.TrimSuffix(name.Text, extension)+extension), then)

@@ -173,7 +173,7 @@ func newOffer(w *window) *offer {
 		title: widgets.NewLabel("", 13, widgets.Text).Bold(), summary: widgets.NewLabel("", 11, widgets.Dim),
 		category: widgets.NewLabel("", 11, widgets.Accent).Right(), format: widgets.NewLabel("", 11, widgets.Dim).Right(),
 	}
-	o.star.Lit, o.star.Rest = widgets.Yellow, theme.ColorNameOverlayBackground
+	o.star.Lit, o.star.Rest, o.star.Quiet = widgets.Yellow, theme.ColorNameOverlayBackground, true
 	o.Init(o, fyne.NewSize(0, 24), func(size fyne.Size) {
 		widgets.Place(o.mark, 0, 0, size.Width, size.Height)
 		widgets.Place(o.star, 2, size.Height/2-11, 22, 22)

@@ -15,6 +15,8 @@ type Button struct {
 	OnTap func()
 	// Instant acts on the press and not the release, for what is played in time.
 	Instant bool
+	// Quiet has it faint unless it is lit.
+	Quiet bool
 	// Lit is the fill while the button is on, and Rest while it is not.
 	Lit, Rest Color
 	// Menu, if set, gives the items of a right click, and Items those of a left.
@@ -94,6 +96,8 @@ func (b *Button) arrange(size fyne.Size) {
 		ink = Faint
 	} else if b.on {
 		fill, ink = b.Lit, Ink
+	} else if b.Quiet {
+		ink = Faint
 	}
 	Fill(b.fill, Tint(fill, 1))
 	Place(b.fill, 0, 0, size.Width, size.Height)

@@ -89,6 +89,7 @@ type press struct {
 }
 
 type loopPicture struct {
+	first, leads    bool
 	layer           *layer
 	bars            float64
 	active, waiting int // actions, or -1
@@ -181,7 +182,7 @@ func (n *looper) Process(b *nodes.Block) {
 		picture.bars = float64(n.loop().beats / b.Sync.Metre.Bar())
 	}
 	if n.pass.layer != nil {
-		picture.active = n.pass.action
+		picture.active, picture.first, picture.leads = n.pass.action, n.pass.first, n.pass.leads
 	}
 	n.picture.Store(picture)
 }
@@ -235,7 +236,12 @@ func (n *looper) View() nodes.View {
 		view.Caption, view.Peaks = fmt.Sprintf("Bars: %.4g", p.bars), p.layer.overview(600)
 	}
 	if p.active >= 0 {
-		view.Caption, view.Active = looperType.Actions[p.active].Label+"…", []int{p.active}
+		view.Caption, view.Active = "Overdubbing", []int{p.active}
+	}
+	if p.leads {
+		view.Caption = "Recording. Press Record again where the loop ends: that sets the tempo."
+	} else if p.first {
+		view.Caption = "Recording"
 	}
 	if p.waiting >= 0 {
 		view.Waiting = []int{p.waiting}

@@ -21,6 +21,8 @@ type pass struct {
 	// first means that the layer starts empty. It is then written straight,
 	// and its seam is made when its end is known.
 	first bool
+	// leads means that it began while the transport stood, and will set the tempo.
+	leads bool
 
 	cursor nodes.Frames // the loop's next frame, counting on through repeats
 	from   float64      // the place in memory that it comes from

@@ -59,6 +59,10 @@ func (n *looper) decide(b *nodes.Block) {
 	if n.last.Playing && !n.last.CountingIn && (!b.Sync.Playing || math.Abs(float64(b.Sync.Beat-n.last.Beat)) > 0.1) {
 		n.interrupt(b)
 	}
+	if n.pass.leads && b.Sync.Playing { // The user will play to the transport after all.
+		n.abandon()
+		n.planned = plan{true, loopRecord, roundUp(b.Sync.Beat, gridOf(b))}
+	}
 	// A press waits for a pass that is closing, and for a start or stop that is
 	// still on its way through the latency upstream.
 	for p := n.presses.Front(); p != nil && !n.closing(b) && b.Sync.Playing == b.Now.Playing; p = n.presses.Front() {
@@ -164,7 +168,7 @@ func (n *looper) pressStopped(b *nodes.Block, action int, frame float64) {
 				beats *= 2
 			}
 		}
-		p.layer.origin, p.layer.beats, p.end = 0, beats, p.start+frames
+		p.layer.origin, p.layer.beats, p.end, p.leads = 0, beats, p.start+frames, false
 		p.layer.frames.Store(int64(frames))
 		n.leader.Lead(tempoOf(beats))
 		n.planned = plan{action == loopOverdub, action, 0}
@@ -175,6 +179,7 @@ func (n *looper) pressStopped(b *nodes.Block, action int, frame float64) {
 		n.leader.Lead(b.Sync.Tempo)
 	case n.loop() == nil && b.Values.On(looperSetTempo):
 		n.openFirst(loopRecord, frame, 0)
+		p.leads = p.first
 	default:
 		n.host.Send(nodes.TogglePlay)
 		n.planned = plan{true, action, roundUp(b.Sync.Beat, gridOf(b))}
