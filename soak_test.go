@@ -20,9 +20,8 @@ import (
 )
 
 var (
-	soakFor   = flag.Duration("soak", 20*time.Second, "how much audio TestSoak plays")
-	soakSeed  = flag.Uint64("soak.seed", 1, "the seed of its edits")
-	soakSpeed = flag.Int("soak.speed", 1, "how many times too fast its device runs")
+	soakFor  = flag.Duration("soak", 20*time.Second, "how much audio TestSoak plays")
+	soakSeed = flag.Uint64("soak.seed", 1, "the seed of its edits")
 )
 
 // gig is an engine on JACK, with a window, played song after song by a careless user.
@@ -73,10 +72,7 @@ func newGig(t *testing.T) *gig {
 	return g
 }
 
-func (g *gig) plugIn() {
-	const period = 512
-	g.jack = StartJack(g.t, 48000, period, "--wait", fmt.Sprint(period*1_000_000/48000 / *soakSpeed))
-}
+func (g *gig) plugIn() { g.jack = StartJack(g.t, 48000, 512) }
 
 // try fails the test only if the engine is gone: a random edit may well be refused.
 func (g *gig) try(format string, args ...any) error {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
+	"maps"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -41,6 +43,7 @@ type core struct {
 
 	bay       *patchbay.Bay
 	stash     mixer.Stash
+	stashed   int    // its size, when it was last weeded
 	revisions uint64 // of nodes' states, as seen last
 	performer
 	leader
@@ -68,6 +71,7 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	config.Bay, config.Stash, c.revisions = c.bay, c.stash, 0
 	c.mixer = mixer.New(config, c.conditions())
 	c.aimTakes()
+	c.complain(c.doc.Doubt())
 	if err := c.mixer.Load(s, strict); err != nil {
 		return err
 	}
@@ -98,6 +102,7 @@ func (c *core) follow() {
 	if tempo := c.mixer.Transport.Led(); tempo != 0 {
 		c.complain(c.edit(session.Command{Verb: "tempo", Args: []string{strconv.FormatFloat(float64(tempo), 'f', -1, 64)}}))
 	}
+	c.weed()
 	c.followLibrary()
 	c.obeyNodes()
 	c.obeyMIDI()
@@ -135,6 +140,15 @@ func (c *core) aimTakes() {
 		dirs = append(dirs, filepath.Join(c.music, "takes"))
 	}
 	c.mixer.Recorder.SetDirs(slices.Compact(dirs)...)
+}
+
+// weed drops the states of nodes that no undo can bring back, whenever there is a new one.
+func (c *core) weed() {
+	if len(c.stash) > c.stashed {
+		remembered := c.doc.Remembered()
+		maps.DeleteFunc(c.stash, func(id session.ID, _ io.WriterTo) bool { return !remembered[id] })
+	}
+	c.stashed = len(c.stash)
 }
 
 // accept lets an edit through if the mixer can play all that it adds.

@@ -75,6 +75,7 @@ func (p *player) replace(doc *session.Document) error {
 	}
 	p.listRecent()
 	p.aimTakes()
+	p.complain(doc.Doubt())
 	return errors.Join(p.mixer.Transport.Ask(transport.Stop), p.mixer.Transport.Ask(transport.Rewind), p.mixer.Load(doc.Session(), false))
 }
 

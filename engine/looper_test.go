@@ -186,3 +186,19 @@ func TestTheLooperAllocatesNothingOnTheAudioThread(t *testing.T) {
 		r.run(beat)
 	}
 }
+
+func TestALoopIsForgottenWithItsLastUndoStep(t *testing.T) {
+	r := newRig(t, "{'name':'A','nodes':[<looper>,<looper>]}", rigOptions{})
+	first := r.doc.Session().Channels[0].Nodes[0].ID
+	r.do("remove A/1").run(128)
+	if _, kept := r.stash[first]; !kept {
+		t.Fatal("undo could not bring it back")
+	}
+	for range 1000 {
+		r.do("tempo 100")
+	}
+	r.do("remove A/1").run(128)
+	if _, kept := r.stash[first]; kept || len(r.stash) != 1 {
+		t.Errorf("the stash has %v", r.stash)
+	}
+}

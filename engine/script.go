@@ -24,7 +24,7 @@ type cue struct {
 // readScript reads lines of "SECONDS COMMAND", and sorts them by time. Empty
 // lines, and those that start with #, are skipped.
 func readScript(path string, rate nodes.Rate) (cues []cue, err error) {
-	text, err := textfile.Read(path)
+	text, _, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}

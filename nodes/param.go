@@ -87,6 +87,8 @@ func (v Values) Int(i int) int { return int(v[i].Number) }
 // On returns parameter i as a switch.
 func (v Values) On(i int) bool { return v[i].Number != 0 }
 
+const longestPath = 4096
+
 // Parse reads a value as a user types it, with or without its unit, and checks
 // its range.
 func (p Param) Parse(text string) (Value, error) {
@@ -114,6 +116,8 @@ func (p Param) Parse(text string) (Value, error) {
 	case File:
 		if strings.ContainsRune(text, 0) {
 			return Value{}, errors.New("a path cannot hold a NUL character")
+		} else if len(text) > longestPath {
+			return Value{}, fmt.Errorf("the path is longer than the limit of %d bytes", longestPath)
 		}
 	}
 	return Value{Text: text}, nil

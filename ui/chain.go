@@ -68,7 +68,7 @@ func (c *chain) show(channel *session.Channel) {
 		slots[n.ID], rows, y = s, append(rows, s), y+slotPitch
 	}
 	room, buttons := c.Size().Height, y
-	if y+slotPitch+float32(len(channel.Sends))*sendPitch-3 > room {
+	if y+22+float32(len(channel.Sends))*sendPitch > room {
 		room, buttons = room-25, room-22
 	} else {
 		y += slotPitch
@@ -87,7 +87,7 @@ func (c *chain) show(channel *session.Channel) {
 	}
 	c.slots, c.sends = slots, sends
 	replace(c.list, rows...)
-	if stretch(c.scroll, fyne.NewSize(0, y-3)); reveal > room {
+	if stretch(c.scroll, fyne.NewSize(0, y-3)); reveal > room && room > 0 {
 		c.scroll.ScrollToOffset(fyne.NewPos(0, reveal-room))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"tutti/engine/session"
+	"tutti/internal/ports"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )
@@ -171,10 +172,8 @@ func (p *nodePanel) show(n *session.Node) {
 	p.title.SetText(w.nameOf(n.ID))
 	if p.note.Set(p.kind.Summary, widgets.Dim); fault != "" {
 		p.note.Set(fault, widgets.Red)
-	} else if p.kind.Side == nodes.DeviceInput && w.state.Device.Inputs == 0 {
-		p.note.Set("The audio device has no input open. Choose one at the top right.", widgets.Yellow)
-	} else if p.kind.Side == nodes.DeviceInput && w.state.Session.Channel(n.ID).Mute {
-		p.note.Set("Its channel is muted, which keeps speakers from howling. Click M to hear it.", widgets.Yellow)
+	} else if why := p.whySilent(); why != "" {
+		p.note.Set(why, widgets.Yellow)
 	}
 	widgets.Reveal(p.reload, fault != "")
 	p.bypass.SetOn(n.Bypass)
@@ -187,6 +186,20 @@ func (p *nodePanel) show(n *session.Node) {
 		p.display.show(n.Values)
 	}
 	p.Redraw()
+}
+
+// whySilent explains an input that cannot be heard, or returns "".
+func (p *nodePanel) whySilent() string {
+	state, inputs := p.w.state, p.kind.Find(nodes.Inputs)
+	if p.kind.Side != nodes.DeviceInput || inputs < 0 {
+		return ""
+	}
+	if pair, _ := ports.Parse(p.node.Values[inputs].Text); pair.Needs() > state.Device.Inputs {
+		return fmt.Sprintf("The audio device has no input %d. Choose another input here, or another device at the top right.", pair.Needs())
+	} else if state.Session.Channel(p.node.ID).Mute {
+		return "Its channel is muted, which keeps speakers from howling. Click M to hear it."
+	}
+	return ""
 }
 
 func (p *nodePanel) presetMenu() (items []*fyne.MenuItem) {

@@ -85,7 +85,7 @@ func (s *strip) arrange(size fyne.Size) {
 	widgets.Place(s.meter, size.Width-inset-38, top, 38, level)
 	widgets.Place(s.pan, inset, top-26, width, 20)
 	widgets.Place(s.output, inset, top-52, width, 22)
-	widgets.Place(s.chain, inset, 39, width, top-52-43)
+	widgets.Place(s.chain, inset, 39, width, top-52-41)
 }
 
 func (s *strip) show(c *session.Channel) {

@@ -62,7 +62,7 @@ func (w *window) showSync() {
 		return items
 	})
 	form := widget.NewForm(
-		widget.NewFormItem("Leader", s.source), widget.NewFormItem("Offset to the leader", s.offset),
+		widget.NewFormItem("Leader", s.source), widget.NewFormItem("Offset to the leader", widgets.Group(fyne.NewSize(0, 26), s.offset.Resize, s.offset)),
 		widget.NewFormItem("Link shares start and stop", s.startStop), widget.NewFormItem("Follow MIDI clock from", s.clockIn),
 	)
 	top := container.NewVBox(form, widget.NewSeparator(), widget.NewLabelWithStyle("Send MIDI clock to", fyne.TextAlignLeading, fyne.TextStyle{Bold: true}))

@@ -285,3 +285,38 @@ func TestTheSyncDialogChoosesALeader(t *testing.T) {
 	topmost[*widgets.Bar](d, nil).OnChange(12, 0)
 	d.until("the engine follows", func() bool { return leader.Text() == "Follow MIDI clock" && d.state.Sync.OffsetMs == 12 })
 }
+
+func TestATemplateSaysWhyItIsSilentAndWhereTakesGo(t *testing.T) {
+	d := newDesk(t)
+	pick(d.fileMenu(), "New guitar rig")
+	d.until("the input says why", func() bool { return strings.Contains(d.dock.panel.note.Text(), "has no input 1") })
+	if pick(d.fileMenu(), "Show the takes"); !strings.HasSuffix(d.footer.message.Text(), filepath.Join(d.home, "Tutti", "takes")) {
+		t.Error(d.footer.message.Text())
+	}
+	d.key(fyne.KeyF1)
+	topmost(d, func(l *widgets.Label) bool { return l.Text() == "Tap the tempo" })
+}
+
+func TestAnEngineThatKeepsCrashingIsLeftToTheUser(t *testing.T) {
+	d := newDesk(t)
+	asked := make(chan *control.Revival, mostCrashes)
+	d.options.Restart = func(last *control.Revival) error {
+		asked <- last
+		return nil
+	}
+	for range mostCrashes {
+		d.restart()
+	}
+	d.answer("Open the demo")
+	afresh := 0
+	for range mostCrashes {
+		if last := <-asked; last == nil {
+			afresh++
+		} else if last.Run != d.state.Run {
+			t.Errorf("%+v", last)
+		}
+	}
+	if afresh != 1 {
+		t.Errorf("%d engines were started afresh", afresh)
+	}
+}

@@ -3,6 +3,7 @@ package session
 import (
 	"errors"
 	"path/filepath"
+	"slices"
 
 	"tutti/internal/safefile"
 	"tutti/nodes"
@@ -17,6 +18,7 @@ type Document struct {
 	now, saved   *Session
 	past, future []*Session
 	gesture      uint64
+	doubt        error
 }
 
 // NewDocument starts a history. The path is "" for a session that has no file.
@@ -25,6 +27,23 @@ func NewDocument(s *Session, path string, library nodes.Library) *Document {
 		path = absolute(path)
 	}
 	return &Document{library: library, path: path, now: s, saved: s}
+}
+
+// Doubt returns a warning about how the file was read, or nil.
+func (d *Document) Doubt() error { return d.doubt }
+
+// Remembered returns the nodes that are in the session, or that undo or redo could bring back.
+func (d *Document) Remembered() map[ID]bool {
+	ids, seen := map[ID]bool{}, map[*Channel]bool{}
+	for _, s := range slices.Concat(d.past, d.future, []*Session{d.now}) {
+		for _, c := range s.Channels {
+			for i := 0; i < len(c.Nodes) && !seen[c]; i++ {
+				ids[c.Nodes[i].ID] = true
+			}
+			seen[c] = true
+		}
+	}
+	return ids
 }
 
 // Session returns the present state.

@@ -43,9 +43,8 @@ func exists(path string) bool {
 // respelt follows a path as those systems do: whatever the case of its names, and
 // however their accents are encoded. A name that two files would fit stays as it is.
 func respelt(path string) string {
-	const longestPath = 4096
 	dir, name := filepath.Dir(path), norm.NFC.String(filepath.Base(path))
-	if dir == path || len(path) > longestPath || exists(path) {
+	if dir == path || exists(path) {
 		return path
 	}
 	dir = respelt(dir)

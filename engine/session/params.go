@@ -37,7 +37,7 @@ func (n *Node) readParam(key string, into nodes.Values) error {
 	if err == nil {
 		into[i], err = p.Parse(text)
 	}
-	if p.Kind == nodes.File {
+	if p.Kind == nodes.File && err == nil {
 		into[i].Text = locate(n.base, text)
 	}
 	return within(key, err)

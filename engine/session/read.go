@@ -21,7 +21,7 @@ const version = 1
 // Open reads a session file. A node whose type the library lacks is kept, with
 // no values. Errors name the file, the place and the cause.
 func Open(path string, library nodes.Library) (*Document, error) {
-	data, err := textfile.Read(path)
+	data, guessed, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +29,11 @@ func Open(path string, library nodes.Library) (*Document, error) {
 	if err != nil {
 		return nil, within(path, err)
 	}
-	return NewDocument(s, path, library), nil
+	d := NewDocument(s, path, library)
+	if guessed {
+		d.doubt = fmt.Errorf("%s is not in Unicode, and was read as Windows-1252: if names look wrong, convert it to UTF-8", path)
+	}
+	return d, nil
 }
 
 // Parse reads the UTF-8 text of a session whose paths start from dir.
@@ -213,8 +217,7 @@ func (r reader) readNode(c *Channel, o object) (err error) {
 		return err
 	}
 	if err == nil && o["state"] != nil {
-		n.state, err = o.required("state")
-		n.State = locate(r.dir, n.state)
+		err = r.readState(n, o)
 	}
 	if err == nil && o["params"] != nil {
 		n.params, err = readObject(o["params"], !n.ours())
@@ -224,4 +227,15 @@ func (r reader) readNode(c *Channel, o object) (err error) {
 		return n.Missing
 	}
 	return err
+}
+
+func (r reader) readState(n *Node, o object) (err error) {
+	if n.state, err = o.required("state"); err != nil {
+		return err
+	}
+	if _, err := (nodes.Param{Kind: nodes.File}).Parse(n.state); err != nil {
+		return within("state", err)
+	}
+	n.State = locate(r.dir, n.state)
+	return nil
 }

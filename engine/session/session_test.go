@@ -125,7 +125,7 @@ func TestEveryEncodingOpens(t *testing.T) {
 		text, err := e.NewEncoder().String("{\"version\": 1,\r\n\"channels\": [{\"name\": \"Flûte\"}]}\r\n")
 		OK(t, err)
 		d, err := Open(File(t, t.TempDir(), "s.json", text), catalog)
-		if err != nil || d.Session().Channels[0].Name != "Flûte" {
+		if err != nil || d.Session().Channels[0].Name != "Flûte" || (d.Doubt() != nil) != (e == charmap.Windows1252) {
 			t.Errorf("encoding %d: %v", i, err)
 		}
 	}
@@ -215,14 +215,15 @@ func TestWhatIsPastALimitIsRefusedInBoundedMemory(t *testing.T) {
 	for body, want := range map[string]string{
 		`"channels":` + items: "256 channels", channel(`"nodes":` + items): "32 nodes", channel(`"sends":` + items): "256 sends",
 		`"channels":[],"scenes":` + items: "128 scenes", `"channels":[],"mappings":` + items: "1024 mappings",
-		`"channels":[{"name":"` + strings.Repeat("n", size) + `"}]`: "1024 bytes", `"channels":` + strings.Repeat("[", size): "not valid JSON",
+		`"channels":[{"name":"` + strings.Repeat("n", size) + `"}]`: "1024 bytes", channel(`"nodes":[{"type":"player","params":{"file":"` + strings.Repeat("a/", size/2) + `"}}]`): "4096 bytes",
+		`"channels":` + strings.Repeat("[", size):                        "not valid JSON",
 		channel(`"midi_in":[` + strings.Repeat(`"p",`, size/4) + `"p"]`): "512 KB",
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		_, err := Parse([]byte(`{"version":1,`+body+`}`), "/songs", catalog)
 		runtime.ReadMemStats(&after)
-		if Refused(t, err, want); after.TotalAlloc-before.TotalAlloc > 32*size || len(err.Error()) > 300 {
+		if Refused(t, err, want); after.TotalAlloc-before.TotalAlloc > 48*size || len(err.Error()) > 300 {
 			t.Errorf("%s: %d MB allocated, for %.300v", want, (after.TotalAlloc-before.TotalAlloc)>>20, err)
 		}
 	}

@@ -144,9 +144,9 @@ var jackName = sync.OnceValue(func() string { return "tutti-test-" + rand.Text()
 
 // StartJack starts a JACK server with no hardware, after [Home]. It is synchronous,
 // with a long time-out, so that a busy machine delays a cycle but drops none.
-func StartJack(t testing.TB, rate, period int, more ...string) *Process {
+func StartJack(t testing.TB, rate, period int) *Process {
 	t.Helper()
-	server := Start(t, "jackd", append([]string{"-n", jackName(), "--sync", "--timeout", "2000", "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period)}, more...)...)
+	server := Start(t, "jackd", "-n", jackName(), "--sync", "--timeout", "2000", "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period))
 	JackPort(t, "system:playback_2")
 	return server
 }

@@ -20,13 +20,15 @@ import (
 // Largest is the size of the largest file that Read accepts.
 const Largest = 64 << 20
 
-// Read returns a file's text as UTF-8, without a byte-order mark.
-func Read(path string) ([]byte, error) {
+// Read returns a file's text as UTF-8, without a byte-order mark. Text that is no kind
+// of Unicode is guessed to be Windows-1252.
+func Read(path string) (text []byte, guessed bool, err error) {
 	data, err := read(path)
 	if err != nil {
-		return nil, safefile.Explain("read", path, err)
+		return nil, false, safefile.Explain("read", path, err)
 	}
-	return Decode(data), nil
+	text, guessed = decode(data)
+	return text, guessed, nil
 }
 
 func read(path string) ([]byte, error) {
@@ -49,9 +51,8 @@ func read(path string) ([]byte, error) {
 	return data, err
 }
 
-// Decode converts UTF-16 and UTF-32, with or without a byte-order mark. Text
-// that is none of these, nor UTF-8, is taken for Windows-1252.
-func Decode(data []byte) []byte {
+// decode knows UTF-16 and UTF-32 with or without a byte-order mark.
+func decode(data []byte) (text []byte, guessed bool) {
 	var from encoding.Encoding
 	head := string(data[:min(4, len(data))]) + "????"
 	switch {
@@ -64,10 +65,10 @@ func Decode(data []byte) []byte {
 	case head[:2] == "\xFE\xFF" || head[0] == 0:
 		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case !utf8.Valid(data):
-		from = charmap.Windows1252
+		from, guessed = charmap.Windows1252, true
 	}
 	if from != nil {
 		data, _ = from.NewDecoder().Bytes(data) // These replace what they cannot read.
 	}
-	return bytes.TrimPrefix(data, []byte("\uFEFF"))
+	return bytes.TrimPrefix(data, []byte("\uFEFF")), guessed
 }

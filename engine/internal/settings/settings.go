@@ -57,7 +57,7 @@ func path(dir string) string { return filepath.Join(dir, "settings.json") }
 // Load reads the settings in a folder. With an error it returns the defaults.
 func Load(dir string) (Settings, error) {
 	s := Settings{Version: version}
-	data, err := textfile.Read(path(dir))
+	data, _, err := textfile.Read(path(dir))
 	if errors.Is(err, fs.ErrNotExist) {
 		return s, nil
 	} else if err != nil {
