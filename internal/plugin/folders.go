@@ -87,14 +87,14 @@ func findAll() *finder {
 }
 
 func (f *finder) search(format native.Format, folder string, depth int) {
-	real, err := filepath.EvalSymlinks(folder)
-	if err != nil || depth == 0 || f.seen[string(format)+real] {
+	target, err := filepath.EvalSymlinks(folder)
+	if err != nil || depth == 0 || f.seen[string(format)+target] {
 		return
 	}
-	f.seen[string(format)+real] = true
-	entries, _ := os.ReadDir(real) // One that cannot be read has nothing to offer.
+	f.seen[string(format)+target] = true
+	entries, _ := os.ReadDir(target) // One that cannot be read has nothing to offer.
 	for _, e := range entries {
-		switch path := filepath.Join(real, e.Name()); {
+		switch path := filepath.Join(target, e.Name()); {
 		case format == native.LV2:
 			f.addLV2(path)
 		case strings.EqualFold(filepath.Ext(path), "."+string(format)):

@@ -48,7 +48,7 @@ func launch(command []string, host nodes.Host, known *nodes.Type) (*peer, error)
 	// hundred children. A plugin has no use for Go's timers at all.
 	var slack time.Duration
 	if known != nil {
-		slack = map[bool]time.Duration{true: 20, false: 250}[known.Format == ""] * time.Millisecond
+		slack = map[bool]time.Duration{true: 20 * time.Millisecond, false: 250 * time.Millisecond}[known.Format == ""]
 	}
 	c, err := child.Start(command, slack)
 	if err != nil {

@@ -92,12 +92,10 @@ func change[T comparable](b *Base, field *T, value T) {
 
 func (b *Button) arrange(size fyne.Size) {
 	fill, ink := b.Rest, Text
-	if b.disabled {
+	if b.disabled || b.Quiet && !b.on {
 		ink = Faint
 	} else if b.on {
 		fill, ink = b.Lit, Ink
-	} else if b.Quiet {
-		ink = Faint
 	}
 	Fill(b.fill, Tint(fill, 1))
 	Place(b.fill, 0, 0, size.Width, size.Height)

@@ -176,8 +176,8 @@ func (w *worker) call(s *slotStep, audio, side, standIn *dsp.Stereo) {
 			s.failure.Store(&crashed)
 		}
 	}()
-	for b, done, end := &w.block, 0, 0; done < w.audio.frames; done = end {
-		end = w.fill(s, audio, side, done)
+	for b, done := &w.block, 0; done < w.audio.frames; {
+		end := w.fill(s, audio, side, done)
 		if s.node.Process(b); s.set.hasNotes {
 			w.notesFrom(b, done)
 		}
@@ -186,6 +186,7 @@ func (w *worker) call(s *slotStep, audio, side, standIn *dsp.Stereo) {
 			dsp.Copy(dsp.Stereo{left, right}, dsp.Slice(*standIn, done, end))
 		}
 		s.seam.join(left, right, b.Missed)
+		done = end
 	}
 }
 
