@@ -95,8 +95,9 @@ func (s *seat) play(values nodes.Values) {
 			s.tend()
 		}
 		done = request
-		m.Done.Store(done)
-		m.Answered.Ring()
+		if m.Done.Store(done); m.Awake.Load() == 0 {
+			m.Answered.Ring()
+		}
 	}
 }
 

@@ -167,6 +167,7 @@ func (n *node) hand(l *link, b *nodes.Block) {
 	m.Heard, n.audio.backlog = uint32(copy(m.MIDIIn[:], n.audio.backlog)), n.audio.backlog[:0]
 	l.request++
 	l.asked = hostclock.Now()
+	m.Awake.Store(1)
 	m.Request.Store(l.request)
 	m.Asked.Ring()
 }
@@ -179,7 +180,7 @@ func (n *node) await(l *link, b *nodes.Block) bool {
 	if n.setup.Offline {
 		due = l.asked.Add(startLimit)
 	}
-	for {
+	for l.memory.Awake.Store(0); ; {
 		done := l.memory.Done.Load()
 		if done == l.request {
 			return true

@@ -34,7 +34,7 @@ type Header struct {
 	Latency  atomic.Uint32 // its latest latency report
 	Revision atomic.Uint32
 	Reading  atomic.Uint32 // a float
-	_        uint32
+	Awake    atomic.Uint32 // from the host: it will look at Done again before it sleeps
 	Lead     atomic.Uint64 // a tempo, or 0
 	_        [24]byte
 	Events   [16]atomic.Uint32 // each is 0, or waits for the host to take it
