@@ -5,9 +5,6 @@ LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/... ./internal/link/... ./internal/wire
 OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
 
-# These have code for each system, and no cgo, so they can be checked from any.
-PORTED := ./internal/child ./internal/local ./internal/realtime ./internal/wire ./internal/guest ./internal/remote ./engine/control
-
 .PHONY: run build test lint bench fuzz sweep soak package headless test-packages
 
 run: build
@@ -28,8 +25,6 @@ test:
 	go build ./...
 	go vet ./...
 	go vet -tags headless . ./cli/...
-	GOOS=darwin GOARCH=arm64 go vet $(PORTED)
-	GOOS=windows go vet $(PORTED)
 	@$(MAKE) --no-print-directory lint
 	go test -count=1 -race -v $(RACED)
 	go test -count=1 -v $(OTHERS)

@@ -1,6 +1,12 @@
 package main
 
 import (
+	"cmp"
+	"encoding/json"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -56,6 +62,45 @@ func TestImportsPointDown(t *testing.T) {
 	}
 }
 
+type importer func(path string) (*types.Package, error)
+
+func (i importer) Import(path string) (*types.Package, error) { return i(path) }
+
+// The compiler would want each system's C compiler. The type checker can take C on trust.
+func TestTheGoCodeOfOtherSystemsTypeChecks(t *testing.T) {
+	for _, system := range []string{"darwin", "windows"} {
+		files, checked := token.NewFileSet(), map[string]*types.Package{"unsafe": types.Unsafe}
+		packages := json.NewDecoder(strings.NewReader(strings.Join(list(t, system, "-deps", "-json", "./..."), "\n")))
+		for packages.More() {
+			var p struct {
+				ImportPath, Dir   string
+				GoFiles, CgoFiles []string
+				ImportMap         map[string]string
+			}
+			OK(t, packages.Decode(&p))
+			var trees []*ast.File
+			for _, name := range append(p.GoFiles, p.CgoFiles...) {
+				tree, err := parser.ParseFile(files, filepath.Join(p.Dir, name), nil, parser.SkipObjectResolution)
+				OK(t, err)
+				trees = append(trees, tree)
+			}
+			ours := strings.HasPrefix(p.ImportPath, "tutti")
+			config := types.Config{
+				FakeImportC: true, IgnoreFuncBodies: !ours,
+				Importer: importer(func(path string) (*types.Package, error) { return checked[cmp.Or(p.ImportMap[path], path)], nil }),
+				Error: func(err error) {
+					if ours && !strings.Contains(err.Error(), "invalid type") { // That is one of C's.
+						t.Errorf("on %s: %v", system, err)
+					}
+				},
+			}
+			if p.ImportPath != "unsafe" {
+				checked[p.ImportPath], _ = config.Check(p.ImportPath, files, trees, nil)
+			}
+		}
+	}
+}
+
 func read(t *testing.T, path string) string {
 	data, err := os.ReadFile(path)
 	OK(t, err)
@@ -86,7 +131,8 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 			if link[1] != "" {
 				target = filepath.Join(filepath.Dir(page), link[1])
 			}
-			text, err := os.ReadFile(target)
+			_, err := os.Stat(target)
+			text, _ := os.ReadFile(target) // A folder has none.
 			if heading := regexp.MustCompile("(?im)^#+ " + strings.ReplaceAll(link[2], "-", "[ ,-]+") + "$"); err != nil || link[2] != "" && !heading.Match(text) {
 				t.Errorf("%s: %s leads nowhere", page, link[0])
 			}
