@@ -3,6 +3,8 @@ LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 # What runs on or beside the audio thread is tested under the race detector.
 RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/... ./internal/link/... ./internal/wire
+# Except for these, which would take minutes there.
+LONG := TestAnHourWithDrift|TestAHundredFailures|TestNoNodeAllocates
 OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
 
 .PHONY: run build test lint bench fuzz sweep soak package headless test-packages
@@ -26,8 +28,9 @@ test:
 	go vet ./...
 	go vet -tags headless . ./cli/...
 	@$(MAKE) --no-print-directory lint
-	go test -count=1 -race -v $(RACED)
-	go test -count=1 -v $(OTHERS)
+	go test -count=1 -timeout 20m -v -race -skip '$(LONG)' $(RACED)
+	go test -count=1 -timeout 20m -v -run '$(LONG)' ./engine
+	go test -count=1 -timeout 20m -v $(OTHERS)
 
 lint: $(LINT)
 	$(LINT) run

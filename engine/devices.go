@@ -128,13 +128,15 @@ func (p *player) rebuild(d control.Device) {
 
 // standIn ends the take, and keeps time on a silent clock.
 func (p *player) standIn(want control.Audio, every time.Duration) {
+	var rate nodes.Rate
+	var block int
 	p.locked(func() {
+		rate, block = p.device.Rate, p.device.Block
 		p.outage = outage{active: true, want: want, every: every, tried: time.Now(), retake: p.outage.retake}
 		if p.mixer != nil && p.mixer.Status().Head.Recording {
 			p.outage.retake = p.mixer.Transport.Ask(transport.EndTake) == nil
 		}
 	})
-	rate, block := p.device.Rate, p.device.Block
 	if rate == 0 && driver.Check(want) == nil {
 		rate, block = want.Rate, want.Block
 	}
@@ -148,13 +150,14 @@ func (p *player) resume(want control.Audio) error {
 		return err
 	}
 	var retake bool
+	var before control.Device
 	p.settle()
 	p.locked(func() {
 		head := p.mixer.Status().Head
-		retake = head.Recording || p.outage.retake && head.Playing
+		before, retake = p.device, head.Recording || p.outage.retake && head.Playing
 	})
 	if err := p.attach(d); err != nil {
-		_ = p.attach(driver.Silent(p.device.Rate, p.device.Block))
+		_ = p.attach(driver.Silent(before.Rate, before.Block))
 		return err
 	}
 	p.locked(func() {

@@ -40,6 +40,8 @@ type jack struct {
 	// Asking the server can take a cycle or more, so a goroutine does it.
 	changed    chan struct{}
 	publishing sync.WaitGroup
+	// libjack has one socket for all requests, and two at once mix up their answers.
+	asking sync.Mutex
 }
 
 func openJack() (*jack, error) {
@@ -114,9 +116,11 @@ func (j *jack) Start(process Callback) error {
 	j.publishing.Go(func() {
 		for range j.changed {
 			uses := j.uses.Load()
+			j.asking.Lock()
 			j.grow(C.TJ_IN, ports.Needed(&uses.In))
 			j.grow(C.TJ_OUT, ports.Needed(&uses.Out))
 			C.tj_recompute(j.client)
+			j.asking.Unlock()
 		}
 	})
 	return nil

@@ -33,32 +33,36 @@ func (j *jack) Plugs() (plugs []midi.Plug) {
 }
 
 type jackMIDI struct {
-	client     *C.tj_client
+	owner      *jack
 	side, port C.int
 	failed     bool
 }
 
 func (j *jack) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
-	c := jackMIDI{client: j.client, side: C.TJ_IN, port: C.int(port)}
+	c := jackMIDI{owner: j, side: C.TJ_IN, port: C.int(port)}
 	if plug.Output {
 		c.side = C.TJ_OUT
 	}
 	other := C.CString(plug.Address)
 	defer C.free(unsafe.Pointer(other))
+	j.asking.Lock()
+	defer j.asking.Unlock()
 	// A port is listed before its client is ready, so a failure is tried again.
-	if c.failed = C.tj_open_midi(c.client, c.side, c.port, other) == 0; c.failed {
+	if c.failed = C.tj_open_midi(j.client, c.side, c.port, other) == 0; c.failed {
 		return c, errors.New("JACK would not connect the port")
 	}
 	return c, nil
 }
 
 func (c jackMIDI) Alive() bool {
-	return !c.failed && (midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.client, c.side, c.port) > 0)
+	return !c.failed && (midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.owner.client, c.side, c.port) > 0)
 }
 
 func (c jackMIDI) Close() {
 	if !c.failed {
-		C.tj_close_midi(c.client, c.side, c.port)
+		c.owner.asking.Lock()
+		defer c.owner.asking.Unlock()
+		C.tj_close_midi(c.owner.client, c.side, c.port)
 	}
 }
 
