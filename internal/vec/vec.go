@@ -1,5 +1,5 @@
 // Package vec holds the vector kernels: AVX2 with FMA where the processor has it,
-// and NEON. Each has a twin in plain Go, which says what it does, serves all other
+// AVX-512 for the one that gains most, and NEON. Each has a twin in plain Go, which says what it does, serves all other
 // processors, and finishes the frames that do not fill a vector.
 //
 // Mix, Scale and Ramp round each product, as their twins do. So a signal and its
@@ -120,12 +120,16 @@ type System [2 * Width]struct{ Out, Change [Width]float32 }
 
 // Run filters two sides in place, whose length is a multiple of [Width].
 func (m *System) Run(state *[2][Width]float32, left, right []float32) {
-	if right = right[:len(left)]; fast && len(left) >= Width {
-		run(m, state, &left[0], &right[0], len(left)&^(Width-1))
-		return
+	right = right[:len(left)]
+	switch n := whole(len(left)); {
+	case n > 0 && wide:
+		runWide(m, state, &left[0], &right[0], n)
+	case n > 0:
+		run(m, state, &left[0], &right[0], n)
+	default:
+		m.runGo(&state[0], left)
+		m.runGo(&state[1], right)
 	}
-	m.runGo(&state[0], left)
-	m.runGo(&state[1], right)
 }
 
 func (m *System) runGo(state *[Width]float32, s []float32) {

@@ -72,6 +72,12 @@ func TestDot(t *testing.T) {
 	everywhere(t, 1e-5, func(a, b, _ []float32) float32 { return Dot(a, b) }, func(a, b, _ []float32) float32 { return dotGo(a, b) })
 }
 
+func TestSystemWithoutAVX512(t *testing.T) {
+	defer func(was bool) { wide = was }(wide)
+	wide = false
+	TestSystem(t)
+}
+
 func TestSystem(t *testing.T) {
 	var m System
 	for j := range m {
