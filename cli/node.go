@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"net"
+	"slices"
 
 	"tutti/internal/child"
 	"tutti/internal/guest"
@@ -14,33 +15,34 @@ import (
 
 // The commands that Tutti gives its own children.
 
-func asChild(run func(net.Conn) error) error {
-	conn, err := child.Parent()
-	if conn == nil {
+func asChild(count int, run func([]net.Conn) error) error {
+	conns, err := child.Parents(count)
+	if conns == nil {
 		return errors.Join(errors.New("only Tutti itself starts this"), err)
 	}
-	return run(conn)
+	return run(conns)
 }
 
-// nodeCommand is an isolated node: a built-in type, or a plugin's ID in a bundle.
+// nodeCommand is isolated nodes: one built-in type, or plugins, each of them as its
+// bundle's format, path and binary, and its ID.
 type nodeCommand struct {
-	ID     string `arg:""`
-	Format native.Format
-	Path   string
-	Binary string
+	Words []string `arg:"" sep:"none"`
 }
 
 func (c nodeCommand) Run() error {
-	return asChild(func(conn net.Conn) error {
-		return guest.Child(conn, func(known nodes.Type) (*nodes.Type, error) {
-			if c.Format == "" {
-				return builtin.Catalog().Lookup(c.ID)
+	each := slices.Collect(slices.Chunk(c.Words, 4))
+	return asChild(len(each), func(conns []net.Conn) error {
+		return guest.Child(conns, func(i int, known nodes.Type) (*nodes.Type, error) {
+			if w := each[i]; len(w) == 4 {
+				return plugin.Bind(known, native.Bundle{Format: native.Format(w[0]), Path: w[1], Binary: w[2]}, w[3]), nil
 			}
-			return plugin.Bind(known, native.Bundle{Format: c.Format, Path: c.Path, Binary: c.Binary}, c.ID), nil
+			return builtin.Catalog().Lookup(each[i][0])
 		})
 	})
 }
 
 type scanCommand struct{}
 
-func (scanCommand) Run() error { return asChild(plugin.Answer) }
+func (scanCommand) Run() error {
+	return asChild(1, func(conns []net.Conn) error { return plugin.Answer(conns[0]) })
+}

@@ -24,8 +24,10 @@ import (
 
 // The test binary is its own isolated node.
 func TestMain(m *testing.M) {
-	if conn, _ := child.Parent(); conn != nil {
-		_ = guest.Child(conn, func(nodes.Type) (*nodes.Type, error) { return testCatalog(&moodyType).Lookup(os.Args[1]) })
+	if conns, _ := child.Parents(len(os.Args) - 1); conns != nil {
+		_ = guest.Child(conns, func(i int, _ nodes.Type) (*nodes.Type, error) {
+			return testCatalog(&moodyType, &pedalType).Lookup(os.Args[1+i])
+		})
 		syscall.Exit(0)
 	}
 	m.Run()
@@ -35,7 +37,7 @@ func isolatable(catalog nodes.Catalog) nodes.Catalog {
 	self, _ := os.Executable()
 	for i, original := range catalog {
 		t := *original
-		t.NewApart, catalog[i] = func() nodes.Node { return remote.Isolated(&t, self, t.Name) }, &t
+		t.NewApart, catalog[i] = func() nodes.Node { return remote.Isolated(&t, []string{self}, t.Name) }, &t
 	}
 	return catalog
 }

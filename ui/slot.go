@@ -100,7 +100,7 @@ func (s *slot) TappedSecondary(e *fyne.PointEvent) {
 	up, down := w.item("Move up", "move", id, strconv.Itoa(s.index)), w.item("Move down", "move", id, strconv.Itoa(s.index+2))
 	up.Disabled, down.Disabled = s.index == 0, s.index == s.count-1
 	apart := w.state.Nodes[id].Isolated
-	isolate := w.option("In a process of its own", apart, id, "isolate", strconv.FormatBool(!apart))
+	isolate := w.option("Isolated from the engine", apart, id, "isolate", strconv.FormatBool(!apart))
 	isolate.Disabled = s.node.Kind == nil || s.node.Kind.Format == "App"
 	widgets.PopMenu(s, e.AbsolutePosition, []*fyne.MenuItem{
 		w.option("Bypass", s.node.Bypass, id, "bypass", strconv.FormatBool(!s.node.Bypass)), w.item("MIDI learn for bypass", "learn", id, "bypass"), up, down,

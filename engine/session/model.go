@@ -105,7 +105,7 @@ type Node struct {
 	found *nodes.Type
 }
 
-// Isolated reports whether the node runs in a process of its own.
+// Isolated reports whether the node runs outside the engine.
 func (n *Node) Isolated() bool {
 	switch {
 	case n.Kind == nil || n.Kind.NewApart == nil:

@@ -12,27 +12,38 @@ import (
 
 const address = "fd:3"
 
-func (c *Child) connect() error {
-	ours, theirs, err := local.Pair()
-	if err != nil {
-		return err
+func (c *Child) connect(count int) (err error) {
+	defer func() {
+		for _, theirs := range c.cmd.ExtraFiles {
+			_ = theirs.Close()
+		}
+		if err != nil {
+			c.hangUp()
+		}
+	}()
+	for range count {
+		ours, theirs, err := local.Pair()
+		if err != nil {
+			return err
+		}
+		c.cmd.ExtraFiles = append(c.cmd.ExtraFiles, theirs)
+		conn, err := adopt(ours)
+		if err != nil {
+			return err
+		}
+		c.Conns = append(c.Conns, conn)
 	}
-	defer func() { _, _ = ours.Close(), theirs.Close() }()
-	if c.Conn, err = net.FileConn(ours); err != nil {
-		return err
-	}
-	c.cmd.ExtraFiles = []*os.File{theirs}
-	if err = c.launch(address); err != nil {
-		_ = c.Conn.Close()
-	}
-	return err
+	return c.launch(address)
 }
 
-func dial(to string) (net.Conn, error) {
+func dial(to string, number int) (net.Conn, error) {
 	if to != address {
 		return nil, fmt.Errorf("%q is not a host's address", to)
 	}
-	f := os.NewFile(3, "host")
+	return adopt(os.NewFile(uintptr(3+number), "host"))
+}
+
+func adopt(f *os.File) (net.Conn, error) {
 	defer func() { _ = f.Close() }()
 	return net.FileConn(f)
 }

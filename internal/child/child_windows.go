@@ -37,7 +37,7 @@ func start(cmd *exec.Cmd, _ time.Duration) error {
 	return nil
 }
 
-func (c *Child) connect() error {
+func (c *Child) connect(count int) error {
 	address := `\\.\pipe\tutti-node-` + rand.Text()
 	listener, err := local.Listen(address)
 	if err != nil {
@@ -48,19 +48,23 @@ func (c *Child) connect() error {
 		return err
 	}
 	accepted := make(chan net.Conn, 1)
-	go func() {
-		conn, _ := listener.Accept()
-		accepted <- conn
-	}()
-	select {
-	case c.Conn = <-accepted:
-	case <-c.ended:
-	case <-time.After(connectLimit):
-	}
-	if c.Conn == nil {
-		return errors.New("it did not connect (" + c.End(0) + ")")
+	for range count {
+		go func() {
+			conn, _ := listener.Accept()
+			accepted <- conn
+		}()
+		var conn net.Conn
+		select {
+		case conn = <-accepted:
+		case <-c.ended:
+		case <-time.After(connectLimit):
+		}
+		if conn == nil {
+			return errors.New("it did not connect (" + c.End(0) + ")")
+		}
+		c.Conns = append(c.Conns, conn)
 	}
 	return nil
 }
 
-func dial(address string) (net.Conn, error) { return local.Dial(address) }
+func dial(address string, _ int) (net.Conn, error) { return local.Dial(address) }

@@ -14,9 +14,14 @@ type Wrapper interface{ Unwrap() nodes.Node }
 
 // Starter is a node whose work is done in another process.
 type Starter interface {
-	// Start hands over the very block that Process is given next, which then only
-	// collects. It changes nothing in the block, which has no MIDI. Audio thread.
-	Start(*nodes.Block)
+	// Share, before either is prepared, offers it the process of the node before it.
+	Share(before Starter)
+	// Lay puts down the very block that Process is given next, which then only
+	// collects. It changes nothing in the block, which has no MIDI. With a node before
+	// it, whose block is laid, the audio is to come from that one. Audio thread.
+	Lay(b *nodes.Block, before Starter) (laid bool)
+	// Start sets the process to work on all that is laid, from this node on. Audio thread.
+	Start()
 }
 
 // Set holds each of a node's interfaces, or nil. They are asserted once, since

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"os"
 	"time"
 
 	"tutti/internal/extras"
@@ -24,9 +23,11 @@ type Guest struct {
 	// is doing.
 	Orphaned func()
 
-	conn *wire.Conn
-	kind *nodes.Type
-	seat *seat // nil while the node is not on a channel
+	conn    *wire.Conn
+	kind    *nodes.Type
+	seat    *seat // nil while the node is not on a channel
+	company company
+	number  int // among that
 }
 
 // Join introduces a type to a host. The command, if any, starts this program.
@@ -40,7 +41,7 @@ func Join(conn net.Conn, t *nodes.Type, command []string) (*Guest, error) {
 }
 
 func hello(conn net.Conn) (*Guest, error) {
-	g := &Guest{conn: wire.NodeEnd(conn)}
+	g := &Guest{conn: wire.NodeEnd(conn), company: make(company, 1)}
 	if err := g.conn.Send(wire.Message{Node: wire.Version}); err != nil {
 		return nil, err
 	}
@@ -54,29 +55,6 @@ func hello(conn net.Conn) (*Guest, error) {
 	g.Host, g.kind = *m.Host, m.Type
 	return g, nil
 }
-
-// Child is the whole life of an isolated node's process.
-// Its load gets the type as the host knows it.
-func Child(conn net.Conn, load func(nodes.Type) (*nodes.Type, error)) error {
-	g, err := hello(conn)
-	if err != nil {
-		return err
-	}
-	if g.kind == nil {
-		return errors.New("the host has named no type")
-	}
-	if g.kind, err = load(*g.kind); err != nil {
-		return errors.Join(err, g.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
-	}
-	if err := g.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: g.kind.Name}}); err != nil {
-		return err
-	}
-	g.Orphaned = ExitSoon
-	return g.Serve()
-}
-
-// ExitSoon ends the process, should its node not let it end in good order.
-func ExitSoon() { time.AfterFunc(time.Second, func() { os.Exit(1) }) }
 
 // Leave tells the host that this program ends on purpose, and is not to be
 // started again. Any thread.
@@ -146,6 +124,7 @@ func (g *Guest) release() {
 	if g.seat != nil {
 		g.seat.close()
 		g.seat = nil
+		g.company[g.number].Store(nil)
 	}
 }
 

@@ -1,7 +1,6 @@
 package guest
 
 import (
-	"time"
 	"unsafe"
 
 	"tutti/internal/dsp"
@@ -10,9 +9,6 @@ import (
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
-
-// idleWait is how soon a closed seat's thread ends, where it cannot be woken.
-const idleWait = 200 * time.Millisecond
 
 // spare is room for one set of values. A node may keep those that it has been
 // given, so each change needs new room, which the control thread allocates.
@@ -65,17 +61,20 @@ func (s *seat) read(old nodes.Values) nodes.Values {
 	return room.values
 }
 
-// play is the node's audio thread.
-func (s *seat) play(values nodes.Values) {
+// play is the node's audio thread. It answers a last request even when it is closed,
+// since another node may be waiting for the output.
+func (s *seat) play() {
 	realtime.Claim()
 	dsp.FlushDenormals()
-	var done, serial uint32
+	var seen uint32
 	var priority int32
-	m, b := s.memory, new(nodes.Block)
-	for !s.closed.Load() {
+	for m, closed := s.memory, false; !closed; {
+		closed = s.closed.Load()
 		request := m.Request.Load()
-		if request == done {
-			m.Asked.Wait(done, idleWait)
+		if request == seen {
+			if !closed {
+				m.Asked.Wait(seen, realtime.Idle)
+			}
 			continue
 		}
 		if m.Priority != priority {
@@ -83,22 +82,62 @@ func (s *seat) play(values nodes.Values) {
 			priority = m.Priority
 			realtime.Adopt(realtime.Priority(max(priority-1, 0)))
 		}
-		if m.ParamsSerial != serial {
-			if fresh := s.read(values); fresh != nil {
-				values, serial = fresh, m.ParamsSerial
-			}
-		}
-		s.fill(b, values)
-		s.node.Process(b)
-		m.Missed = b.Missed
-		if m.Said = uint32(copy(m.MIDIOut[:], b.Emitted)); s.setup.Offline {
-			s.tend()
-		}
-		done = request
-		if m.Done.Store(done); m.Awake.Load() == 0 {
-			m.Answered.Ring()
+		seen = request
+		s.serve(request)
+	}
+}
+
+// serve answers a request, and then those of the nodes that the output goes on to.
+// So a chain costs one wake-up each way.
+func (s *seat) serve(request uint32) {
+	m := s.memory
+	if !m.Missed {
+		s.process()
+	}
+	next, nextRequest := s.passOn(), m.NextRequest
+	if m.Done.Store(request); next != nil {
+		next.serve(nextRequest)
+		next.visitors.Add(-1)
+	}
+	if m.Awake.Load() == 0 {
+		m.Answered.Ring()
+	}
+}
+
+func (s *seat) process() {
+	m, serial := s.memory, s.serial.Load()
+	if m.ParamsSerial != serial {
+		if fresh := s.read(s.values); fresh != nil {
+			s.values, serial = fresh, m.ParamsSerial
 		}
 	}
+	s.fill(&s.block, s.values)
+	s.node.Process(&s.block)
+	m.Missed = s.block.Missed
+	if m.Said = uint32(copy(m.MIDIOut[:], s.block.Emitted)); s.setup.Offline {
+		s.tend()
+	}
+	s.serial.Store(serial)
+}
+
+// passOn gives the output to the next node, if there is one, and returns that as its
+// visitor. What the host would not take, the next node misses.
+func (s *seat) passOn() *seat {
+	m := s.memory
+	if m.Next == 0 || int(m.Next) > len(s.company) {
+		return nil
+	}
+	next := s.company[m.Next-1].Load()
+	if next == nil {
+		return nil
+	}
+	if next.visitors.Add(1); next.closed.Load() {
+		next.visitors.Add(-1)
+		return nil
+	}
+	audio := dsp.Copy(next.memory.Audio, dsp.Slice(m.Audio, 0, int(m.Frames)))
+	next.memory.Missed = m.Missed || !wire.Sane(dsp.Peak(audio[0])) || !wire.Sane(dsp.Peak(audio[1]))
+	return next
 }
 
 func (s *seat) fill(b *nodes.Block, values nodes.Values) {

@@ -3,7 +3,6 @@ package guest
 import (
 	"errors"
 	"math"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -22,22 +21,31 @@ const (
 	checkEvery = 200 * time.Millisecond
 )
 
+// company is the seats of a process, by their connections.
+type company []atomic.Pointer[seat]
+
 // seat is a prepared node, and the host as that node sees it.
 type seat struct {
 	extras.Set
-	kind   *nodes.Type
-	node   nodes.Node
-	conn   *wire.Conn
-	setup  wire.Setup
-	memory *wire.Memory
-	peers  atomic.Pointer[[]nodes.Peer]
+	kind    *nodes.Type
+	node    nodes.Node
+	conn    *wire.Conn
+	setup   wire.Setup
+	memory  *wire.Memory
+	peers   atomic.Pointer[[]nodes.Peer]
+	company company
 
-	// posting counts the threads that are writing to the memory, since a node's
-	// own may send events at any time, even as it is closed.
-	posting atomic.Int32
-	closed  atomic.Bool
-	playing sync.WaitGroup
-	spares  *lockfree.Queue[*spare]
+	// visitors counts the other threads that are using the memory: a node's own may
+	// send events at any time, even as it is closed, and the node before it may play it.
+	visitors atomic.Int32
+	closed   atomic.Bool
+	played   chan struct{} // closed when its audio thread has ended
+	spares   *lockfree.Queue[*spare]
+
+	// For whichever audio thread plays it. Each reads the serial first, and writes it last.
+	block  nodes.Block
+	values nodes.Values
+	serial atomic.Uint32
 
 	control sync.Mutex // In a render, the audio thread does the chores.
 	chores  <-chan time.Time
@@ -50,7 +58,10 @@ func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
 	if m.Setup == nil || len(m.Values) != len(g.kind.Params) {
 		return errors.New("the values do not fit its parameters")
 	}
-	s := &seat{kind: g.kind, conn: g.conn, setup: *m.Setup, node: g.kind.New(), spares: lockfree.NewQueue[*spare](4)}
+	s := &seat{
+		kind: g.kind, conn: g.conn, company: g.company, setup: *m.Setup, node: g.kind.New(), values: m.Values,
+		spares: lockfree.NewQueue[*spare](4),
+	}
 	handle.Name = s.setup.Memory
 	if s.memory, err = wire.Attach(handle, wire.Shape{Params: len(m.Values), MaxBlock: s.setup.MaxBlock}); err != nil {
 		return err
@@ -73,7 +84,12 @@ func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
 	s.stock()
 	s.tend()
 	s.chores = time.Tick(s.period())
-	s.playing.Go(func() { s.play(m.Values) })
+	s.played = make(chan struct{})
+	g.company[g.number].Store(s)
+	go func() {
+		defer close(s.played)
+		s.play()
+	}()
 	return nil
 }
 
@@ -112,28 +128,35 @@ func (s *seat) tend() {
 
 // Send is for any thread.
 func (s *seat) Send(e nodes.Event) {
-	if s.posting.Add(1); !s.closed.Load() {
+	if s.visitors.Add(1); !s.closed.Load() {
 		s.memory.Post(e)
 	}
-	s.posting.Add(-1)
+	s.visitors.Add(-1)
 }
 
 // Lead is for any thread.
 func (s *seat) Lead(tempo nodes.Tempo) {
-	if s.posting.Add(1); !s.closed.Load() {
+	if s.visitors.Add(1); !s.closed.Load() {
 		s.memory.Lead.Store(math.Float64bits(float64(tempo)))
 	}
-	s.posting.Add(-1)
+	s.visitors.Add(-1)
 }
 
 func (s *seat) close() {
 	s.closed.Store(true)
-	s.memory.Asked.Ring()
-	if s.playing.Wait(); s.Closer != nil {
-		_ = s.Closer.Close() // There is nobody left to tell.
+	for s.played != nil {
+		s.memory.Asked.Ring() // One ring may come just before the thread sleeps.
+		select {
+		case <-s.played:
+			s.played = nil
+		case <-time.After(time.Millisecond):
+		}
 	}
-	for s.posting.Load() > 0 {
-		runtime.Gosched()
+	for s.visitors.Load() > 0 {
+		time.Sleep(time.Millisecond)
+	}
+	if s.Closer != nil {
+		_ = s.Closer.Close() // There is nobody left to tell.
 	}
 	s.memory.Close()
 }

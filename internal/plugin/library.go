@@ -26,8 +26,9 @@ type Config struct {
 	Cache string
 	// Scanner is the command of a process that calls [Answer].
 	Scanner []string
-	// Node returns the command of one that serves the type from [Bind].
-	Node func(b native.Bundle, id string) []string
+	// Host is that of one which serves types from [Bind]. For each, the bundle's
+	// format, path and binary follow, and the ID.
+	Host []string
 	// Limit is how long a plugin may take to load in a scan. Zero is 10 s.
 	Limit time.Duration
 }
@@ -159,8 +160,9 @@ func (l *Library) adopt(p *plugin, t *nodes.Type) bool {
 	if t == nil {
 		return false
 	}
-	kind := Bind(*t, p.bundle.Bundle, p.ID)
-	kind.NewApart = func() nodes.Node { return remote.Isolated(kind, l.Node(p.bundle.Bundle, p.ID)...) }
+	b := p.bundle.Bundle
+	kind := Bind(*t, b, p.ID)
+	kind.NewApart = func() nodes.Node { return remote.Isolated(kind, l.Host, string(b.Format), b.Path, b.Binary, p.ID) }
 	p.kind = kind
 	return true
 }

@@ -86,15 +86,15 @@ func (s *scanner) ask(q question) (a answer, err error) {
 		s.close()
 	}
 	if s.child == nil {
-		c, err := child.Start(s.command, 0)
+		c, err := child.Start(s.command, 1, 0)
 		if err != nil {
 			return a, err
 		}
-		s.child, s.in = c, json.NewDecoder(c.Conn)
+		s.child, s.in = c, json.NewDecoder(c.Conns[0])
 	}
 	s.asked++
-	_ = s.child.Conn.SetDeadline(time.Now().Add(s.limit))
-	if err = json.NewEncoder(s.child.Conn).Encode(q); err == nil {
+	_ = s.child.Conns[0].SetDeadline(time.Now().Add(s.limit))
+	if err = json.NewEncoder(s.child.Conns[0]).Encode(q); err == nil {
 		err = s.in.Decode(&a)
 	}
 	if err == nil {

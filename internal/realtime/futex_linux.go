@@ -18,6 +18,10 @@ const futexWait, futexWake = 0, 1
 // It then need not queue for its turn when it wakes.
 const briefWait = 20 * time.Millisecond
 
+// Idle is the limit for a thread that has nothing to do until it is rung. Here it is
+// none, since a timer makes each wake-up dearer.
+const Idle time.Duration = math.MaxInt64
+
 // Ring wakes all that wait.
 func (f Futex) Ring() {
 	_, _, _ = unix.RawSyscall(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWake, math.MaxInt32)
@@ -26,7 +30,9 @@ func (f Futex) Ring() {
 // Wait returns when the word may no longer be what was seen, or after a limit.
 func (f Futex) Wait(seen uint32, limit time.Duration) {
 	span := unix.NsecToTimespec(int64(limit))
-	if limit <= briefWait {
+	if limit == Idle {
+		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), 0, 0, 0)
+	} else if limit <= briefWait {
 		_, _, _ = unix.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)
 	} else {
 		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)

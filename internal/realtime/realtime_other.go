@@ -4,6 +4,10 @@ package realtime
 
 import "time"
 
+// Idle is the limit for a thread that has nothing to do until it is rung. On macOS
+// only the other process can ring, so it has to look up now and then.
+const Idle = 200 * time.Millisecond
+
 // Sharpen has nothing to do here.
 func Sharpen() {}
 

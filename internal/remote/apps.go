@@ -169,11 +169,12 @@ func (e *app) get(host nodes.Host) (*peer, error) {
 	if unlock(); len(command) == 0 {
 		return nil, errors.New("its program is not running: start it")
 	}
-	p, err := launch(command, host, nil)
+	peers, err := launch(command, host, nil)
 	if err != nil {
 		return nil, fmt.Errorf("its program is not running, and would not start: %w", err)
 	}
 	defer e.apps.lock()()
+	p := peers[0]
 	changed := AppPrefix+p.kind.Name != name
 	if !changed {
 		_, changed, err = e.apps.learn(p)

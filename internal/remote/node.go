@@ -37,24 +37,10 @@ type origin interface {
 	lack()
 }
 
-// command is an origin that starts a program for each node.
-type command struct {
-	argv []string
-	kind *nodes.Type
-}
-
-func (c command) get(host nodes.Host) (*peer, error) { return launch(c.argv, host, c.kind) }
-func (command) put(p *peer)                          { p.end(time.Second) }
-func (command) lack()                                {}
-
-// Isolated returns a node that runs in a child, which the command starts.
-func Isolated(t *nodes.Type, argv ...string) nodes.Node {
-	return &node{kind: t, origin: command{argv, t}}
-}
-
 type node struct {
 	kind   *nodes.Type
 	origin origin
+	group  *group // that it starts in, if any
 	setup  nodes.Setup
 
 	link   atomic.Pointer[link] // nil while there is no program
@@ -88,17 +74,20 @@ func (n *node) Prepare(s nodes.Setup) error {
 	if n.setup.State = nil; s.State != nil {
 		n.state = &state{s.State}
 	}
-	if err := n.start(); err != nil {
-		n.origin.lack()
-		return err
+	// Which of a group is at fault for a failure shows only once each is alone.
+	if n.group == nil || n.start(n.join) != nil {
+		if err := n.start(n.origin.get); err != nil {
+			n.origin.lack()
+			return err
+		}
 	}
 	n.supervise()
 	return nil
 }
 
 // start gets a program, and brings it to where the last one was.
-func (n *node) start() error {
-	p, err := n.origin.get(n.setup.Host)
+func (n *node) start(get func(nodes.Host) (*peer, error)) error {
+	p, err := get(n.setup.Host)
 	if err != nil {
 		return err
 	}

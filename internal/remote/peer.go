@@ -2,13 +2,11 @@ package remote
 
 import (
 	"errors"
-	"fmt"
 	"net"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"tutti/internal/child"
 	"tutti/internal/suggest"
 	"tutti/internal/wire"
 	"tutti/nodes"
@@ -29,6 +27,7 @@ type peer struct {
 	kind     *nodes.Type // as it describes itself
 	command  []string    // that starts it again
 	launched bool        // by this host
+	group    *group      // if other nodes share the program
 	// end returns once the program is gone, with how it ended, if that is known.
 	end func(grace time.Duration) string
 
@@ -40,35 +39,6 @@ type peer struct {
 	lastID  int
 	waiting map[int]chan wire.Message
 	listen  func(wire.Message)
-}
-
-// launch starts a program, and meets it.
-func launch(command []string, host nodes.Host, known *nodes.Type) (*peer, error) {
-	// Each wake-up of Go's own threads costs as much as a block, and there may be a
-	// hundred children. A plugin has no use for Go's timers at all.
-	var slack time.Duration
-	if known != nil {
-		slack = map[bool]time.Duration{true: 20 * time.Millisecond, false: 250 * time.Millisecond}[known.Format == ""]
-	}
-	c, err := child.Start(command, slack)
-	if err != nil {
-		return nil, err
-	}
-	conn := wire.HostEnd(c.Conn)
-	_ = conn.SetDeadline(time.Now().Add(startLimit))
-	var p *peer
-	hello, err := conn.Receive()
-	if err == nil && hello.Node < 1 {
-		err = errors.New("it does not speak the node protocol")
-	}
-	if err == nil {
-		p, err = meet(conn, host, known)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("it did not start: %w (%s)", err, c.End(100*time.Millisecond))
-	}
-	p.end, p.launched = c.End, true
-	return p, nil
 }
 
 // meet goes on from a node's first line. A child of Tutti's own is told its type, which

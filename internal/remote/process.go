@@ -2,10 +2,12 @@ package remote
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 	"time"
 
 	"tutti/internal/dsp"
+	"tutti/internal/extras"
 	"tutti/internal/hostclock"
 	"tutti/internal/midi"
 	"tutti/internal/realtime"
@@ -22,8 +24,6 @@ const (
 	// leastWait is what a program gets when the block is overdue through no fault
 	// of its own.
 	leastWait = 300 * time.Microsecond
-	// loudest is 120 dB over full scale. No sound is, but stray bytes are.
-	loudest = 1e6
 )
 
 // The causes of a failure.
@@ -46,6 +46,8 @@ type link struct {
 	owing    bool                 // that request has had no answer
 	asked    latencycomp.HostTime // and was made then
 	missed   nodes.Frames         // since
+	after    *link                // of the node whose output is that request's audio, if any
+	feeds    bool                 // another has had the very output that the mixer gets
 	values   nodes.Values         // as they are in the memory
 	serial   uint32
 	revision uint32
@@ -81,14 +83,48 @@ func (n *node) Process(b *nodes.Block) {
 	}
 }
 
-// Start lets the program work while the mixer gets on with other channels.
-func (n *node) Start(b *nodes.Block) {
+func (n *node) Lay(b *nodes.Block, before extras.Starter) bool {
 	n.inside.Store(true)
 	defer n.inside.Store(false)
-	if l := n.link.Load(); l != nil && l.cause.Load() == nil && !l.owing {
-		n.hand(l, b)
-		l.started = true
+	l := n.link.Load()
+	if l == nil || l.cause.Load() != nil || l.owing || before != nil && !l.follow(before) {
+		return false
 	}
+	n.lay(l, b)
+	l.started = true
+	return true
+}
+
+// follow has the node before pass its output on to the coming request, if it is of the
+// same group.
+func (l *link) follow(before extras.Starter) bool {
+	n, ok := before.(*node)
+	if !ok || l.group == nil {
+		return false
+	}
+	n.inside.Store(true)
+	defer n.inside.Store(false)
+	from := n.link.Load()
+	if from == nil || from.group != l.group || !from.started {
+		return false
+	}
+	from.memory.Next, from.memory.NextRequest = uint32(1+slices.Index(l.group.peers, l.peer)), l.request+1
+	from.feeds, l.after = true, from
+	return true
+}
+
+// Start lets the program work while the mixer gets on with other channels.
+func (n *node) Start() {
+	n.inside.Store(true)
+	defer n.inside.Store(false)
+	if l := n.link.Load(); l != nil && l.started {
+		l.ring()
+	}
+}
+
+func (l *link) ring() {
+	l.memory.Request.Store(l.request)
+	l.memory.Asked.Ring()
 }
 
 func (n *node) failed() bool {
@@ -116,15 +152,25 @@ func (n *node) exchange(b *nodes.Block) bool {
 	if l.owing && !n.catchUp(l, b) {
 		return false
 	}
+	taken := n.answered(l, b) && n.collect(l, b, false) && !l.memory.Missed && n.take(l, b)
+	l.feeds = l.feeds && taken
+	return taken
+}
+
+// answered waits for what the program makes of the block. If the node before it has
+// let it down, it gets the block afresh, with what stands in for that one's output.
+func (n *node) answered(l *link, b *nodes.Block) bool {
+	after := l.after
 	if !l.started {
-		n.hand(l, b)
+		n.lay(l, b)
+		l.ring()
 	}
-	l.started = false
-	if !n.await(l, b) {
+	l.started, l.after = false, nil
+	if after != nil && after.owing || !n.await(l, b) {
 		l.owing, l.missed = true, nodes.Frames(b.Len())
 		return false
 	}
-	return n.collect(l, b, false) && !l.memory.Missed && n.take(l, b)
+	return after == nil || after.feeds || n.answered(l, b)
 }
 
 // catchUp looks at a program that was late, and does not wait for it. It has to
@@ -142,8 +188,8 @@ func (n *node) catchUp(l *link, b *nodes.Block) bool {
 	return false
 }
 
-// hand gives the program a block.
-func (n *node) hand(l *link, b *nodes.Block) {
+// lay makes a request of a block, which the program has yet to be told of.
+func (n *node) lay(l *link, b *nodes.Block) {
 	m := l.memory
 	m.Frames, m.Sync, m.Now = uint32(b.Len()), wire.SyncOf(b.Sync), wire.SyncOf(b.Now)
 	m.HostTime, m.Due, m.Frame, m.Lag, m.Device = b.HostTime, b.Due, b.Frame, b.Lag, b.Device
@@ -160,7 +206,10 @@ func (n *node) hand(l *link, b *nodes.Block) {
 		l.values, l.serial = b.Values, l.serial+1
 	}
 	m.ParamsSerial, m.HasSide, m.Said, m.Missed = l.serial, 0, 0, false
-	if dsp.Copy(m.Audio, b.Audio); b.Side[0] != nil {
+	if m.Next, l.feeds = 0, false; l.after == nil {
+		dsp.Copy(m.Audio, b.Audio)
+	}
+	if b.Side[0] != nil {
 		m.HasSide = 1
 		dsp.Copy(m.Side, b.Side)
 	}
@@ -168,8 +217,6 @@ func (n *node) hand(l *link, b *nodes.Block) {
 	l.request++
 	l.asked = hostclock.Now()
 	m.Awake.Store(1)
-	m.Request.Store(l.request)
-	m.Asked.Ring()
 }
 
 func (n *node) await(l *link, b *nodes.Block) bool {
@@ -229,7 +276,7 @@ func (n *node) collect(l *link, b *nodes.Block, late bool) bool {
 		l.revision = revision
 		n.revision.Add(1)
 	}
-	if bits := m.Reading.Load(); dsp.Abs(math.Float32frombits(bits)) < loudest {
+	if bits := m.Reading.Load(); wire.Sane(math.Float32frombits(bits)) {
 		n.reading.Store(bits)
 	}
 	return true
@@ -242,7 +289,7 @@ func (n *node) take(l *link, b *nodes.Block) bool {
 			continue
 		}
 		audio := dsp.Copy(n.audio.scratch, dsp.Slice(pair[1], 0, b.Len()))
-		if !(dsp.Peak(audio[0]) < loudest && dsp.Peak(audio[1]) < loudest) {
+		if !wire.Sane(dsp.Peak(audio[0])) || !wire.Sane(dsp.Peak(audio[1])) {
 			l.fail(&corrupt)
 			return false
 		}

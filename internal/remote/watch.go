@@ -119,7 +119,11 @@ func (n *node) revive() bool {
 		return false
 	}
 	cause := *l.cause.Load()
-	n.trouble.Store(&trouble{text: cause + ", and was restarted", since: time.Now()})
+	text := cause + ", and was restarted"
+	if l.group != nil {
+		text = "it or a plugin that shared its process failed, and it was restarted in one of its own"
+	}
+	n.trouble.Store(&trouble{text: text, since: time.Now()})
 	l.end(0)
 	for !n.closed.Load() {
 		n.restarts = slices.DeleteFunc(n.restarts, func(at time.Time) bool { return time.Since(at) > restartWindow })
@@ -128,7 +132,7 @@ func (n *node) revive() bool {
 			return false
 		}
 		began := time.Now()
-		err := n.start()
+		err := n.start(n.origin.get)
 		if n.restarts = append(n.restarts, time.Now()); err == nil {
 			return true
 		}

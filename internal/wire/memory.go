@@ -22,6 +22,12 @@ const (
 	TextSize  = 16
 )
 
+// loudest is 120 dB over full scale. No sound is, but stray bytes are.
+const loudest = 1e6
+
+// Sane reports whether a figure from a node, such as its audio's peak, may be believed.
+func Sane(x float32) bool { return -loudest < x && x < loudest }
+
 // Header is the fixed part of the memory. The parameters follow it, then six
 // buffers of audio, and then [Magic].
 type Header struct {
@@ -52,9 +58,13 @@ type Header struct {
 	Heard         uint32
 	Said          uint32 // from the node, with each block
 	Missed        bool   // likewise
-	_             [231]byte
-	MIDIIn        [MostHeard]nodes.MIDI
-	MIDIOut       [MostSaid]nodes.MIDI
+	_             [3]byte
+	// From the host, to a child that several plugins share: the output is to go on to
+	// the node of this connection, counted from 1, as its request of this number.
+	Next, NextRequest uint32
+	_                 [220]byte
+	MIDIIn            [MostHeard]nodes.MIDI
+	MIDIOut           [MostSaid]nodes.MIDI
 }
 
 // Sync is [nodes.Sync] in fixed sizes.

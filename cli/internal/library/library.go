@@ -11,7 +11,6 @@ import (
 
 	"tutti/assets"
 	"tutti/internal/plugin"
-	"tutti/internal/plugin/native"
 	"tutti/internal/remote"
 	"tutti/internal/userdirs"
 	"tutti/nodes"
@@ -28,17 +27,16 @@ type Library struct {
 // New touches no file: each part is read when it is first needed.
 func New() *Library {
 	self, _ := os.Executable() // Without it, starting a child says why not.
+	host := []string{self, "node", "--"}
 	dirs := userdirs.Find()
 	limit, _ := time.ParseDuration(os.Getenv("TUTTI_SCAN_LIMIT"))
 	l := &Library{apps: remote.NewApps(filepath.Join(dirs.Config, "apps")), Plugins: plugin.New(plugin.Config{
 		Cache: filepath.Join(dirs.Cache, "plugins"), Scanner: []string{self, "scan"}, Limit: limit,
-		Node: func(b native.Bundle, id string) []string {
-			return []string{self, "node", "--format=" + string(b.Format), "--path=" + b.Path, "--binary=" + b.Binary, "--", id}
-		},
+		Host: host,
 	})}
 	for _, original := range builtin.Catalog() {
 		t := *original
-		t.NewApart = func() nodes.Node { return remote.Isolated(&t, self, "node", t.Name) }
+		t.NewApart = func() nodes.Node { return remote.Isolated(&t, host, t.Name) }
 		l.builtin = append(l.builtin, &t)
 	}
 	return l

@@ -109,20 +109,25 @@ func Check(s *session.Session, rate nodes.Rate) error {
 // that lets sound through.
 func (m *Mixer) Load(s *session.Session, strict bool) error {
 	slots := map[session.ID]*slot{}
-	var made []*slot
+	var runs [][]*slot
 	for _, c := range s.Channels {
+		var before *slot // if it is new
 		for _, n := range c.Nodes {
 			if old := m.slots[n.ID]; old != nil && old.serves(n) {
-				slots[n.ID] = old
+				slots[n.ID], before = old, nil
 				continue
 			} else if old != nil {
 				old.stash()
 			}
-			slots[n.ID] = m.newSlot(n)
-			made = append(made, slots[n.ID])
+			sl := m.newSlot(n)
+			if !sl.extends(before) {
+				runs = append(runs, nil)
+			}
+			slots[n.ID], before, runs[len(runs)-1] = sl, sl, append(runs[len(runs)-1], sl)
 		}
 	}
-	prepare(made)
+	prepare(runs)
+	made := slices.Concat(runs...)
 	if i := slices.IndexFunc(made, func(sl *slot) bool { return sl.broken != nil }); strict && i >= 0 {
 		for _, unwanted := range made {
 			_ = unwanted.Close()

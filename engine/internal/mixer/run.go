@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"tutti/internal/dsp"
+	"tutti/internal/extras"
 	"tutti/internal/hostclock"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -27,18 +28,36 @@ func (s *slotStep) adopt(p *plan) {
 	s.steer()
 }
 
-// start hands a node its block ahead of the call, if that is sure to be the chain's
-// audio as it is now, and in one piece.
-func (w *worker) start(s *slotStep, sig *signal) bool {
-	if !s.feed.At(1) || !s.spill.At(0) || !s.align.Idle() || s.failure.Load() != nil || s.rest > 0 && sig.silent() {
+// start hands the first of some slots its block ahead of the call, and those that can
+// take their audio straight from the one before. It returns how many that makes.
+func (w *worker) start(slots []slotStep, sig *signal) (count int) {
+	if slots[0].rest > 0 && sig.silent() || !w.lay(&slots[0], sig, nil) {
+		return 0
+	}
+	for count = 1; count < len(slots); count++ {
+		before, s := &slots[count-1], &slots[count]
+		if s.follow(w.audio.plan); !s.set.starts || s.rest > 0 || !before.transparent() || !w.lay(s, sig, before.Starter) {
+			break
+		}
+	}
+	slots[0].Starter.Start()
+	return count
+}
+
+// lay succeeds only if the node is sure to get the chain's audio as it is, and in one piece.
+func (w *worker) lay(s *slotStep, sig *signal, before extras.Starter) bool {
+	if !s.feed.At(1) || !s.spill.At(0) || !s.align.Idle() || s.failure.Load() != nil {
 		return false
 	}
 	clock := s.clock
 	whole := w.fill(s, &sig.audio, nil, 0) == w.audio.frames
-	if s.clock = clock; whole {
-		s.Starter.Start(&w.block)
-	}
-	return whole
+	s.clock = clock
+	return whole && s.Starter.Lay(&w.block, before)
+}
+
+// transparent reports whether what the node puts out goes on as it is.
+func (s *slotStep) transparent() bool {
+	return s.mix.At(1) && s.bypass.At(0) && !s.seam.dry && s.seam.left == 0
 }
 
 // processSlot passes audio through a slot, unless its node is resting.

@@ -1,8 +1,6 @@
 package mixer
 
 import (
-	"runtime"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -110,46 +108,6 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	s.rest = int(m.Rate.Frames(s.kind.Rest))
 	s.seam.length = int(m.Rate.Frames(seamTime))
 	return s
-}
-
-// prepare makes new slots' nodes. Those in processes of their own take long to
-// start, and so start side by side.
-func prepare(slots []*slot) {
-	var starting sync.WaitGroup
-	turns := make(chan struct{}, 2*runtime.NumCPU())
-	for _, s := range slots {
-		switch {
-		case s.broken != nil:
-		case s.config.Isolated():
-			turns <- struct{}{}
-			starting.Go(func() {
-				s.prepare(s.kind.NewApart)
-				<-turns
-			})
-		default:
-			s.prepare(s.kind.New)
-		}
-	}
-	starting.Wait()
-}
-
-func (s *slot) prepare(newNode func() nodes.Node) {
-	m := s.mixer
-	s.broken = extras.Guard(s.kind.Name, func() error {
-		state, err := m.stateOf(s.config)
-		if err != nil {
-			return err
-		}
-		s.node = newNode()
-		return s.node.Prepare(nodes.Setup{
-			Rate: m.Rate, MaxBlock: m.MaxBlock, Values: s.config.Values, Remote: s, Leader: s, Host: m.Host, Desk: slotDesk{&m.desk, s.id},
-			State: state, Device: m.conditions.Device, Offline: m.Offline,
-		})
-	})
-	if s.broken != nil {
-		s.node = nil
-	}
-	s.Set = extras.Of(s.node)
 }
 
 func (m *Mixer) newDelay() *latencycomp.Delay {

@@ -31,6 +31,7 @@ type strip struct {
 	claimed    atomic.Uint32 // the last block for which a worker has
 	signal     signal
 	leftAt     int // the slot at which it waits
+	started    int // slots from there on
 	leftBefore *stripStep
 	fader      [2]dsp.Ramp
 	peaks      [2]lockfree.Peak

@@ -69,7 +69,7 @@ func (w *worker) processStrip(s *stripStep) {
 	for i := range s.inputs {
 		w.passNotes(&s.inputs[i], &s.notes)
 	}
-	w.goOn(s, 0, false)
+	w.goOn(s, 0, 0)
 }
 
 // finish begins with the strip that was left last, since when that is ready, the
@@ -79,19 +79,21 @@ func (w *worker) finish() {
 		s := w.left
 		for w.left = nil; s != nil; {
 			next := s.leftBefore
-			w.goOn(s, s.leftAt, true)
+			w.goOn(s, s.leftAt, s.started)
 			s = next
 		}
 	}
 }
 
-func (w *worker) goOn(s *stripStep, from int, started bool) {
+func (w *worker) goOn(s *stripStep, from, started int) {
 	sig := &s.signal
-	for i := from; i < len(s.slots); i, started = i+1, false {
+	for i := from; i < len(s.slots); i++ {
 		slot := &s.slots[i]
-		if slot.follow(w.audio.plan); slot.set.starts && !started && w.start(slot, sig) {
-			s.leftAt, s.leftBefore, w.left = i, w.left, s
-			return
+		if slot.follow(w.audio.plan); slot.set.starts && i >= from+started {
+			if s.started = w.start(s.slots[i:], sig); s.started > 0 {
+				s.leftAt, s.leftBefore, w.left = i, w.left, s
+				return
+			}
 		}
 		if slot.set.hasNotes {
 			w.notesIn(slot, &s.notes)
