@@ -218,4 +218,5 @@ func BenchmarkNodeProcess(b *testing.B) {
 		statusIs(b, "it has played", func(s control.Status) bool { return s.Seconds > 3 })
 	}
 	b.ReportMetric(Resident(b, Children(engine.Process.Pid)[0]), "MB")
+	b.ReportMetric(Own(b, Children(engine.Process.Pid)[0]), "MB-own")
 }

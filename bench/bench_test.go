@@ -42,10 +42,10 @@ func timed(b *testing.B, program string, args ...string) (wall, cpu float64) {
 		}
 		walls, cpus = append(walls, time.Since(start).Seconds()), append(cpus, (cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds())
 	}
-	slices.Sort(walls)
-	slices.Sort(cpus)
-	return walls[len(walls)/2], cpus[len(cpus)/2]
+	return median(walls), median(cpus)
 }
+
+func median(figures []float64) float64 { return slices.Sorted(slices.Values(figures))[len(figures)/2] }
 
 // cpuOf returns the seconds that the threads of a process and of its children have run.
 func cpuOf(pid int) (seconds float64) {

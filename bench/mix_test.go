@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -92,15 +93,19 @@ func BenchmarkThreads(b *testing.B) {
 			path    string
 			seconds int
 		}{"x-heavy": {heavy, 10}, "x-light": {File(b, home, "demo.json", string(demo)), 120}} {
-			one, _ := render(b, tutti, c.path, c.seconds, 1)
-			two, _ := render(b, tutti, c.path, c.seconds, 2)
-			b.ReportMetric(one/two, name)
+			var ratios []float64
+			for range 5 { // In turns, since the machine's speed wanders by more than a light session differs.
+				one, _ := render(b, tutti, c.path, c.seconds, 1)
+				two, _ := render(b, tutti, c.path, c.seconds, 2)
+				ratios = append(ratios, one/two)
+			}
+			b.ReportMetric(median(ratios), name)
 		}
 	}
 }
 
-// BenchmarkDecay sets two minutes of a reverb's tail against two of a loud one. The
-// tremolo in front keeps the node from resting, or the tail would cost nothing.
+// BenchmarkDecay sets reverbs that decay against loud ones. Noise near the smallest
+// float keeps them from resting, or the tail would cost nothing.
 func BenchmarkDecay(b *testing.B) {
 	tutti, home := build(b)
 	for b.Loop() {
@@ -126,17 +131,18 @@ func BenchmarkGrowth(b *testing.B) {
 				wall, _ := render(b, tutti, path, 30, 1)
 				e := startEngine(b, tutti, "--backend", "null", path)
 				time.Sleep(time.Second)
-				memory, worst := Resident(b, e.Process.Process.Pid), time.Duration(0)
-				for i := range 100 {
+				memory, edits := Resident(b, e.Process.Process.Pid), make([]float64, 100)
+				for i := range edits {
 					start := time.Now()
 					e.do("set", "7/2/b1_db", strconv.Itoa(i%10))
-					worst = max(worst, time.Since(start))
+					edits[i] = time.Since(start).Seconds() * 1000
 					time.Sleep(20 * time.Millisecond)
 				}
 				e.quit()
 				b.ReportMetric(1000*wall/float64(channels), "ms/channel")
 				b.ReportMetric(memory, "MB")
-				b.ReportMetric(worst.Seconds()*1000, "ms-worst-edit")
+				b.ReportMetric(median(edits), "ms-edit")
+				b.ReportMetric(slices.Max(edits), "ms-worst-edit")
 			}
 		})
 	}

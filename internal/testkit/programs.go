@@ -191,12 +191,17 @@ func StartDisplay(t testing.TB) {
 
 // Resident returns a process's resident memory in MB, on Linux. Shared memory is
 // left out: JACK's is 105 MB in every client, and is the server's.
-func Resident(t testing.TB, pid int) (mb float64) {
+func Resident(t testing.TB, pid int) float64 { return Own(t, pid) + memory(t, pid, "RssFile:") }
+
+// Own is the same without the pages of programs and libraries, which processes share.
+func Own(t testing.TB, pid int) float64 { return memory(t, pid, "RssAnon:") }
+
+func memory(t testing.TB, pid int, kind string) (mb float64) {
 	t.Helper()
 	status, err := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/status")
 	OK(t, err)
 	for line := range strings.Lines(string(status)) {
-		if f := strings.Fields(line); f[0] == "RssAnon:" || f[0] == "RssFile:" {
+		if f := strings.Fields(line); f[0] == kind {
 			kb, _ := strconv.ParseFloat(f[1], 64)
 			mb += kb / 1024
 		}
