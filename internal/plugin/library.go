@@ -47,7 +47,8 @@ type Library struct {
 	wanted   map[string]bool
 	wantAll  bool
 	scanners int
-	told     time.Time // when the revision last moved
+	told     time.Time // when progress was last made known
+	asked    time.Time // when a name was last added to those wanted
 }
 
 // New touches no file.
@@ -132,7 +133,10 @@ func (l *Library) pending(name string) bool {
 
 func (l *Library) want(name string) (pending bool) {
 	if pending = l.pending(name); pending {
-		l.wanted[name] = true
+		if !l.wanted[name] {
+			l.wanted[name], l.asked = true, time.Now()
+			time.AfterFunc(gatherFor, func() { l.revision.Add(1) })
+		}
 		l.scan()
 	}
 	return pending

@@ -2,7 +2,9 @@ package plugin
 
 import (
 	"cmp"
+	"maps"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,6 +15,9 @@ import (
 const (
 	mostScanners = 4
 	tellEvery    = 300 * time.Millisecond
+	// gatherFor is how long a session's plugins wait for each other to be found, since
+	// only those that are loaded together can share a process.
+	gatherFor = 2 * time.Second
 )
 
 // job is a bundle to list, or with a plugin, that plugin to describe.
@@ -117,6 +122,8 @@ func (l *Library) record(j job, a answer, stored bool) {
 func (l *Library) tell() {
 	l.told = time.Now()
 	l.cache.write(l.finder.bundles)
-	l.revision.Add(1)
+	if time.Since(l.asked) >= gatherFor || !slices.ContainsFunc(slices.Collect(maps.Keys(l.wanted)), l.pending) {
+		l.revision.Add(1)
+	}
 	l.progress.Broadcast()
 }

@@ -8,6 +8,7 @@ import (
 	"tutti/internal/dsp"
 	"tutti/internal/hostclock"
 	"tutti/internal/realtime"
+	"tutti/latencycomp"
 )
 
 const (
@@ -108,6 +109,7 @@ func (m *Mixer) processStrips() {
 	c, p, first := &m.crew, m.audio.plan, m.crew.workers[0]
 	if len(c.workers) == 1 || len(p.levels) == len(p.strips) {
 		first.processAll()
+		first.abroad = 0
 		return
 	}
 	worth := worthSharing
@@ -127,10 +129,18 @@ func (m *Mixer) processStrips() {
 	} else {
 		start := hostclock.Now()
 		first.processAll()
-		c.work.Store(int64(hostclock.Now() - start))
+		c.work.Store(first.worked(start))
 	}
 	// One stall of the machine is no reason to change.
 	c.cost += (min(time.Duration(c.work.Swap(0)), 4*worth) - c.cost) / 16
+}
+
+// worked returns the nanoseconds since a time, without those that went to other
+// processes: they are on all cores already, so a helper would only get in their way.
+func (w *worker) worked(since latencycomp.HostTime) int64 {
+	spent := time.Duration(hostclock.Now()-since) - w.abroad
+	w.abroad = 0
+	return int64(spent)
 }
 
 func (w *worker) processAll() {
@@ -187,7 +197,7 @@ func (w *worker) share(number int) {
 			at = (at + step) % n
 		}
 		w.finish()
-		c.work.Add(int64(hostclock.Now() - start))
+		c.work.Add(w.worked(start))
 		if before += int32(n); c.done.Add(took) == before && took > 0 {
 			c.wakeAll()
 		}

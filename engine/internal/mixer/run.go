@@ -2,6 +2,7 @@ package mixer
 
 import (
 	"math"
+	"time"
 
 	"tutti/internal/dsp"
 	"tutti/internal/extras"
@@ -40,7 +41,9 @@ func (w *worker) start(slots []slotStep, sig *signal) (count int) {
 			break
 		}
 	}
+	since := hostclock.Now()
 	slots[0].Starter.Start()
+	w.abroad += time.Duration(hostclock.Now() - since)
 	return count
 }
 
@@ -168,11 +171,11 @@ func (w *worker) run(s *slotStep, sig *signal, standIn *dsp.Stereo) {
 	lastLeft, lastRight := s.seam.last[0], s.seam.last[1]
 	if s.failure.Load() == nil {
 		var start latencycomp.HostTime
-		if w.audio.timed {
+		if w.audio.timed || s.set.starts {
 			start = hostclock.Now()
 		}
-		if w.call(s, &sig.audio, side, standIn); w.audio.timed {
-			s.spent.Add(int64(hostclock.Now() - start))
+		if w.call(s, &sig.audio, side, standIn); start != 0 {
+			w.account(s, time.Duration(hostclock.Now()-start))
 		}
 		if sig.measure(); s.failure.Load() == nil && !(sig.peaks[0] <= math.MaxFloat32 && sig.peaks[1] <= math.MaxFloat32) {
 			s.failure.Store(&notNumbers)
@@ -185,6 +188,15 @@ func (w *worker) run(s *slotStep, sig *signal, standIn *dsp.Stereo) {
 	s.seam.last, sig.known = [2]float32{lastLeft, lastRight}, false
 	for i := range sig.audio[0] {
 		sig.audio[0][i], sig.audio[1][i] = lastLeft, lastRight
+	}
+}
+
+func (w *worker) account(s *slotStep, spent time.Duration) {
+	if w.audio.timed {
+		s.spent.Add(int64(spent))
+	}
+	if s.set.starts {
+		w.abroad += spent
 	}
 }
 

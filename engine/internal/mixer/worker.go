@@ -15,7 +15,8 @@ import (
 type worker struct {
 	*Mixer
 	sleeper
-	left *stripStep // the last of those that wait for another process
+	left   *stripStep    // the last of those that wait for another process
+	abroad time.Duration // spent on starting those, and waiting for them
 
 	// block keeps what is the same for all nodes, from one call to the next.
 	block    nodes.Block
