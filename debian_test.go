@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"tutti/engine/control"
@@ -76,6 +77,32 @@ func TestTurningALimitersLookAheadRealignsTheMix(t *testing.T) {
 	if at := Onsets(heard, 1e-3, 0); !slices.Equal(at, []int{4800, 48000 + 720 - 240}) || heard[at[1]] < 0.45 {
 		t.Errorf("sound at %v", at)
 	}
+}
+
+func TestPluginsOfAllFormatsShareAProcessAndSoundTheSame(t *testing.T) {
+	home := Home(t)
+	usePlugins(t)
+	chain := func(apart bool) string {
+		all := playing(t, home, Noise(24000, 0.9, 1))
+		for _, kind := range append([]string{x42 + "fil4#stereo", x42 + "dpl#stereo", swh + "amp"}, maximizers...) {
+			all += fmt.Sprintf(",{'type':'%s','isolate':%t}", kind, apart)
+		}
+		return sessionWith(t, home, "{'name':'A','nodes':["+all+"]}")
+	}
+	script := File(t, home, "script", "0.1 set A/4/gain -6\n0.2 set A/3/bypass on\n0.3 remove A/5\n")
+	inside, apart := render(t, chain(false), "--seconds", "0.5", "--script", script)[0], render(t, chain(true), "--seconds", "0.5", "--script", script)[0]
+	if !slices.Equal(inside, apart) || dsp.Peak(apart) < 0.1 {
+		t.Errorf("they differ by %g", Difference(inside, apart))
+	}
+	engine := startEngine(t, chain(true))
+	statusIs(t, "they play", func(s control.Status) bool { return s.Latency > 64 })
+	children := Children(engine.Process.Pid)
+	if len(children) != 1 {
+		t.Fatalf("they have %d processes", len(children))
+	}
+	OK(t, syscall.Kill(children[0], syscall.SIGKILL))
+	statusIs(t, "they are flagged", warned("shared its process"))
+	Eventually(t, "each has its own", func() bool { return len(Children(engine.Process.Pid)) == 6 })
 }
 
 func TestMeasureFindsFalseClaims(t *testing.T) {

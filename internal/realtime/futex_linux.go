@@ -30,11 +30,12 @@ func (f Futex) Ring() {
 // Wait returns when the word may no longer be what was seen, or after a limit.
 func (f Futex) Wait(seen uint32, limit time.Duration) {
 	span := unix.NsecToTimespec(int64(limit))
-	if limit == Idle {
+	switch {
+	case limit == Idle:
 		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), 0, 0, 0)
-	} else if limit <= briefWait {
+	case limit <= briefWait:
 		_, _, _ = unix.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)
-	} else {
+	default:
 		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(f.Word)), futexWait, uintptr(seen), uintptr(unsafe.Pointer(&span)), 0, 0)
 	}
 }
