@@ -102,6 +102,16 @@ func TestALateGroupGivesWayToItsDrySignal(t *testing.T) {
 	}
 }
 
+func TestEachOfAGroupCanBeWokenByItself(t *testing.T) {
+	t.Setenv("GOMAXPROCS", "1")
+	r, children := pedals(t, "<dc>", true, true, "", "", "", "", "")
+	r.do("set A/2/bypass on", "set A/3/bypass on", "set A/4/bypass on", "set A/5/bypass on")
+	r.until("it has played a while", func() bool { return len(r.heard) > rate && r.settlesAt(0, 0.1875)() })
+	if r.warnings() != "" || children() != 1 {
+		t.Errorf("%d processes: %s", children(), r.warnings())
+	}
+}
+
 func TestAFailureInAGroupIsPinnedOnItsCulprit(t *testing.T) {
 	for _, mood := range []string{"suicidal", "loud"} {
 		for _, culprit := range []string{"A/2", "A/3"} {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net"
 	"os"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,6 +16,9 @@ import (
 // Child is the whole life of an isolated process, which has a node on each connection.
 // Its load gets a connection's number, and the type as the host knows it.
 func Child(conns []net.Conn, load func(int, nodes.Type) (*nodes.Type, error)) error {
+	// A thread that sleeps or is in C keeps its turn until Go's monitor notices, which is
+	// slow in a child. So each audio thread needs its own, as do a plugin's main thread and the rest.
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), len(conns)+2))
 	var serving sync.WaitGroup
 	var orphans atomic.Int32
 	all, errs := make(company, len(conns)), make([]error, len(conns))
