@@ -13,8 +13,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"tutti/engine/control"
-	_ "tutti/internal/hush"          // for its effect
-	_ "tutti/internal/realtime/calm" // likewise
+	_ "tutti/internal/hush" // for its effect
 	"tutti/nodes"
 )
 

@@ -79,13 +79,15 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 	return nil
 }
 
+// spareThreads is how many goroutines may be in the system, in a plugin or at work, while
+// the live audio threads still find room. See calm.Monitor.
+const spareThreads = 6
+
 // threadsFor returns how many to mix on, for a user who wants so many or with 0 has no
-// wish. Go gets room for each to run beside its own work.
-func threadsFor(wanted int) int {
+// wish. Go gets room for each to run, and for some to spare.
+func threadsFor(wanted, spare int) int {
 	threads := min(cmp.Or(wanted, min(runtime.NumCPU(), 8)), 64)
-	if threads > 1 && runtime.GOMAXPROCS(0) <= threads {
-		runtime.GOMAXPROCS(threads + 1)
-	}
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), threads+spare))
 	return threads
 }
 

@@ -55,7 +55,7 @@ func Render(ctx context.Context, doc *session.Document, library nodes.Library, r
 		return fmt.Errorf("seconds: %g is out of range (above 0, and up to %d)", r.Seconds, longestRender)
 	}
 	device := control.Device{Rate: r.Rate, Block: r.Block, Budget: control.Budget{Input: r.Device.Input, Output: r.Device.Output}}
-	o, err := newOffline(core{library: library, doc: doc, device: device, uncompensated: r.Uncompensated, tell: r.Notify, threads: threadsFor(r.Threads)},
+	o, err := newOffline(core{library: library, doc: doc, device: device, uncompensated: r.Uncompensated, tell: r.Notify, threads: threadsFor(r.Threads, 1)},
 		mixer.Config{IgnoreLive: true})
 	if err != nil {
 		return err

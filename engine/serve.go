@@ -112,7 +112,7 @@ var errQuit = errors.New("the user has quit")
 func Serve(ctx context.Context, o Options) (err error) {
 	p := &player{options: o, dirs: userdirs.Find()}
 	p.library, p.host, p.tell, p.music = o.Library, o.Host, o.Notify, p.dirs.Music
-	p.threads = threadsFor(o.Threads)
+	p.threads = threadsFor(o.Threads, spareThreads)
 	p.wantWindow = func() {
 		if o.OpenWindow != nil && !p.server.Watched() {
 			o.OpenWindow()

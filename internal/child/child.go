@@ -37,6 +37,7 @@ func (c *Child) launch(address string) error {
 		return err
 	}
 	go func() {
+		awaitExit(c.cmd.Process.Pid)
 		_ = c.cmd.Wait() // How it ended is in ProcessState.
 		close(c.ended)
 	}()

@@ -68,3 +68,5 @@ func (c *Child) connect(count int) error {
 }
 
 func dial(address string, _ int) (net.Conn, error) { return local.Dial(address) }
+
+func awaitExit(int) {}

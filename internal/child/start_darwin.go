@@ -12,3 +12,5 @@ func start(cmd *exec.Cmd, _ time.Duration) error {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	return cmd.Start()
 }
+
+func awaitExit(int) {}

@@ -1,6 +1,7 @@
 package child
 
 import (
+	"os"
 	"os/exec"
 	"runtime"
 	"sync"
@@ -32,4 +33,21 @@ func start(cmd *exec.Cmd, slack time.Duration) error {
 		result <- cmd.Start()
 	}
 	return <-result
+}
+
+// awaitExit waits in Go's poller, since cmd.Wait would take up a thread for each child:
+// see calm.Monitor. Before Linux 5.10 it returns at once.
+func awaitExit(pid int) {
+	fd, err := unix.PidfdOpen(pid, unix.PIDFD_NONBLOCK)
+	if err != nil {
+		return
+	}
+	f := os.NewFile(uintptr(fd), "child")
+	defer func() { _ = f.Close() }()
+	if raw, err := f.SyscallConn(); err == nil {
+		_ = raw.Read(func(uintptr) bool {
+			ready, _ := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, 0)
+			return ready != 0
+		})
+	}
 }

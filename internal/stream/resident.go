@@ -31,8 +31,10 @@ func (r *resident) from(at Frames) (left, right []float32) {
 func load(s *Stream) *resident {
 	read := func(from, to Frames) dsp.Stereo {
 		audio := dsp.NewStereo(int(to - from))
-		realtime.PreferHugePages(audio[0])
-		realtime.PreferHugePages(audio[1])
+		if s.offline { // Live, the system's upkeep of huge pages stalls the audio thread.
+			realtime.PreferHugePages(audio[0])
+			realtime.PreferHugePages(audio[1])
+		}
 		s.file.Read(audio[:], from)
 		return audio
 	}
