@@ -11,8 +11,11 @@ import (
 
 func (p *player) quit(session.Command) error {
 	p.end(errQuit)
-	// The reply then means that the takes are on the disk.
-	p.await(time.Minute, func() bool { return p.line == nil })
+	// The reply then means that the takes are on the disk, and that the next engine can start.
+	select {
+	case <-p.server.Withdrawn():
+	case <-time.After(time.Minute):
+	}
 	return nil
 }
 

@@ -184,6 +184,16 @@ func TestUnsavedWorkIsOfferedBack(t *testing.T) {
 	Refused(t, newStage(t, "", null).try("recover yes"), "no unsaved work")
 }
 
+func TestTheNextEngineCanStartAsSoonAsQuitIsAnswered(t *testing.T) {
+	Home(t)
+	for range 10 {
+		newStage(t, "{'name':'A'}", null).do("quit")
+		next, err := control.Listen("")
+		OK(t, err)
+		OK(t, next.Close())
+	}
+}
+
 func TestChangingRateOrBlockKeepsTheSession(t *testing.T) {
 	Home(t)
 	s := newStage(t, "{'name':'A','nodes':[<limiter>]}", null).do("tempo 99", "record")

@@ -46,8 +46,9 @@ type Server struct {
 	// Welcome, if set before Serve, takes over the connection of a node app.
 	Welcome func(net.Conn)
 
-	listener net.Listener
-	serving  sync.WaitGroup
+	listener  net.Listener
+	withdrawn chan struct{}
+	serving   sync.WaitGroup
 
 	mu         sync.Mutex
 	conns      map[net.Conn]*watcher // nil for a client that only asks
@@ -68,7 +69,7 @@ func Listen(path string) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Server{listener: listener, conns: map[net.Conn]*watcher{}}, nil
+	return &Server{listener: listener, withdrawn: make(chan struct{}), conns: map[net.Conn]*watcher{}}, nil
 }
 
 // Unlisted returns a server that no client can reach, and that need not Serve.
@@ -83,6 +84,8 @@ func (s *Server) Serve(handle func(Request) (json.RawMessage, error)) {
 		if err == nil && !closed {
 			s.conns[conn] = nil
 			s.serving.Go(func() { s.converse(conn, handle) })
+		} else if err == nil {
+			_ = conn.Close()
 		}
 		s.mu.Unlock()
 		if closed {
@@ -207,16 +210,21 @@ func (s *Server) tell(fill func(*watcher)) {
 // Close removes the channel, and gives replies that are under way a moment.
 func (s *Server) Close() error {
 	s.mu.Lock()
+	if s.closed || s.listener == nil {
+		s.mu.Unlock()
+		return nil
+	}
 	s.closed = true
 	for conn := range s.conns {
 		_ = conn.SetReadDeadline(time.Now())
 		_ = conn.SetWriteDeadline(time.Now().Add(time.Second))
 	}
 	s.mu.Unlock()
-	if s.listener == nil {
-		return nil
-	}
 	err := s.listener.Close()
+	close(s.withdrawn)
 	s.serving.Wait()
 	return err
 }
+
+// Withdrawn is closed once [Server.Close] has freed the path for another server.
+func (s *Server) Withdrawn() <-chan struct{} { return s.withdrawn }
