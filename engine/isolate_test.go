@@ -219,7 +219,7 @@ func TestAHundredFailuresLeaveTheOtherChannelsExact(t *testing.T) {
 	others := Children(os.Getpid())
 	files, _ := os.ReadDir("/proc/self/fd")
 	r := moodyRig(t, band+"{'type':'moody','isolate':true}]}", true).do("play")
-	random, slowest := rand.NewChaCha8([32]byte{5}), time.Duration(0)
+	random, slowest := rand.NewChaCha8([32]byte{5}), 0
 	alone := func() bool { return len(ourChildren(others)) == 1 && r.settlesAt(2, -0.25)() }
 	for i := range 100 {
 		if i%3 == 0 && i > 0 { // A fourth failure would leave it off.
@@ -235,13 +235,12 @@ func TestAHundredFailuresLeaveTheOtherChannelsExact(t *testing.T) {
 		default:
 			scribble(t, pid, random)
 		}
-		start := time.Now()
 		frames := r.until("it is back", func() bool { return alone() && ourChildren(others)[0] != pid })
-		if slowest = max(slowest, time.Since(start)); frames > rate {
+		if slowest = max(slowest, frames); frames > rate {
 			t.Errorf("failure %d took %d frames", i, frames)
 		}
 	}
-	t.Logf("the slowest return took %v", slowest)
+	t.Logf("the slowest return took %d ms of audio", slowest*1000/rate)
 	if calm := newRig(t, band+"D(100)]}", rigOptions{}).do("play").run(len(r.heard)); !slices.Equal(r.heard, calm) || dsp.Peak(calm) == 0 {
 		t.Errorf("the other channel differs by %g", Difference(r.heard, calm))
 	}
