@@ -2,7 +2,7 @@ LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 # What runs on or beside the audio thread is tested under the race detector.
-RACED := ./engine/... ./latencycomp/... ./nodes ./internal/lockfree/... ./internal/stream/... ./internal/link/... ./internal/wire
+RACED := ./engine/... ./latencycomp/... ./nodes ./internal/platform/lockfree/... ./internal/media/stream/... ./internal/timing/link/... ./internal/hosting/wire
 # Except for these, which would take minutes there.
 LONG := TestAnHourWithDrift|TestAHundredFailures|TestNoNodeAllocates
 OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
@@ -65,7 +65,7 @@ test-packages:
 	go test -count=1 -timeout 30m -v ./ship -dist ../dist
 
 fuzz:
-	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/audiofile
-	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/midi
-	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/link
+	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/media/audiofile
+	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/media/midi
+	go test -run '^$$' -fuzz . -fuzztime 1m ./internal/timing/link
 	go test -run '^$$' -fuzz . -fuzztime 1m ./engine/session

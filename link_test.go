@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"tutti/engine/control"
-	"tutti/internal/hostclock"
-	"tutti/internal/link/linktest"
+	"tutti/internal/platform/hostclock"
 	. "tutti/internal/testkit"
-	"tutti/internal/transport"
+	"tutti/internal/timing/link/linktest"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"tutti/engine/control"
-	_ "tutti/internal/hush" // for its effect
+	_ "tutti/internal/platform/quietlog" // for its effect
 	"tutti/nodes"
 )
 

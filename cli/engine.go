@@ -11,7 +11,7 @@ import (
 	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/control"
-	"tutti/internal/realtime/calm"
+	"tutti/internal/platform/runtimetuning"
 )
 
 type engineCommand struct {
@@ -32,7 +32,7 @@ func (r *revival) UnmarshalText(text []byte) error { return json.Unmarshal(text,
 func (c engineCommand) Run() error {
 	// libjack writes to a server that has died from threads of its own.
 	signal.Ignore(syscall.SIGPIPE)
-	calm.Monitor()
+	runtimetuning.Monitor()
 	types := library.New()
 	return engine.Serve(interruptible(), engine.Options{
 		Library: types, Host: library.Host(), Welcome: types.Welcome, Rescan: func() { go types.Plugins.Rescan() }, OpenWindow: c.openWindow,

@@ -5,10 +5,10 @@ import (
 	"net"
 	"slices"
 
-	"tutti/internal/child"
-	"tutti/internal/guest"
-	"tutti/internal/plugin"
-	"tutti/internal/plugin/native"
+	"tutti/internal/hosting/child"
+	"tutti/internal/hosting/nodeserver"
+	"tutti/internal/hosting/plugin"
+	"tutti/internal/hosting/plugin/native"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )
@@ -32,7 +32,7 @@ type nodeCommand struct {
 func (c nodeCommand) Run() error {
 	each := slices.Collect(slices.Chunk(c.Words, 4))
 	return asChild(len(each), func(conns []net.Conn) error {
-		return guest.Child(conns, func(i int, known nodes.Type) (*nodes.Type, error) {
+		return nodeserver.Child(conns, func(i int, known nodes.Type) (*nodes.Type, error) {
 			if w := each[i]; len(w) == 4 {
 				return plugin.Bind(known, native.Bundle{Format: native.Format(w[0]), Path: w[1], Binary: w[2]}, w[3]), nil
 			}

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"tutti/engine/control"
-	"tutti/internal/userdirs"
+	"tutti/internal/platform/userdirs"
 )
 
 // running reports whether an engine answers, and does not wait for ever on one that hangs.

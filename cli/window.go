@@ -11,7 +11,7 @@ import (
 	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/session"
-	"tutti/internal/screen"
+	"tutti/internal/platform/screen"
 	"tutti/nodes/builtin"
 	"tutti/ui"
 )

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"tutti/engine/control"
-	"tutti/internal/link"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	. "tutti/internal/testkit"
-	"tutti/internal/transport"
+	"tutti/internal/timing/link"
+	"tutti/internal/timing/transport"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

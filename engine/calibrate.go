@@ -14,9 +14,9 @@ import (
 	"tutti/engine/internal/probe"
 	"tutti/engine/internal/settings"
 	"tutti/engine/session"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
-	"tutti/internal/userdirs"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/userdirs"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"tutti/engine/session"
-	"tutti/internal/safefile"
+	"tutti/internal/platform/safefile"
 )
 
 // collect copies the files that the session uses from elsewhere into a folder beside

@@ -11,8 +11,8 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/session"
-	"tutti/internal/suggest"
-	"tutti/internal/transport"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

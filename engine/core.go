@@ -17,8 +17,8 @@ import (
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/recorder"
 	"tutti/engine/session"
-	"tutti/internal/hostclock"
-	"tutti/internal/transport"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 
@@ -80,7 +80,7 @@ func (c *core) build(config mixer.Config, head nodes.Sync, strict bool) error {
 }
 
 // spareThreads is how many goroutines may be in the system, in a plugin or at work, while
-// the live audio threads still find room. See calm.Monitor.
+// the live audio threads still find room. See runtimetuning.Monitor.
 const spareThreads = 6
 
 // threadsFor returns how many to mix on, for a user who wants so many or with 0 has no

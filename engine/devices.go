@@ -13,8 +13,8 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/settings"
 	"tutti/engine/session"
-	"tutti/internal/suggest"
-	"tutti/internal/transport"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"tutti/engine/control"
-	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
-	"tutti/internal/ports"
+	"tutti/internal/media/audiofile"
+	"tutti/internal/media/ports"
 	"tutti/nodes"
 )
 

@@ -13,10 +13,10 @@ import (
 	"testing"
 	"time"
 
-	"tutti/internal/child"
 	"tutti/internal/dsp"
-	"tutti/internal/guest"
-	"tutti/internal/remote"
+	"tutti/internal/hosting/child"
+	"tutti/internal/hosting/nodehost"
+	"tutti/internal/hosting/nodeserver"
 	. "tutti/internal/testkit"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
@@ -25,7 +25,7 @@ import (
 // The test binary is its own isolated node.
 func TestMain(m *testing.M) {
 	if conns, _ := child.Parents(len(os.Args) - 1); conns != nil {
-		_ = guest.Child(conns, func(i int, _ nodes.Type) (*nodes.Type, error) {
+		_ = nodeserver.Child(conns, func(i int, _ nodes.Type) (*nodes.Type, error) {
 			return testCatalog(&moodyType, &pedalType).Lookup(os.Args[1+i])
 		})
 		syscall.Exit(0)
@@ -37,7 +37,7 @@ func isolatable(catalog nodes.Catalog) nodes.Catalog {
 	self, _ := os.Executable()
 	for i, original := range catalog {
 		t := *original
-		t.NewApart, catalog[i] = func() nodes.Node { return remote.Isolated(&t, []string{self}, t.Name) }, &t
+		t.NewApart, catalog[i] = func() nodes.Node { return nodehost.Isolated(&t, []string{self}, t.Name) }, &t
 	}
 	return catalog
 }

@@ -12,7 +12,7 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/recovery"
 	"tutti/engine/session"
-	"tutti/internal/transport"
+	"tutti/internal/timing/transport"
 )
 
 // Unsaved work is copied in case of a crash: a change at once, and a run of changes

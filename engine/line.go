@@ -8,10 +8,10 @@ import (
 	"tutti/engine/internal/driver"
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/probe"
-	"tutti/internal/hostclock"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
-	"tutti/internal/realtime"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/realtime"
 	"tutti/latencycomp"
 )
 

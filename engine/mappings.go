@@ -6,9 +6,9 @@ import (
 
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
-	"tutti/internal/midi"
-	"tutti/internal/taper"
-	"tutti/internal/transport"
+	"tutti/internal/dsp/taper"
+	"tutti/internal/media/midi"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -11,7 +11,7 @@ import (
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	. "tutti/internal/testkit"
 	"tutti/latencycomp"
 	"tutti/nodes"

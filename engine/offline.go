@@ -10,8 +10,8 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

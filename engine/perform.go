@@ -13,9 +13,9 @@ import (
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
-	"tutti/internal/suggest"
-	"tutti/internal/transport"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

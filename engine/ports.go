@@ -9,8 +9,8 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/internal/patchbay"
-	"tutti/internal/midi"
-	"tutti/internal/realtime"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/realtime"
 )
 
 // No MIDI system tells of a new device, so they are looked for.

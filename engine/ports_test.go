@@ -11,8 +11,8 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/internal/patchbay"
-	"tutti/internal/hostclock"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/hostclock"
 	. "tutti/internal/testkit"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/session"
-	"tutti/internal/transport"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -12,7 +12,7 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/transport"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

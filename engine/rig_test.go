@@ -12,7 +12,7 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	. "tutti/internal/testkit"
 	"tutti/latencycomp"
 	"tutti/nodes"

@@ -8,7 +8,7 @@ import (
 
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
-	"tutti/internal/safefile"
+	"tutti/internal/platform/safefile"
 )
 
 var errNoFile = errors.New("this session has no file yet: use save FILE")

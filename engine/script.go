@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"tutti/engine/session"
-	"tutti/internal/suggest"
-	"tutti/internal/textfile"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/platform/textfile"
 	"tutti/nodes"
 )
 

@@ -18,10 +18,10 @@ import (
 	"tutti/engine/internal/recovery"
 	"tutti/engine/internal/settings"
 	"tutti/engine/session"
-	"tutti/internal/hostclock"
-	"tutti/internal/link"
-	"tutti/internal/midi"
-	"tutti/internal/userdirs"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/userdirs"
+	"tutti/internal/timing/link"
 	"tutti/nodes"
 )
 

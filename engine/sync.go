@@ -13,17 +13,17 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/settings"
 	"tutti/engine/session"
-	"tutti/internal/band"
-	"tutti/internal/hostclock"
-	"tutti/internal/suggest"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/timing/clocksync"
 	"tutti/nodes"
 )
 
 // leader is the engine's place in a band.
 type leader struct {
 	sync control.Sync
-	link *band.Link  // nil while it is off
-	join band.Joiner // nil where there is no clock to share
+	link *clocksync.Link  // nil while it is off
+	join clocksync.Joiner // nil where there is no clock to share
 }
 
 var offsetParam = nodes.Param{Unit: "ms", Min: -1000, Max: 1000}
@@ -38,7 +38,7 @@ func (c *core) setSync(want control.Sync) (err error) {
 		if status.Serial == 0 { // Nothing has played yet.
 			heard = 0
 		}
-		if c.link, err = band.Join(c.join, status.Status, heard, c.doc.Session().Tempo); err != nil {
+		if c.link, err = clocksync.Join(c.join, status.Status, heard, c.doc.Session().Tempo); err != nil {
 			return err
 		}
 	case !on && old != nil:

@@ -5,8 +5,8 @@ import (
 	"tutti/engine/internal/mixer"
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
-	"tutti/internal/midi"
-	"tutti/internal/transport"
+	"tutti/internal/media/midi"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 
 	"tutti/engine/session"
-	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
-	"tutti/internal/safefile"
+	"tutti/internal/media/audiofile"
+	"tutti/internal/platform/safefile"
 	"tutti/nodes"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
 )
 
 // Delay is a stereo delay line whose length can change while it plays. A change

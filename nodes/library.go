@@ -3,7 +3,7 @@ package nodes
 import (
 	"slices"
 
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
 )
 
 // Library is the types that a host can make. They may come and go, as plugins

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"tutti/internal/ports"
-	"tutti/internal/suggest"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/suggest"
 )
 
 // Kind is what a parameter holds.

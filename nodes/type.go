@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
 )
 
 // Type describes a kind of node.

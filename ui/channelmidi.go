@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/dialog"
 
 	"tutti/engine/session"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )

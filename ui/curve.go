@@ -11,7 +11,7 @@ import (
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/taper"
+	"tutti/internal/dsp/taper"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )

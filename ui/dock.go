@@ -9,7 +9,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 
 	"tutti/engine/session"
-	"tutti/internal/ports"
+	"tutti/internal/media/ports"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )

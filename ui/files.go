@@ -13,8 +13,8 @@ import (
 	"fyne.io/fyne/v2/storage"
 	"fyne.io/fyne/v2/widget"
 
-	"tutti/internal/safefile"
-	"tutti/internal/userdirs"
+	"tutti/internal/platform/safefile"
+	"tutti/internal/platform/userdirs"
 )
 
 func (w *window) fileMenu() []*fyne.MenuItem {

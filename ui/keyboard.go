@@ -10,7 +10,7 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 
 	"tutti/engine/session"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/internal/widgets"
 )
 

@@ -7,7 +7,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )

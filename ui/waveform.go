@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 
-	"tutti/internal/audiofile"
+	"tutti/internal/media/audiofile"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 )

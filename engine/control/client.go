@@ -10,11 +10,11 @@ import (
 	"net"
 	"sync"
 
-	"tutti/internal/local"
+	"tutti/internal/platform/socket"
 )
 
 // ErrGone means that the engine has ended, or was never there.
-var ErrGone = local.ErrGone
+var ErrGone = socket.ErrGone
 
 // Client is a connection to an engine. It is safe for concurrent use, and
 // carries one request at a time.
@@ -26,7 +26,7 @@ type Client struct {
 
 // Dial connects to the engine at a path; "" is the user's usual one.
 func Dial(path string) (*Client, error) {
-	conn, err := local.Dial(path)
+	conn, err := socket.Dial(path)
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"tutti/engine/session"
-	"tutti/internal/local"
+	"tutti/internal/platform/socket"
 )
 
 // Request is one line from a client. It sets one of the first four fields.
@@ -65,7 +65,7 @@ type watcher struct {
 
 // Listen opens the channel at a path; "" is the user's usual one.
 func Listen(path string) (*Server, error) {
-	listener, err := local.Listen(path)
+	listener, err := socket.Listen(path)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"tutti/internal/safefile"
+	"tutti/internal/platform/safefile"
 	"tutti/nodes"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
 	"tutti/nodes"
 )
 

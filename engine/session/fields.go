@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"tutti/internal/dsp"
-	"tutti/internal/ports"
-	"tutti/internal/suggest"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/suggest"
 	"tutti/nodes"
 )
 

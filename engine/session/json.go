@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
 )
 
 // The standard decoder ignores case, takes the last of two equal keys and

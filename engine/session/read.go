@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tutti/internal/textfile"
+	"tutti/internal/platform/textfile"
 	"tutti/nodes"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"tutti/internal/order"
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/platform/toposort"
 )
 
 // Order returns the channels so that each comes after all that feed it. It
@@ -35,7 +35,7 @@ func (s *Session) Order() ([]*Channel, error) {
 			connect(n.Sidechain, c.ID)
 		}
 	}
-	sorted, loop := order.Sort(s.Channels, func(c *Channel) []*Channel { return feeds[c] })
+	sorted, loop := toposort.Sort(s.Channels, func(c *Channel) []*Channel { return feeds[c] })
 	if loop == nil {
 		return sorted, nil
 	}

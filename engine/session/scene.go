@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
 	"tutti/nodes"
 )
 

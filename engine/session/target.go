@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"tutti/internal/suggest"
+	"tutti/internal/platform/suggest"
 	"tutti/nodes"
 )
 

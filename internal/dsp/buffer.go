@@ -3,7 +3,7 @@ package dsp
 import (
 	"math"
 
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
 )
 
 // Stereo is a left and a right slice of the same length.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
 )
 
 // FFT transforms both sides at once, as the two parts of one complex signal. Its

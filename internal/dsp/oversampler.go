@@ -1,6 +1,6 @@
 package dsp
 
-import "tutti/internal/vec"
+import "tutti/internal/dsp/vec"
 
 const (
 	// Oversampling is how many samples an [Oversampler] makes of each one.

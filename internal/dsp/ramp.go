@@ -3,7 +3,7 @@ package dsp
 import (
 	"time"
 
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
 	"tutti/latencycomp"
 )
 

@@ -1,7 +1,7 @@
 package dsp
 
 import (
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
 	"tutti/latencycomp"
 )
 

@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
+	"tutti/internal/media/audiofile"
 	"tutti/latencycomp"
 )
 

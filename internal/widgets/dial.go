@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
 
-	"tutti/internal/taper"
+	"tutti/internal/dsp/taper"
 	"tutti/nodes"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 
-	"tutti/internal/taper"
+	"tutti/internal/dsp/taper"
 	"tutti/nodes"
 )
 

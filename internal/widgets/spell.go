@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tutti/internal/taper"
+	"tutti/internal/dsp/taper"
 	"tutti/nodes"
 )
 

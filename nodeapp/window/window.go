@@ -11,8 +11,8 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/driver/desktop"
 
-	_ "tutti/internal/hush" // for its effect
-	"tutti/internal/screen"
+	_ "tutti/internal/platform/quietlog" // for its effect
+	"tutti/internal/platform/screen"
 	"tutti/internal/widgets"
 	"tutti/nodeapp/internal/app"
 	"tutti/nodes"

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"tutti/internal/dsp"
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
 	"tutti/nodes"
 )
 

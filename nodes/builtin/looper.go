@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
+	"tutti/internal/platform/lockfree"
 	"tutti/nodes"
 )
 

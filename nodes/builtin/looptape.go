@@ -8,8 +8,8 @@ import (
 	"math"
 	"sync/atomic"
 
-	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
+	"tutti/internal/media/audiofile"
 	"tutti/nodes"
 )
 

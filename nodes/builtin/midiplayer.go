@@ -4,7 +4,7 @@ import (
 	"math"
 	"sort"
 
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/nodes"
 )
 

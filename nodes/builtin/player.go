@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"tutti/internal/dsp"
-	"tutti/internal/stream"
+	"tutti/internal/media/stream"
 	"tutti/nodes"
 )
 

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
+	"tutti/internal/platform/lockfree"
 )
 
 // reading passes a number from the audio thread to a display.

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
+	"tutti/internal/platform/lockfree"
 	"tutti/nodes"
 )
 

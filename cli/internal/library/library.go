@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"tutti/assets"
-	"tutti/internal/plugin"
-	"tutti/internal/remote"
-	"tutti/internal/userdirs"
+	"tutti/internal/hosting/nodehost"
+	"tutti/internal/hosting/plugin"
+	"tutti/internal/platform/userdirs"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )
@@ -21,7 +21,7 @@ import (
 type Library struct {
 	Plugins *plugin.Library
 	builtin nodes.Catalog
-	apps    *remote.Apps
+	apps    *nodehost.Apps
 }
 
 // New touches no file: each part is read when it is first needed.
@@ -30,13 +30,13 @@ func New() *Library {
 	host := []string{self, "node", "--"}
 	dirs := userdirs.Find()
 	limit, _ := time.ParseDuration(os.Getenv("TUTTI_SCAN_LIMIT"))
-	l := &Library{apps: remote.NewApps(filepath.Join(dirs.Config, "apps")), Plugins: plugin.New(plugin.Config{
+	l := &Library{apps: nodehost.NewApps(filepath.Join(dirs.Config, "apps")), Plugins: plugin.New(plugin.Config{
 		Cache: filepath.Join(dirs.Cache, "plugins"), Scanner: []string{self, "scan"}, Limit: limit,
 		Host: host,
 	})}
 	for _, original := range builtin.Catalog() {
 		t := *original
-		t.NewApart = func() nodes.Node { return remote.Isolated(&t, host, t.Name) }
+		t.NewApart = func() nodes.Node { return nodehost.Isolated(&t, host, t.Name) }
 		l.builtin = append(l.builtin, &t)
 	}
 	return l
@@ -49,7 +49,7 @@ func Host() nodes.Host { return nodes.Host{Name: "Tutti", Icon: assets.Icon(), P
 func (l *Library) Welcome(conn net.Conn) { l.apps.Welcome(conn, Host()) }
 
 func (l *Library) partFor(name string) nodes.Library {
-	if strings.HasPrefix(name, remote.AppPrefix) {
+	if strings.HasPrefix(name, nodehost.AppPrefix) {
 		return l.apps
 	} else if plugin.Has(name) {
 		return l.Plugins

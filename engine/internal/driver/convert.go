@@ -5,8 +5,8 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
 	"tutti/latencycomp"
 )
 

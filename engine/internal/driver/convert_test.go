@@ -9,7 +9,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	. "tutti/internal/testkit"
 	"tutti/latencycomp"
 )

@@ -12,9 +12,9 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
-	"tutti/internal/suggest"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/suggest"
 	"tutti/latencycomp"
 )
 

@@ -16,10 +16,10 @@ import (
 	"unsafe"
 
 	"tutti/engine/control"
-	"tutti/internal/hostclock"
-	"tutti/internal/identity"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/identity"
 	"tutti/latencycomp"
 )
 

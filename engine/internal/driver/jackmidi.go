@@ -11,7 +11,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/nodes"
 )
 

@@ -14,10 +14,10 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
-	"tutti/internal/hostclock"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
-	"tutti/internal/suggest"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/suggest"
 	"tutti/latencycomp"
 )
 

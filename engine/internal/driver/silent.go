@@ -8,10 +8,10 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
-	"tutti/internal/hostclock"
-	"tutti/internal/midi"
-	"tutti/internal/ports"
-	"tutti/internal/realtime"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/realtime"
 	"tutti/latencycomp"
 )
 

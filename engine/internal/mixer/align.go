@@ -3,8 +3,8 @@ package mixer
 import (
 	"slices"
 
-	"tutti/internal/midi"
-	"tutti/internal/ports"
+	"tutti/internal/media/midi"
+	"tutti/internal/media/ports"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"tutti/engine/session"
-	"tutti/internal/order"
-	"tutti/internal/transport"
+	"tutti/internal/platform/toposort"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 
@@ -75,7 +75,7 @@ func (m *Mixer) sort() (into map[*strip][]*route, sorted bool) {
 	for _, r := range m.routes {
 		into[r.to] = append(into[r.to], r)
 	}
-	strips, loop := order.Sort(m.allStrips, func(s *strip) (feeds []*strip) {
+	strips, loop := toposort.Sort(m.allStrips, func(s *strip) (feeds []*strip) {
 		for _, r := range into[s] {
 			if r.from != nil {
 				feeds = append(feeds, r.from)

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"tutti/internal/dsp"
-	"tutti/internal/hostclock"
-	"tutti/internal/realtime"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/realtime"
 	"tutti/latencycomp"
 )
 

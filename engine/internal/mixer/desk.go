@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"tutti/engine/session"
-	"tutti/internal/extras"
+	"tutti/internal/hosting/optional"
 	"tutti/nodes"
 )
 
@@ -110,5 +110,5 @@ func (m *Mixer) Present(id session.ID) error {
 	if s == nil || s.Presenter == nil || !s.kind.Window {
 		return errors.New("that has no window of its own")
 	}
-	return extras.Guard(s.kind.Name, s.Presenter.Present)
+	return optional.Guard(s.kind.Name, s.Presenter.Present)
 }

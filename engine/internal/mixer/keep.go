@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"tutti/engine/session"
-	"tutti/internal/safefile"
+	"tutti/internal/platform/safefile"
 )
 
 const largestState = 1 << 30

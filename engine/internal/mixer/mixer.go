@@ -10,9 +10,9 @@ import (
 	"tutti/engine/internal/recorder"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
-	"tutti/internal/ports"
-	"tutti/internal/transport"
+	"tutti/internal/media/ports"
+	"tutti/internal/platform/lockfree"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

@@ -6,7 +6,7 @@ import (
 	"tutti/engine/control"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/ports"
+	"tutti/internal/media/ports"
 	"tutti/nodes"
 )
 

@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"sync"
 
-	"tutti/internal/extras"
+	"tutti/internal/hosting/optional"
 	"tutti/nodes"
 )
 
@@ -34,7 +34,7 @@ func (s *slot) extends(before *slot) bool {
 
 func prepareRun(run []*slot) {
 	states := make([][]byte, len(run))
-	var before extras.Starter
+	var before optional.Starter
 	for i, s := range run {
 		s.attempt(func() (err error) {
 			newNode := s.kind.New
@@ -67,8 +67,8 @@ func (s *slot) attempt(step func() error) {
 	if s.broken != nil {
 		return
 	}
-	if s.broken = extras.Guard(s.kind.Name, step); s.broken != nil {
+	if s.broken = optional.Guard(s.kind.Name, step); s.broken != nil {
 		s.node = nil
 	}
-	s.Set = extras.Of(s.node)
+	s.Set = optional.Of(s.node)
 }

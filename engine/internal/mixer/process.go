@@ -2,9 +2,9 @@ package mixer
 
 import (
 	"tutti/internal/dsp"
-	"tutti/internal/hostclock"
-	"tutti/internal/midi"
-	"tutti/internal/transport"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/timing/transport"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"tutti/internal/dsp"
-	"tutti/internal/extras"
-	"tutti/internal/hostclock"
+	"tutti/internal/hosting/optional"
+	"tutti/internal/platform/hostclock"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -48,7 +48,7 @@ func (w *worker) start(slots []slotStep, sig *signal) (count int) {
 }
 
 // lay succeeds only if the node is sure to get the chain's audio as it is, and in one piece.
-func (w *worker) lay(s *slotStep, sig *signal, before extras.Starter) bool {
+func (w *worker) lay(s *slotStep, sig *signal, before optional.Starter) bool {
 	if !s.feed.At(1) || !s.spill.At(0) || !s.align.Idle() || s.failure.Load() != nil {
 		return false
 	}

@@ -6,8 +6,8 @@ import (
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/extras"
-	"tutti/internal/midi"
+	"tutti/internal/hosting/optional"
+	"tutti/internal/media/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -39,7 +39,7 @@ type slot struct {
 	id     session.ID
 	kind   *nodes.Type // nil if unknown
 	broken error       // why it is a placeholder
-	extras.Set
+	optional.Set
 
 	// Control thread.
 	setting  slotSetting
@@ -135,7 +135,7 @@ func (s *slot) serves(n *session.Node) bool {
 
 func (s *slot) update(n *session.Node) {
 	if s.Updater != nil && (n != s.config || s.setting.values == nil) {
-		if extras.Guard(s.kind.Name, func() error { s.Updater.Update(n.Values); return nil }) != nil {
+		if optional.Guard(s.kind.Name, func() error { s.Updater.Update(n.Values); return nil }) != nil {
 			s.failure.Store(&crashed)
 		}
 	}
@@ -201,5 +201,5 @@ func (s *slot) Close() error {
 	if s.Closer == nil {
 		return nil
 	}
-	return extras.Guard(s.kind.Name, s.Closer.Close)
+	return optional.Guard(s.kind.Name, s.Closer.Close)
 }

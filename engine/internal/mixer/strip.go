@@ -7,8 +7,8 @@ import (
 	"tutti/engine/internal/recorder"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/lockfree"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

@@ -1,9 +1,9 @@
 package mixer
 
 import (
-	"tutti/internal/band"
-	"tutti/internal/midi"
-	"tutti/internal/transport"
+	"tutti/internal/media/midi"
+	"tutti/internal/timing/clocksync"
+	"tutti/internal/timing/transport"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -11,7 +11,7 @@ import (
 // Sync is whom the transport follows, and who follows it. At most one of Link and
 // ClockIn is set.
 type Sync struct {
-	Link    *band.Link
+	Link    *clocksync.Link
 	ClockIn midi.Ports
 	// Offset makes Tutti that much later than the one that it follows.
 	Offset   nodes.Frames
@@ -37,8 +37,8 @@ func (s Status) HeadTime() latencycomp.HostTime { return s.Clock.TimeAt(s.Frame 
 // The rest of this file happens on the audio thread.
 
 type syncState struct {
-	follower band.ClockFollower
-	senders  [midi.MostPorts]band.ClockSender
+	follower clocksync.ClockFollower
+	senders  [midi.MostPorts]clocksync.ClockSender
 }
 
 // ahead is how much the transport has to lead the band by, to be heard with it.

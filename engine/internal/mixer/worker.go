@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"tutti/internal/dsp"
-	"tutti/internal/midi"
-	"tutti/internal/vec"
+	"tutti/internal/dsp/vec"
+	"tutti/internal/media/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

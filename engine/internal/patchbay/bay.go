@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"tutti/engine/session"
-	"tutti/internal/lockfree"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/lockfree"
 	"tutti/latencycomp"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"tutti/engine/control"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )

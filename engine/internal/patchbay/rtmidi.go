@@ -17,9 +17,9 @@ import (
 
 	"gitlab.com/gomidi/midi/v2/drivers/rtmididrv/imported/rtmidi"
 
-	"tutti/internal/hostclock"
-	"tutti/internal/identity"
-	"tutti/internal/midi"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/identity"
 )
 
 // native is the system's own MIDI: ALSA, Core MIDI or WinMM. It uses the lower

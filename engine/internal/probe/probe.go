@@ -18,7 +18,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/internal/dsp"
-	"tutti/internal/ports"
+	"tutti/internal/media/ports"
 	"tutti/nodes"
 )
 

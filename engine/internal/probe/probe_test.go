@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"tutti/engine/control"
-	"tutti/internal/ports"
+	"tutti/internal/media/ports"
 	. "tutti/internal/testkit"
 )
 

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"io"
 
-	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
-	"tutti/internal/transport"
+	"tutti/internal/media/audiofile"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -13,11 +13,11 @@ import (
 	"strings"
 	"sync"
 
-	"tutti/internal/audiofile"
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
-	"tutti/internal/safefile"
-	"tutti/internal/transport"
+	"tutti/internal/media/audiofile"
+	"tutti/internal/platform/lockfree"
+	"tutti/internal/platform/safefile"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 
 	"tutti/internal/dsp"
-	"tutti/internal/lockfree"
-	"tutti/internal/transport"
+	"tutti/internal/platform/lockfree"
+	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 

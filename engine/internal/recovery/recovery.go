@@ -16,7 +16,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"tutti/engine/session"
-	"tutti/internal/safefile"
+	"tutti/internal/platform/safefile"
 	"tutti/nodes"
 )
 

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"tutti/engine/control"
-	"tutti/internal/safefile"
-	"tutti/internal/textfile"
+	"tutti/internal/platform/safefile"
+	"tutti/internal/platform/textfile"
 	"tutti/nodes"
 )
 

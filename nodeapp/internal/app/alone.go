@@ -10,7 +10,7 @@ import (
 
 	"tutti/engine"
 	"tutti/engine/control"
-	"tutti/internal/local"
+	"tutti/internal/platform/socket"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )
@@ -30,7 +30,7 @@ func (a *App) playAlone() (conn net.Conn, err error) {
 			case <-ctx.Done():
 				return
 			case <-tick:
-				conn, _ = local.Dial(a.socket)
+				conn, _ = socket.Dial(a.socket)
 			}
 		}
 	}()

@@ -15,12 +15,12 @@ import (
 	"syscall"
 	"time"
 
-	"tutti/internal/child"
-	"tutti/internal/guest"
-	"tutti/internal/identity"
-	"tutti/internal/local"
-	_ "tutti/internal/realtime/calm" // for its effect
-	"tutti/internal/wire"
+	"tutti/internal/hosting/child"
+	"tutti/internal/hosting/nodeserver"
+	"tutti/internal/hosting/wire"
+	"tutti/internal/platform/identity"
+	_ "tutti/internal/platform/runtimetuning" // for its effect
+	"tutti/internal/platform/socket"
 	"tutti/nodes"
 )
 
@@ -97,7 +97,7 @@ func (a *App) Run() error {
 		return a.serve(conn)
 	}
 	for a.ctx.Err() == nil {
-		conn, err := local.Dial(a.socket)
+		conn, err := socket.Dial(a.socket)
 		if err != nil {
 			conn, err = a.playAlone()
 		}
@@ -117,12 +117,12 @@ func (a *App) serve(conn net.Conn) error {
 	if self, err := os.Executable(); err == nil {
 		command = append([]string{self}, os.Args[1:]...)
 	}
-	g, err := guest.Join(conn, &a.kind, command)
+	g, err := nodeserver.Join(conn, &a.kind, command)
 	if err != nil {
 		return fmt.Errorf("cannot join the host: %w", err)
 	}
 	if a.Launched {
-		g.Orphaned = guest.ExitSoon
+		g.Orphaned = nodeserver.ExitSoon
 	}
 	a.locked(func() { a.host = &g.Host })
 	defer a.locked(func() { a.host = nil })

@@ -4,10 +4,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"tutti/internal/band"
-	"tutti/internal/link"
-	"tutti/internal/lockfree"
-	"tutti/internal/transport"
+	"tutti/internal/platform/lockfree"
+	"tutti/internal/timing/clocksync"
+	"tutti/internal/timing/link"
+	"tutti/internal/timing/transport"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -18,7 +18,7 @@ const tendEvery = 11 * time.Millisecond
 // off. It has no other start than the beginning.
 type own struct {
 	transport *transport.Transport
-	link      *band.Link
+	link      *clocksync.Link
 	settings  transport.Settings
 	status    *lockfree.Latest[ownStatus]
 	ended     atomic.Bool
@@ -33,7 +33,7 @@ func newOwn(host nodes.Sync) (*own, error) {
 	host.Beat, host.Position = 0, 0
 	o := &own{transport: transport.New(host), settings: transport.Settings{Tempo: host.Tempo, Metre: host.Metre}, status: lockfree.NewLatest[ownStatus]()}
 	var err error
-	if o.link, err = band.Join(link.Join, transport.Status{}, 0, host.Tempo); err != nil {
+	if o.link, err = clocksync.Join(link.Join, transport.Status{}, 0, host.Tempo); err != nil {
 		return nil, err
 	}
 	o.link.SetStartStopSync(true)

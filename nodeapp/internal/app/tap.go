@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"tutti/internal/extras"
-	"tutti/internal/guest"
-	"tutti/internal/lockfree"
+	"tutti/internal/hosting/nodeserver"
+	"tutti/internal/hosting/optional"
+	"tutti/internal/platform/lockfree"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
@@ -17,7 +17,7 @@ import (
 type tap struct {
 	app   *App
 	node  nodes.Node
-	inner extras.Set
+	inner optional.Set
 	setup nodes.Setup
 	alone bool
 	seen  *lockfree.Latest[moment]
@@ -43,7 +43,7 @@ func (t *tap) Prepare(s nodes.Setup) error {
 			carried, s.State = a.values, a.state
 		}
 	})
-	t.setup, t.inner, t.seen = s, extras.Of(t.node), lockfree.NewLatest[moment]()
+	t.setup, t.inner, t.seen = s, optional.Of(t.node), lockfree.NewLatest[moment]()
 	s.Remote = t
 	if err := t.node.Prepare(s); err != nil {
 		return err
@@ -84,7 +84,7 @@ func (t *tap) Present() error {
 func (t *tap) Close() error {
 	var state []byte
 	if t.inner.Keeper != nil {
-		state, _ = guest.Bytes(t.inner.Keeper.State()) // Without it, the next node starts empty.
+		state, _ = nodeserver.Bytes(t.inner.Keeper.State()) // Without it, the next node starts empty.
 	}
 	t.app.locked(func() {
 		if t.dropOwn(); t.app.tap == t {

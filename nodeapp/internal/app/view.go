@@ -3,7 +3,7 @@ package app
 import (
 	"time"
 
-	"tutti/internal/hostclock"
+	"tutti/internal/platform/hostclock"
 	"tutti/nodes"
 )
 

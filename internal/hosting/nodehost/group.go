@@ -1,0 +1,69 @@
+package nodehost
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"tutti/internal/hosting/optional"
+	"tutti/internal/hosting/wire"
+	"tutti/nodes"
+)
+
+// group is consecutive plugins that share a child, so that a block crosses over once
+// for all of them. Each keeps its own connection and memory. They are prepared in
+// turn, on one thread.
+type group struct {
+	members []*node
+	peers   []*peer
+	err     error
+	left    atomic.Int32
+}
+
+// Share takes the offer if both are plugins that only ever pass audio on.
+func (n *node) Share(before optional.Starter) {
+	b, ok := before.(*node)
+	if !ok || !n.sociable() || !b.sociable() {
+		return
+	}
+	if b.group == nil {
+		b.group = &group{members: []*node{b}}
+	}
+	n.group = b.group
+	n.group.members = append(n.group.members, n)
+}
+
+func (n *node) sociable() bool {
+	_, isChild := n.origin.(command)
+	t := n.kind
+	return isChild && t.Format != "" && !t.Source && !t.Hears && !t.Speaks
+}
+
+// join returns the node's place in its group's child, which the first to ask starts.
+func (n *node) join(host nodes.Host) (*peer, error) {
+	g := n.group
+	if g.peers == nil && g.err == nil {
+		words, kinds := slices.Clone(n.origin.(command).program), []*nodes.Type(nil)
+		for _, m := range g.members {
+			words, kinds = append(words, m.origin.(command).words...), append(kinds, m.kind)
+		}
+		g.peers, g.err = launch(words, host, kinds...)
+		for _, p := range g.peers {
+			p.group = g
+		}
+	}
+	if g.err != nil {
+		return nil, g.err
+	}
+	return g.peers[slices.Index(g.members, n)], nil
+}
+
+// leave unloads one plugin, and reports whether the child is to go on for the others.
+// One that hangs as it is unloaded would keep them from ever being saved.
+func (g *group) leave(p *peer) bool {
+	if int(g.left.Add(1)) == len(g.peers) {
+		return false
+	}
+	_, err := p.ask(wire.Message{Op: wire.Release}, saveLimit, nil)
+	_ = p.conn.Close()
+	return err == nil
+}

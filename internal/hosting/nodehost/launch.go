@@ -1,0 +1,82 @@
+package nodehost
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"time"
+
+	"tutti/internal/hosting/child"
+	"tutti/internal/hosting/wire"
+	"tutti/nodes"
+)
+
+// Isolated returns a node that runs in a child. The program starts that, given the
+// words of each of its nodes in turn.
+func Isolated(t *nodes.Type, program []string, words ...string) nodes.Node {
+	return &node{kind: t, origin: command{program, words, t}}
+}
+
+// command is an origin that starts a program for each node.
+type command struct {
+	program, words []string
+	kind           *nodes.Type
+}
+
+func (c command) get(host nodes.Host) (*peer, error) {
+	peers, err := launch(slices.Concat(c.program, c.words), host, c.kind)
+	if err != nil {
+		return nil, err
+	}
+	return peers[0], nil
+}
+
+func (command) put(p *peer) {
+	if p.group == nil || !p.group.leave(p) {
+		p.end(time.Second)
+	}
+}
+
+func (command) lack() {}
+
+// launch starts a program, and meets its nodes, whose types are known or else nil.
+// To end one of them is to end all.
+func launch(command []string, host nodes.Host, kinds ...*nodes.Type) ([]*peer, error) {
+	// Each wake-up of Go's own threads costs as much as a block, and there may be a
+	// hundred children. A plugin has no use for Go's timers at all.
+	var slack time.Duration
+	if known := kinds[0]; known != nil {
+		slack = map[bool]time.Duration{true: 20 * time.Millisecond, false: 250 * time.Millisecond}[known.Format == ""]
+	}
+	c, err := child.Start(command, len(kinds), slack)
+	if err != nil {
+		return nil, err
+	}
+	peers := make([]*peer, len(kinds))
+	end := func(grace time.Duration) string {
+		how := c.End(grace)
+		for _, p := range peers {
+			<-p.gone
+		}
+		return how
+	}
+	for i, known := range kinds {
+		if peers[i], err = greet(c.Conns[i], host, known); err != nil {
+			return nil, fmt.Errorf("it did not start: %w (%s)", err, c.End(100*time.Millisecond))
+		}
+		peers[i].end, peers[i].launched = end, true
+	}
+	return peers, nil
+}
+
+func greet(c net.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
+	conn := wire.HostEnd(c)
+	_ = conn.SetDeadline(time.Now().Add(startLimit))
+	if hello, err := conn.Receive(); err != nil {
+		return nil, err
+	} else if hello.Node < 1 {
+		return nil, errors.New("it does not speak the node protocol")
+	}
+	return meet(conn, host, known)
+}

@@ -1,0 +1,58 @@
+package nodeserver
+
+import (
+	"errors"
+	"net"
+	"os"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"tutti/internal/hosting/wire"
+	"tutti/nodes"
+)
+
+// Child is the whole life of an isolated process, which has a node on each connection.
+// Its load gets a connection's number, and the type as the host knows it.
+func Child(conns []net.Conn, load func(int, nodes.Type) (*nodes.Type, error)) error {
+	// A thread that sleeps or is in C keeps its turn until Go's monitor notices, which is
+	// slow in a child. So each audio thread needs its own, as do a plugin's main thread and the rest.
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), len(conns)+2))
+	var serving sync.WaitGroup
+	var orphans atomic.Int32
+	all, errs := make(company, len(conns)), make([]error, len(conns))
+	for i, conn := range conns {
+		serving.Go(func() {
+			g, err := hello(conn)
+			if err == nil {
+				g.company, g.number = all, i
+				g.Orphaned = func() {
+					if int(orphans.Add(1)) == len(conns) {
+						ExitSoon()
+					}
+				}
+				err = g.serveLoaded(load)
+			}
+			errs[i] = err
+		})
+	}
+	serving.Wait()
+	return errors.Join(errs...)
+}
+
+func (g *Guest) serveLoaded(load func(int, nodes.Type) (*nodes.Type, error)) (err error) {
+	if g.kind == nil {
+		return errors.New("the host has named no type")
+	}
+	if g.kind, err = load(g.number, *g.kind); err != nil {
+		return errors.Join(err, g.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
+	}
+	if err := g.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: g.kind.Name}}); err != nil {
+		return err
+	}
+	return g.Serve()
+}
+
+// ExitSoon ends the process, should its node not let it end in good order.
+func ExitSoon() { time.AfterFunc(time.Second, func() { os.Exit(1) }) }

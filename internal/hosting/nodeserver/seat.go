@@ -1,0 +1,183 @@
+package nodeserver
+
+import (
+	"errors"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"tutti/internal/hosting/optional"
+	"tutti/internal/hosting/wire"
+	"tutti/internal/platform/lockfree"
+	"tutti/nodes"
+)
+
+// How often a node is looked after, by what it needs. Each wake-up costs about as
+// much as a block, and there may be a hundred such processes.
+const (
+	tickEvery  = 11 * time.Millisecond
+	meterEvery = 33 * time.Millisecond
+	checkEvery = 200 * time.Millisecond
+)
+
+// company is the seats of a process, by their connections.
+type company []atomic.Pointer[seat]
+
+// seat is a prepared node, and the host as that node sees it.
+type seat struct {
+	optional.Set
+	kind    *nodes.Type
+	node    nodes.Node
+	conn    *wire.Conn
+	setup   wire.Setup
+	memory  *wire.Memory
+	peers   atomic.Pointer[[]nodes.Peer]
+	company company
+
+	// visitors counts the other threads that are using the memory: a node's own may
+	// send events at any time, even as it is closed, and the node before it may play it.
+	visitors atomic.Int32
+	closed   atomic.Bool
+	played   chan struct{} // closed when its audio thread has ended
+	spares   *lockfree.Queue[*spare]
+
+	// For whichever audio thread plays it. Each reads the serial first, and writes it last.
+	block  nodes.Block
+	values nodes.Values
+	serial atomic.Uint32
+
+	control sync.Mutex // In a render, the audio thread does the chores.
+	chores  <-chan time.Time
+	warned  string
+}
+
+func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
+	handle := wire.Handle{Files: m.Files}
+	defer handle.Close()
+	if m.Setup == nil || len(m.Values) != len(g.kind.Params) {
+		return errors.New("the values do not fit its parameters")
+	}
+	s := &seat{
+		kind: g.kind, conn: g.conn, company: g.company, setup: *m.Setup, node: g.kind.New(), values: m.Values,
+		spares: lockfree.NewQueue[*spare](4),
+	}
+	handle.Name = s.setup.Memory
+	if s.memory, err = wire.Attach(handle, wire.Shape{Params: len(m.Values), MaxBlock: s.setup.MaxBlock}); err != nil {
+		return err
+	}
+	err = s.node.Prepare(nodes.Setup{
+		Rate: s.setup.Rate, MaxBlock: s.setup.MaxBlock, Values: m.Values, Remote: s, Leader: s, Host: g.Host, Desk: desk{s},
+		State: m.Data, Device: s.setup.Device, Offline: s.setup.Offline,
+	})
+	if err != nil {
+		s.close()
+		return err
+	}
+	if s.Set, g.seat = optional.Of(s.node), s; s.Updater != nil {
+		s.Updater.Update(m.Values)
+	}
+	if s.Warner != nil {
+		s.warned = s.Warner.Warning()
+	}
+	reply.Updates, reply.Keeps, reply.Warning = s.Updater != nil, s.Keeper != nil, s.warned
+	s.stock()
+	s.tend()
+	s.chores = time.Tick(s.period())
+	s.played = make(chan struct{})
+	g.company[g.number].Store(s)
+	go func() {
+		defer close(s.played)
+		s.play()
+	}()
+	return nil
+}
+
+// period is 0 for a node that needs nothing, and that ticker never fires.
+func (s *seat) period() time.Duration {
+	switch {
+	case s.setup.Offline:
+		return 0
+	case s.Ticker != nil:
+		return tickEvery
+	case s.Meter != nil:
+		return meterEvery
+	case s.Warner != nil || s.Keeper != nil:
+		return checkEvery
+	}
+	return 0
+}
+
+func (s *seat) tend() {
+	s.control.Lock()
+	defer s.control.Unlock()
+	if s.Ticker != nil {
+		s.Ticker.Tick()
+	}
+	if s.Meter != nil {
+		s.memory.Reading.Store(math.Float32bits(s.Meter.Reading()))
+	}
+	if s.Keeper != nil {
+		s.memory.Revision.Store(uint32(s.Keeper.Revision()))
+	}
+	if s.Warner != nil && s.Warner.Warning() != s.warned {
+		s.warned = s.Warner.Warning()
+		_ = s.conn.Send(wire.Message{Op: wire.Warn, Warning: s.warned})
+	}
+}
+
+// Send is for any thread.
+func (s *seat) Send(e nodes.Event) {
+	if s.visitors.Add(1); !s.closed.Load() {
+		s.memory.Post(e)
+	}
+	s.visitors.Add(-1)
+}
+
+// Lead is for any thread.
+func (s *seat) Lead(tempo nodes.Tempo) {
+	if s.visitors.Add(1); !s.closed.Load() {
+		s.memory.Lead.Store(math.Float64bits(float64(tempo)))
+	}
+	s.visitors.Add(-1)
+}
+
+func (s *seat) close() {
+	s.closed.Store(true)
+	for s.played != nil {
+		s.memory.Asked.Ring() // One ring may come just before the thread sleeps.
+		select {
+		case <-s.played:
+			s.played = nil
+		case <-time.After(time.Millisecond):
+		}
+	}
+	for s.visitors.Load() > 0 {
+		time.Sleep(time.Millisecond)
+	}
+	if s.Closer != nil {
+		_ = s.Closer.Close() // There is nobody left to tell.
+	}
+	s.memory.Close()
+}
+
+type desk struct{ *seat }
+
+func (d desk) tell(m wire.Message) {
+	if !d.closed.Load() {
+		_ = d.conn.Send(m)
+	}
+}
+
+func (d desk) Set(param int, v nodes.Value) {
+	d.tell(wire.Message{Op: wire.Set, Index: param, Value: v})
+}
+func (d desk) Press(action int)     { d.tell(wire.Message{Op: wire.Press, Index: action}) }
+func (d desk) Show(id nodes.PeerID) { d.tell(wire.Message{Op: wire.Show, Peer: id}) }
+
+func (d desk) Peers() []nodes.Peer {
+	if peers := d.peers.Load(); peers != nil {
+		return *peers
+	}
+	return nil
+}

@@ -1,0 +1,118 @@
+package plugin
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+
+	"tutti/internal/hosting/child"
+	"tutti/internal/hosting/plugin/native"
+	"tutti/internal/platform/realtime"
+	"tutti/nodes"
+)
+
+// A scanner's process is replaced after this many questions, since it closes no
+// plugin: one that fails in that is still of use.
+const questionsEach = 32
+
+// question asks for the plugins in a bundle or, with an ID, for one's type.
+type question struct {
+	native.Bundle
+	ID      string   `json:"id,omitempty"`
+	Presets []string `json:"presets"`
+}
+
+type answer struct {
+	Found []native.Found `json:"found,omitempty"`
+	Type  *nodes.Type    `json:"type,omitempty"`
+	Title string         `json:"title,omitempty"`
+	Error string         `json:"error,omitempty"`
+}
+
+// Answer is the life of a scanner's process.
+func Answer(conn net.Conn) error {
+	realtime.Yield()
+	questions := make(chan question)
+	go func() {
+		for in := json.NewDecoder(conn); ; {
+			var q question
+			if in.Decode(&q) != nil {
+				os.Exit(0) // whatever a plugin is doing
+			}
+			questions <- q
+		}
+	}()
+	for out := json.NewEncoder(conn); ; {
+		q, a := <-questions, answer{}
+		native.Main(func() { a = q.answer() })
+		if err := out.Encode(a); err != nil {
+			return err
+		}
+	}
+}
+
+func (q question) answer() (a answer) {
+	var err error
+	if q.ID == "" {
+		a.Found, err = native.List(q.Bundle)
+	} else {
+		var i *native.Instance
+		if i, err = native.Open(q.Bundle, q.ID, native.Config{Rate: 48000, MaxBlock: 1024, Presets: q.Presets}); err == nil {
+			a.Type, err = describe(string(q.Format)+":"+q.ID, q.Format, i)
+		}
+		a.Title = i.Title
+	}
+	if err != nil {
+		a.Error = err.Error()
+	}
+	return a
+}
+
+// scanner puts questions to a child, so that no plugin's code runs in this process.
+type scanner struct {
+	command []string
+	limit   time.Duration
+	child   *child.Child
+	in      *json.Decoder
+	asked   int
+}
+
+// ask gives a crash a second chance, unless no earlier plugin can have caused it.
+func (s *scanner) ask(q question) (a answer, err error) {
+	if s.asked >= questionsEach {
+		s.close()
+	}
+	if s.child == nil {
+		c, err := child.Start(s.command, 1, 0)
+		if err != nil {
+			return a, err
+		}
+		s.child, s.in = c, json.NewDecoder(c.Conns[0])
+	}
+	s.asked++
+	_ = s.child.Conns[0].SetDeadline(time.Now().Add(s.limit))
+	if err = json.NewEncoder(s.child.Conns[0]).Encode(q); err == nil {
+		err = s.in.Decode(&a)
+	}
+	if err == nil {
+		return a, nil
+	}
+	alone, how := s.asked == 1, s.child.End(200*time.Millisecond)
+	s.child, s.asked = nil, 0
+	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
+		return answer{Error: fmt.Sprintf("it hung for %v while it was being scanned", s.limit)}, nil
+	} else if !alone {
+		return s.ask(q)
+	}
+	return answer{Error: fmt.Sprintf("it crashed while it was being scanned (%s)", how)}, nil
+}
+
+func (s *scanner) close() {
+	if s.child != nil {
+		s.child.End(0)
+	}
+	s.child, s.asked = nil, 0
+}

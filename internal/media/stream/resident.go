@@ -1,0 +1,79 @@
+package stream
+
+import (
+	"maps"
+	"os"
+	"sync"
+	"time"
+	"weak"
+
+	"tutti/internal/dsp"
+	"tutti/internal/platform/realtime"
+)
+
+// resident is what stays in memory: a short file whole, or both ends of a long one.
+// It never changes, so all players of one file share it.
+type resident struct {
+	front, back dsp.Stereo
+	backAt      Frames
+	damage      string
+}
+
+func (r *resident) from(at Frames) (left, right []float32) {
+	if at >= 0 && at < Frames(len(r.front[0])) {
+		return r.front[0][at:], r.front[1][at:]
+	} else if at -= r.backAt; at >= 0 && at < Frames(len(r.back[0])) {
+		return r.back[0][at:], r.back[1][at:]
+	}
+	return nil, nil
+}
+
+func load(s *Stream) *resident {
+	read := func(from, to Frames) dsp.Stereo {
+		audio := dsp.NewStereo(int(to - from))
+		if s.offline { // Live, the system's upkeep of huge pages stalls the audio thread.
+			realtime.PreferHugePages(audio[0])
+			realtime.PreferHugePages(audio[1])
+		}
+		s.file.Read(audio[:], from)
+		return audio
+	}
+	r := &resident{}
+	if s.pages <= wholePages {
+		r.front = read(0, s.Frames)
+	} else {
+		r.backAt = Frames(s.pages-tailPages) * pageFrames
+		r.front, r.back = read(0, headPages*pageFrames), read(r.backAt, s.Frames)
+	}
+	r.damage = s.file.Warning()
+	return r
+}
+
+type version struct {
+	path     string
+	frames   Frames
+	modified time.Time
+}
+
+var shared = struct {
+	sync.Mutex
+	all map[version]weak.Pointer[resident]
+}{all: map[version]weak.Pointer[resident]{}}
+
+func share(path string, s *Stream) *resident {
+	info, err := os.Stat(path)
+	// A file's time is too coarse to tell two writes apart that were close together.
+	if err != nil || time.Since(info.ModTime()).Abs() < 20*time.Millisecond {
+		return load(s)
+	}
+	shared.Lock()
+	defer shared.Unlock()
+	maps.DeleteFunc(shared.all, func(_ version, r weak.Pointer[resident]) bool { return r.Value() == nil })
+	key := version{path, s.Frames, info.ModTime()}
+	r := shared.all[key].Value()
+	if r == nil {
+		r = load(s)
+		shared.all[key] = weak.Make(r)
+	}
+	return r
+}

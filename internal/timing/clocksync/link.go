@@ -1,0 +1,101 @@
+// Package clocksync keeps a transport in time with others: by Ableton Link, and by MIDI
+// clock in either direction.
+package clocksync
+
+import (
+	"math"
+	"time"
+
+	"tutti/internal/timing/link"
+	"tutti/internal/timing/transport"
+	"tutti/latencycomp"
+	"tutti/nodes"
+)
+
+// gridSlack is how far the grid may be from a transport that plays alone.
+const gridSlack = 200 * time.Microsecond
+
+// Link joins a transport to a Link session. Among peers the transport follows the
+// session's grid. Alone, the grid follows the transport, so that whoever joins
+// causes no jump.
+type Link struct {
+	*link.Peer
+	startStops uint32 // audio thread; the peers', as seen last
+
+	// Control thread.
+	tempo   nodes.Tempo // the document's, as seen last
+	tempos  uint32      // the peers' changes, likewise
+	toggles uint32      // the transport's own starts and stops, likewise
+	loaded  bool
+}
+
+// Joiner is [link.Join], or a simulation's.
+type Joiner func(link.Config) (*link.Peer, error)
+
+// Join founds a session on a transport, whose head is heard at a time.
+func Join(join Joiner, s transport.Status, heard latencycomp.HostTime, tempo nodes.Tempo) (*Link, error) {
+	peer, err := join(link.Config{Tempo: tempo, Beat: s.Head.Beat, At: heard, Playing: s.Head.Playing})
+	if err != nil {
+		return nil, err
+	}
+	return &Link{Peer: peer, tempo: tempo, toggles: s.Toggles}, nil
+}
+
+// Advise is for a block that will be heard at a time. Audio thread.
+func (l *Link) Advise(heard latencycomp.HostTime, bar nodes.Beats) transport.Advice {
+	s := l.State()
+	told := s.Changes.StartStop != l.startStops
+	if l.startStops = s.Changes.StartStop; s.Peers == 0 {
+		return transport.Advice{}
+	}
+	return transport.Advice{
+		Tempo: s.Tempo, Locked: true, Beat: s.BeatAt(heard), Quantum: bar,
+		Start: told && s.Playing, Stop: told && !s.Playing, From: s.PlayBeat,
+	}
+}
+
+// Loaded says that the tempo is a new document's, which the band need not follow.
+// Control thread.
+func (l *Link) Loaded() { l.loaded = true }
+
+// Tend tells the session what has changed here. It returns the tempo that the
+// document should now have. Control thread.
+func (l *Link) Tend(status transport.Status, heard latencycomp.HostTime, tempo nodes.Tempo) nodes.Tempo {
+	s, head := l.State(), status.Head
+	if tempo != l.tempo && (!l.loaded || s.Peers == 0) {
+		l.SetTempo(tempo, heard)
+		s = l.State()
+	}
+	if (s.Peers > 0 || s.Changes.Tempo != l.tempos) && !transport.Same(s.Tempo, tempo) {
+		tempo = tidy(s.Tempo)
+	}
+	l.tempo, l.tempos, l.loaded = tempo, s.Changes.Tempo, false
+
+	off := float64(transport.Nearest(s.BeatAt(heard)-head.Beat, head.Metre.Bar())) * 60 / float64(tempo)
+	if s.Peers == 0 && head.Playing && math.Abs(off) > gridSlack.Seconds() {
+		l.MoveGrid(head.Beat, heard)
+	}
+	if status.Toggles != l.toggles {
+		// Peers begin on their first boundary from then, which is to be our beat 0.
+		if head.CountingIn {
+			heard = heard.Add(head.Rate.Duration(-head.Position))
+		}
+		if l.toggles = status.Toggles; head.Playing {
+			heard = heard.Add(-startEarly)
+		}
+		l.SetPlaying(head.Playing, heard)
+	}
+	return tempo
+}
+
+// startEarly keeps a start ahead of its boundary, though it is told a little late.
+const startEarly = 30 * time.Millisecond
+
+// tidy returns the figure that somebody has typed, if Link has only rounded it.
+func tidy(tempo nodes.Tempo) nodes.Tempo {
+	for scale := 1.0; ; scale *= 10 {
+		if round := nodes.Tempo(math.Round(float64(tempo)*scale) / scale); transport.Same(round, tempo) {
+			return round
+		}
+	}
+}
