@@ -14,6 +14,8 @@ type State struct {
 	Unsaved    bool
 	Undo, Redo int // steps
 	Nodes      map[session.ID]NodeState
+	// Loading counts the nodes that are being made. It is zero while there are none.
+	Loading Progress `json:",omitzero"`
 
 	Latency     nodes.Frames // the graph's
 	Compensated bool
@@ -72,6 +74,14 @@ type NodeState struct {
 	Isolated bool
 	// Placeholder means that it has no type, and so no values.
 	Placeholder bool
+	// Loading means that it is still being made. Until then sound passes it.
+	Loading bool `json:",omitempty"`
+}
+
+// Progress says how many of some jobs have ended.
+type Progress struct {
+	Done  int `json:"done"`
+	Total int `json:"total"`
 }
 
 // Notice is something that the user should be told.
