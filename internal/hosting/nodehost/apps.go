@@ -44,8 +44,8 @@ type Apps struct {
 type app struct {
 	apps *Apps
 	record
-	idle    []*peer
-	lacking bool
+	idle      []*program
+	abandoned bool
 }
 
 // record is what is remembered of an app, each in a file of its own.
@@ -85,12 +85,12 @@ func (a *Apps) adopt(r record) *app {
 	t := *r.Type
 	t.NewApart = func() nodes.Node { return &node{kind: &t, origin: entry} }
 	t.New, r.Type = t.NewApart, &t
-	entry.record, entry.lacking = r, false
+	entry.record, entry.abandoned = r, false
 	return entry
 }
 
 // learn notes what a program has said of itself.
-func (a *Apps) learn(p *peer) (entry *app, changed bool, err error) {
+func (a *Apps) learn(p *program) (entry *app, changed bool, err error) {
 	if err := Vet(p.kind); err != nil {
 		return nil, false, err
 	}
@@ -105,7 +105,7 @@ func (a *Apps) learn(p *peer) (entry *app, changed bool, err error) {
 		before, _ := json.MarshalIndent(entry.record, "", "  ")
 		changed = !bytes.Equal(before, text)
 	}
-	if entry == nil || changed || entry.lacking && !p.launched {
+	if entry == nil || changed || entry.abandoned && !p.launched {
 		entry = a.adopt(r)
 	}
 	a.revision.Add(1)
@@ -129,7 +129,7 @@ func (a *Apps) Welcome(conn net.Conn, host nodes.Host) {
 	if err != nil {
 		return
 	}
-	p, err := meet(wire.HostEnd(conn), host, nil)
+	p, err := welcome(wire.HostEnd(conn), host, nil)
 	if err != nil {
 		return
 	}
@@ -146,17 +146,17 @@ func (a *Apps) Welcome(conn net.Conn, host nodes.Host) {
 		_ = p.conn.Send(wire.Message{Op: wire.Bye, Error: err.Error()})
 		return
 	}
-	entry.put(p)
+	entry.release(p)
 	<-p.gone
 	a.revision.Add(1)
 }
 
 func (e *app) running() bool {
-	e.idle = slices.DeleteFunc(e.idle, (*peer).isGone)
+	e.idle = slices.DeleteFunc(e.idle, (*program).isGone)
 	return len(e.idle) > 0
 }
 
-func (e *app) get(host nodes.Host) (*peer, error) {
+func (e *app) acquire(host nodes.Host) (*program, error) {
 	unlock := e.apps.lock()
 	if e.running() {
 		defer unlock()
@@ -169,12 +169,12 @@ func (e *app) get(host nodes.Host) (*peer, error) {
 	if unlock(); len(command) == 0 {
 		return nil, errors.New("its program is not running: start it")
 	}
-	peers, err := launch(command, host, nil)
+	programs, err := launch(command, host, nil)
 	if err != nil {
 		return nil, fmt.Errorf("its program is not running, and would not start: %w", err)
 	}
 	defer e.apps.lock()()
-	p := peers[0]
+	p := programs[0]
 	changed := AppPrefix+p.kind.Name != name
 	if !changed {
 		_, changed, err = e.apps.learn(p)
@@ -186,7 +186,7 @@ func (e *app) get(host nodes.Host) (*peer, error) {
 	return p, nil
 }
 
-func (e *app) put(p *peer) {
+func (e *app) release(p *program) {
 	if p.launched {
 		p.end(time.Second)
 		return
@@ -196,9 +196,9 @@ func (e *app) put(p *peer) {
 	e.apps.revision.Add(1)
 }
 
-func (e *app) lack() {
+func (e *app) abandon() {
 	defer e.apps.lock()()
-	e.lacking = true
+	e.abandoned = true
 }
 
 // Lookup returns an app's type.

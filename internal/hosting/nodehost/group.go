@@ -13,16 +13,16 @@ import (
 // for all of them. Each keeps its own connection and memory. They are prepared in
 // turn, on one thread.
 type group struct {
-	members []*node
-	peers   []*peer
-	err     error
-	left    atomic.Int32
+	members  []*node
+	programs []*program
+	err      error
+	left     atomic.Int32
 }
 
 // Share takes the offer if both are plugins that only ever pass audio on.
 func (n *node) Share(before optional.Starter) {
 	b, ok := before.(*node)
-	if !ok || !n.sociable() || !b.sociable() {
+	if !ok || !n.canShare() || !b.canShare() {
 		return
 	}
 	if b.group == nil {
@@ -32,38 +32,38 @@ func (n *node) Share(before optional.Starter) {
 	n.group.members = append(n.group.members, n)
 }
 
-func (n *node) sociable() bool {
+func (n *node) canShare() bool {
 	_, isChild := n.origin.(command)
 	t := n.kind
 	return isChild && t.Format != "" && !t.Source && !t.Hears && !t.Speaks
 }
 
 // join returns the node's place in its group's child, which the first to ask starts.
-func (n *node) join(host nodes.Host) (*peer, error) {
+func (n *node) join(host nodes.Host) (*program, error) {
 	g := n.group
-	if g.peers == nil && g.err == nil {
-		words, kinds := slices.Clone(n.origin.(command).program), []*nodes.Type(nil)
+	if g.programs == nil && g.err == nil {
+		words, kinds := slices.Clone(n.origin.(command).executable), []*nodes.Type(nil)
 		for _, m := range g.members {
 			words, kinds = append(words, m.origin.(command).words...), append(kinds, m.kind)
 		}
-		g.peers, g.err = launch(words, host, kinds...)
-		for _, p := range g.peers {
+		g.programs, g.err = launch(words, host, kinds...)
+		for _, p := range g.programs {
 			p.group = g
 		}
 	}
 	if g.err != nil {
 		return nil, g.err
 	}
-	return g.peers[slices.Index(g.members, n)], nil
+	return g.programs[slices.Index(g.members, n)], nil
 }
 
 // leave unloads one plugin, and reports whether the child is to go on for the others.
 // One that hangs as it is unloaded would keep them from ever being saved.
-func (g *group) leave(p *peer) bool {
-	if int(g.left.Add(1)) == len(g.peers) {
+func (g *group) leave(p *program) bool {
+	if int(g.left.Add(1)) == len(g.programs) {
 		return false
 	}
-	_, err := p.ask(wire.Message{Op: wire.Release}, saveLimit, nil)
+	_, err := p.call(wire.Message{Op: wire.Release}, saveLimit, nil)
 	_ = p.conn.Close()
 	return err == nil
 }

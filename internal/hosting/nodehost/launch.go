@@ -14,35 +14,35 @@ import (
 
 // Isolated returns a node that runs in a child. The program starts that, given the
 // words of each of its nodes in turn.
-func Isolated(t *nodes.Type, program []string, words ...string) nodes.Node {
-	return &node{kind: t, origin: command{program, words, t}}
+func Isolated(t *nodes.Type, executable []string, words ...string) nodes.Node {
+	return &node{kind: t, origin: command{executable, words, t}}
 }
 
 // command is an origin that starts a program for each node.
 type command struct {
-	program, words []string
-	kind           *nodes.Type
+	executable, words []string
+	kind              *nodes.Type
 }
 
-func (c command) get(host nodes.Host) (*peer, error) {
-	peers, err := launch(slices.Concat(c.program, c.words), host, c.kind)
+func (c command) acquire(host nodes.Host) (*program, error) {
+	programs, err := launch(slices.Concat(c.executable, c.words), host, c.kind)
 	if err != nil {
 		return nil, err
 	}
-	return peers[0], nil
+	return programs[0], nil
 }
 
-func (command) put(p *peer) {
+func (command) release(p *program) {
 	if p.group == nil || !p.group.leave(p) {
 		p.end(time.Second)
 	}
 }
 
-func (command) lack() {}
+func (command) abandon() {}
 
 // launch starts a program, and meets its nodes, whose types are known or else nil.
 // To end one of them is to end all.
-func launch(command []string, host nodes.Host, kinds ...*nodes.Type) ([]*peer, error) {
+func launch(command []string, host nodes.Host, kinds ...*nodes.Type) ([]*program, error) {
 	// Each wake-up of Go's own threads costs as much as a block, and there may be a
 	// hundred children. A plugin has no use for Go's timers at all.
 	var slack time.Duration
@@ -53,24 +53,24 @@ func launch(command []string, host nodes.Host, kinds ...*nodes.Type) ([]*peer, e
 	if err != nil {
 		return nil, err
 	}
-	peers := make([]*peer, len(kinds))
+	programs := make([]*program, len(kinds))
 	end := func(grace time.Duration) string {
 		how := c.End(grace)
-		for _, p := range peers {
+		for _, p := range programs {
 			<-p.gone
 		}
 		return how
 	}
 	for i, known := range kinds {
-		if peers[i], err = greet(c.Conns[i], host, known); err != nil {
+		if programs[i], err = handshake(c.Conns[i], host, known); err != nil {
 			return nil, fmt.Errorf("it did not start: %w (%s)", err, c.End(100*time.Millisecond))
 		}
-		peers[i].end, peers[i].launched = end, true
+		programs[i].end, programs[i].launched = end, true
 	}
-	return peers, nil
+	return programs, nil
 }
 
-func greet(c net.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
+func handshake(c net.Conn, host nodes.Host, known *nodes.Type) (*program, error) {
 	conn := wire.HostEnd(c)
 	_ = conn.SetDeadline(time.Now().Add(startLimit))
 	if hello, err := conn.Receive(); err != nil {
@@ -78,5 +78,5 @@ func greet(c net.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
 	} else if hello.Node < 1 {
 		return nil, errors.New("it does not speak the node protocol")
 	}
-	return meet(conn, host, known)
+	return welcome(conn, host, known)
 }

@@ -30,11 +30,11 @@ const (
 
 // origin is where a node's program comes from.
 type origin interface {
-	get(nodes.Host) (*peer, error)
+	acquire(nodes.Host) (*program, error)
 	// put takes back a program that is still sound.
-	put(*peer)
+	release(*program)
 	// lack says that a node has no program, and will not ask for one again.
-	lack()
+	abandon()
 }
 
 type node struct {
@@ -43,17 +43,17 @@ type node struct {
 	group  *group // that it starts in, if any
 	setup  nodes.Setup
 
-	link   atomic.Pointer[link] // nil while there is no program
-	inside atomic.Bool          // the audio thread may be using the link
-	audio  audioSide
+	instance atomic.Pointer[instance] // nil while there is no program
+	inAudio  atomic.Bool              // the audio thread may be using the link
+	audio    audioSide
 
 	// From the audio thread, which has checked them.
 	revision atomic.Uint64
 	reading  atomic.Uint32
 
 	warning atomic.Pointer[string] // the program's own
-	trouble atomic.Pointer[trouble]
-	watch
+	failure atomic.Pointer[failure]
+	supervisor
 
 	// mu also keeps the link's memory mapped, for other threads than the audio one.
 	mu     sync.Mutex
@@ -76,8 +76,8 @@ func (n *node) Prepare(s nodes.Setup) error {
 	}
 	// Which of a group is at fault for a failure shows only once each is alone.
 	if n.group == nil || n.start(n.join) != nil {
-		if err := n.start(n.origin.get); err != nil {
-			n.origin.lack()
+		if err := n.start(n.origin.acquire); err != nil {
+			n.origin.abandon()
 			return err
 		}
 	}
@@ -86,14 +86,14 @@ func (n *node) Prepare(s nodes.Setup) error {
 }
 
 // start gets a program, and brings it to where the last one was.
-func (n *node) start(get func(nodes.Host) (*peer, error)) error {
-	p, err := get(n.setup.Host)
+func (n *node) start(acquire func(nodes.Host) (*program, error)) error {
+	p, err := acquire(n.setup.Host)
 	if err != nil {
 		return err
 	}
 	memory, handle, err := wire.Create(wire.Shape{Params: len(n.kind.Params), MaxBlock: n.setup.MaxBlock})
 	if err != nil {
-		n.origin.put(p)
+		n.origin.release(p)
 		return err
 	}
 	defer handle.Close()
@@ -108,20 +108,20 @@ func (n *node) start(get func(nodes.Host) (*peer, error)) error {
 	}
 	n.mu.Unlock()
 	p.hear(n.hear)
-	ready, err := p.ask(m, startLimit, n.closed.Load)
+	ready, err := p.call(m, startLimit, n.closed.Load)
 	if err != nil {
 		memory.Close()
 		return n.refused(p, ready, err)
 	}
 	n.warn(ready.Warning)
-	l := &link{peer: p, memory: memory, updates: ready.Updates, keeps: ready.Keeps, revision: memory.Revision.Load()}
-	n.report(l)
+	l := &instance{program: p, memory: memory, updates: ready.Updates, keeps: ready.Keeps, revision: memory.Revision.Load()}
+	n.reportLatency(l)
 	n.mu.Lock()
-	n.link.Store(l)
+	n.instance.Store(l)
 	values := n.values
 	n.mu.Unlock()
 	if !slices.Equal(values, m.Values) {
-		p.tell(wire.Message{Op: wire.Update, Values: values})
+		p.send(wire.Message{Op: wire.Update, Values: values})
 	}
 	return nil
 }
@@ -144,21 +144,21 @@ func (n *node) hear(m wire.Message) {
 func (n *node) warn(text string) { n.warning.Store(new(clip(text))) }
 
 // report passes on the program's latest latency report.
-func (n *node) report(l *link) {
+func (n *node) reportLatency(l *instance) {
 	e := nodes.Event(l.memory.Latency.Load())
 	if _, isReport := e.Latency(); isReport && l.memory.Intact() {
 		n.setup.Remote.Send(e)
 	}
 }
 
-func (n *node) ask(l *link, m wire.Message, limit time.Duration) (wire.Message, error) {
+func (n *node) call(l *instance, m wire.Message, limit time.Duration) (wire.Message, error) {
 	if l == nil {
 		return wire.Message{}, errGone
 	}
 	if n.setup.Offline {
 		limit = startLimit
 	}
-	return l.ask(m, limit, l.failed)
+	return l.call(m, limit, l.failed)
 }
 
 // Update waits for a program whose latency may depend on the values, so that its
@@ -166,24 +166,24 @@ func (n *node) ask(l *link, m wire.Message, limit time.Duration) (wire.Message, 
 func (n *node) Update(v nodes.Values) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	l, m := n.link.Load(), wire.Message{Op: wire.Update, Values: v}
+	l, m := n.instance.Load(), wire.Message{Op: wire.Update, Values: v}
 	if same := slices.Equal(v, n.values); l == nil || same {
 		n.values = v
 		return
 	}
 	if n.values = v; !l.updates {
-		l.tell(m)
-	} else if _, err := n.ask(l, m, updateLimit); err == nil {
-		n.report(l)
+		l.send(m)
+	} else if _, err := n.call(l, m, updateLimit); err == nil {
+		n.reportLatency(l)
 	}
 }
 
 func (n *node) Act(action int, at nodes.Frames) {
-	_, _ = n.ask(n.link.Load(), wire.Message{Op: wire.Act, Index: action, At: at}, updateLimit) // It acts all the same, later.
+	_, _ = n.call(n.instance.Load(), wire.Message{Op: wire.Act, Index: action, At: at}, updateLimit) // It acts all the same, later.
 }
 
 func (n *node) View() nodes.View {
-	m, _ := n.ask(n.link.Load(), wire.Message{Op: wire.View}, updateLimit)
+	m, _ := n.call(n.instance.Load(), wire.Message{Op: wire.View}, updateLimit)
 	if m.View == nil {
 		return nodes.View{}
 	}
@@ -193,7 +193,7 @@ func (n *node) View() nodes.View {
 
 // Present reports only a prompt refusal, since a window may take long to open.
 func (n *node) Present() error {
-	if m, err := n.ask(n.link.Load(), wire.Message{Op: wire.Present}, showLimit); m.Error != "" || n.link.Load() == nil {
+	if m, err := n.call(n.instance.Load(), wire.Message{Op: wire.Present}, showLimit); m.Error != "" || n.instance.Load() == nil {
 		return err
 	}
 	return nil
@@ -215,11 +215,11 @@ func (n *node) State() io.WriterTo {
 }
 
 func (n *node) save() {
-	l, revision := n.link.Load(), n.revision.Load()
+	l, revision := n.instance.Load(), n.revision.Load()
 	if l == nil || !l.keeps {
 		return
 	}
-	m, err := n.ask(l, wire.Message{Op: wire.Save}, saveLimit)
+	m, err := n.call(l, wire.Message{Op: wire.Save}, saveLimit)
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	switch n.saved = revision; {
@@ -232,7 +232,7 @@ func (n *node) save() {
 }
 
 func (n *node) Warning() string {
-	if t := n.trouble.Load(); t != nil && (t.lasts || time.Since(t.since) < flagFor) {
+	if t := n.failure.Load(); t != nil && (t.lasts || time.Since(t.since) < flagFor) {
 		return t.text
 	}
 	if text := n.warning.Load(); text != nil {

@@ -33,9 +33,9 @@ var (
 	corrupt = "it sent back nonsense"
 )
 
-// link is one program's time as the node.
-type link struct {
-	*peer
+// instance is one program's time as the node.
+type instance struct {
+	*program
 	memory         *wire.Memory
 	updates, keeps bool
 	cause          atomic.Pointer[string]
@@ -43,10 +43,10 @@ type link struct {
 	// Audio thread.
 	request  uint32
 	started  bool                 // that request is for the coming call of Process
-	owing    bool                 // that request has had no answer
+	overdue  bool                 // that request has had no answer
 	asked    latencycomp.HostTime // and was made then
 	missed   nodes.Frames         // since
-	after    *link                // of the node whose output is that request's audio, if any
+	after    *instance            // of the node whose output is that request's audio, if any
 	feeds    bool                 // another has had the very output that the mixer gets
 	values   nodes.Values         // as they are in the memory
 	serial   uint32
@@ -54,17 +54,17 @@ type link struct {
 	priority realtime.Priority
 }
 
-func (l *link) fail(cause *string) { l.cause.CompareAndSwap(nil, cause) }
+func (l *instance) fail(cause *string) { l.cause.CompareAndSwap(nil, cause) }
 
 // failed is for any thread but the audio one.
-func (l *link) failed() bool { return l.cause.Load() != nil || l.isGone() }
+func (l *instance) failed() bool { return l.cause.Load() != nil || l.isGone() }
 
 // audioSide outlives the links.
 type audioSide struct {
 	scratch dsp.Stereo
 	backlog []nodes.MIDI // what the program has yet to hear
 	said    midi.Held
-	speaker *link // that has struck those notes
+	speaker *instance // that has struck those notes
 }
 
 func (n *node) Process(b *nodes.Block) {
@@ -74,7 +74,7 @@ func (n *node) Process(b *nodes.Block) {
 			a.backlog = append(a.backlog, m)
 		}
 	}
-	for b.Missed = !n.exchange(b); b.Missed && n.setup.Offline && n.failed() && n.revive(); {
+	for b.Missed = !n.exchange(b); b.Missed && n.setup.Offline && n.failed() && n.restart(); {
 		a.backlog = append(a.backlog[:0], b.MIDI...)
 		b.Missed = !n.exchange(b)
 	}
@@ -84,10 +84,10 @@ func (n *node) Process(b *nodes.Block) {
 }
 
 func (n *node) Lay(b *nodes.Block, before optional.Starter) bool {
-	n.inside.Store(true)
-	defer n.inside.Store(false)
-	l := n.link.Load()
-	if l == nil || l.cause.Load() != nil || l.owing || before != nil && !l.follow(before) {
+	n.inAudio.Store(true)
+	defer n.inAudio.Store(false)
+	l := n.instance.Load()
+	if l == nil || l.cause.Load() != nil || l.overdue || before != nil && !l.follow(before) {
 		return false
 	}
 	n.lay(l, b)
@@ -97,46 +97,46 @@ func (n *node) Lay(b *nodes.Block, before optional.Starter) bool {
 
 // follow has the node before pass its output on to the coming request, if it is of the
 // same group.
-func (l *link) follow(before optional.Starter) bool {
+func (l *instance) follow(before optional.Starter) bool {
 	n, ok := before.(*node)
 	if !ok || l.group == nil {
 		return false
 	}
-	n.inside.Store(true)
-	defer n.inside.Store(false)
-	from := n.link.Load()
+	n.inAudio.Store(true)
+	defer n.inAudio.Store(false)
+	from := n.instance.Load()
 	if from == nil || from.group != l.group || !from.started {
 		return false
 	}
-	from.memory.Next, from.memory.NextRequest = uint32(1+slices.Index(l.group.peers, l.peer)), l.request+1
+	from.memory.Next, from.memory.NextRequest = uint32(1+slices.Index(l.group.programs, l.program)), l.request+1
 	from.feeds, l.after = true, from
 	return true
 }
 
 // Start lets the program work while the mixer gets on with other channels.
 func (n *node) Start() {
-	n.inside.Store(true)
-	defer n.inside.Store(false)
-	if l := n.link.Load(); l != nil && l.started {
+	n.inAudio.Store(true)
+	defer n.inAudio.Store(false)
+	if l := n.instance.Load(); l != nil && l.started {
 		l.ring()
 	}
 }
 
-func (l *link) ring() {
+func (l *instance) ring() {
 	l.memory.Request.Store(l.request)
 	l.memory.Asked.Ring()
 }
 
 func (n *node) failed() bool {
-	l := n.link.Load()
+	l := n.instance.Load()
 	return l != nil && l.failed()
 }
 
 // exchange reports whether the program has processed the block.
 func (n *node) exchange(b *nodes.Block) bool {
-	n.inside.Store(true)
-	defer n.inside.Store(false)
-	a, l := &n.audio, n.link.Load()
+	n.inAudio.Store(true)
+	defer n.inAudio.Store(false)
+	a, l := &n.audio, n.instance.Load()
 	if l != nil && l.cause.Load() != nil {
 		l = nil
 	}
@@ -149,7 +149,7 @@ func (n *node) exchange(b *nodes.Block) bool {
 		a.backlog = a.backlog[:0] // The next program starts with no notes held.
 		return false
 	}
-	if l.owing && !n.catchUp(l, b) {
+	if l.overdue && !n.catchUp(l, b) {
 		return false
 	}
 	taken := n.answered(l, b) && n.collect(l, b, false) && !l.memory.Missed && n.take(l, b)
@@ -159,15 +159,15 @@ func (n *node) exchange(b *nodes.Block) bool {
 
 // answered waits for what the program makes of the block. If the node before it has
 // let it down, it gets the block afresh, with what stands in for that one's output.
-func (n *node) answered(l *link, b *nodes.Block) bool {
+func (n *node) answered(l *instance, b *nodes.Block) bool {
 	after := l.after
 	if !l.started {
 		n.lay(l, b)
 		l.ring()
 	}
 	l.started, l.after = false, nil
-	if after != nil && after.owing || !n.await(l, b) {
-		l.owing, l.missed = true, nodes.Frames(b.Len())
+	if after != nil && after.overdue || !n.await(l, b) {
+		l.overdue, l.missed = true, nodes.Frames(b.Len())
 		return false
 	}
 	return after == nil || after.feeds || n.answered(l, b)
@@ -175,9 +175,9 @@ func (n *node) answered(l *link, b *nodes.Block) bool {
 
 // catchUp looks at a program that was late, and does not wait for it. It has to
 // be silent for both clocks, since a stalled machine is not its fault.
-func (n *node) catchUp(l *link, b *nodes.Block) bool {
+func (n *node) catchUp(l *instance, b *nodes.Block) bool {
 	if l.memory.Done.Load() == l.request {
-		l.owing = false
+		l.overdue = false
 		return n.collect(l, b, true)
 	}
 	if l.missed += nodes.Frames(b.Len()); !l.memory.Intact() {
@@ -189,7 +189,7 @@ func (n *node) catchUp(l *link, b *nodes.Block) bool {
 }
 
 // lay makes a request of a block, which the program has yet to be told of.
-func (n *node) lay(l *link, b *nodes.Block) {
+func (n *node) lay(l *instance, b *nodes.Block) {
 	m := l.memory
 	m.Frames, m.Sync, m.Now = uint32(b.Len()), wire.SyncOf(b.Sync), wire.SyncOf(b.Now)
 	m.HostTime, m.Due, m.Frame, m.Lag, m.Device = b.HostTime, b.Due, b.Frame, b.Lag, b.Device
@@ -219,7 +219,7 @@ func (n *node) lay(l *link, b *nodes.Block) {
 	m.Awake.Store(1)
 }
 
-func (n *node) await(l *link, b *nodes.Block) bool {
+func (n *node) await(l *instance, b *nodes.Block) bool {
 	if l.memory.Done.Load() == l.request {
 		return true
 	}
@@ -245,7 +245,7 @@ func (n *node) await(l *link, b *nodes.Block) bool {
 
 // collect takes all but the audio. Each word is read once, since the program may
 // change it between a check and its use.
-func (n *node) collect(l *link, b *nodes.Block, late bool) bool {
+func (n *node) collect(l *instance, b *nodes.Block, late bool) bool {
 	m, said := l.memory, l.memory.Said
 	if !m.Intact() || said > wire.MostSaid {
 		l.fail(&corrupt)
@@ -260,7 +260,7 @@ func (n *node) collect(l *link, b *nodes.Block, late bool) bool {
 			n.audio.said.Note(message)
 		}
 	}
-	n.report(l)
+	n.reportLatency(l)
 	for i := range m.Events {
 		if m.Events[i].Load() == 0 {
 			continue
@@ -283,7 +283,7 @@ func (n *node) collect(l *link, b *nodes.Block, late bool) bool {
 }
 
 // take checks a copy of the audio, which the program cannot change any more.
-func (n *node) take(l *link, b *nodes.Block) bool {
+func (n *node) take(l *instance, b *nodes.Block) bool {
 	for _, pair := range [2][2]dsp.Stereo{{b.Send, l.memory.Send}, {b.Audio, l.memory.Audio}} {
 		if pair[0][0] == nil {
 			continue

@@ -21,18 +21,18 @@ func Child(conns []net.Conn, load func(int, nodes.Type) (*nodes.Type, error)) er
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), len(conns)+2))
 	var serving sync.WaitGroup
 	var orphans atomic.Int32
-	all, errs := make(company, len(conns)), make([]error, len(conns))
+	all, errs := make(siblings, len(conns)), make([]error, len(conns))
 	for i, conn := range conns {
 		serving.Go(func() {
-			g, err := hello(conn)
+			srv, err := handshake(conn)
 			if err == nil {
-				g.company, g.number = all, i
-				g.Orphaned = func() {
+				srv.siblings, srv.number = all, i
+				srv.Orphaned = func() {
 					if int(orphans.Add(1)) == len(conns) {
 						ExitSoon()
 					}
 				}
-				err = g.serveLoaded(load)
+				err = srv.serveLoaded(load)
 			}
 			errs[i] = err
 		})
@@ -41,17 +41,17 @@ func Child(conns []net.Conn, load func(int, nodes.Type) (*nodes.Type, error)) er
 	return errors.Join(errs...)
 }
 
-func (g *Guest) serveLoaded(load func(int, nodes.Type) (*nodes.Type, error)) (err error) {
-	if g.kind == nil {
+func (srv *Server) serveLoaded(load func(int, nodes.Type) (*nodes.Type, error)) (err error) {
+	if srv.kind == nil {
 		return errors.New("the host has named no type")
 	}
-	if g.kind, err = load(g.number, *g.kind); err != nil {
-		return errors.Join(err, g.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
+	if srv.kind, err = load(srv.number, *srv.kind); err != nil {
+		return errors.Join(err, srv.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
 	}
-	if err := g.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: g.kind.Name}}); err != nil {
+	if err := srv.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: srv.kind.Name}}); err != nil {
 		return err
 	}
-	return g.Serve()
+	return srv.Serve()
 }
 
 // ExitSoon ends the process, should its node not let it end in good order.

@@ -15,125 +15,125 @@ import (
 	"tutti/nodes"
 )
 
-// Guest is a connection to a host.
-type Guest struct {
+// Server is a connection to a host.
+type Server struct {
 	// Host is known once Join has returned.
 	Host nodes.Host
 	// Orphaned, if set, is called as soon as the host is gone, whatever the node
 	// is doing.
 	Orphaned func()
 
-	conn    *wire.Conn
-	kind    *nodes.Type
-	seat    *seat // nil while the node is not on a channel
-	company company
-	number  int // among that
+	conn     *wire.Conn
+	kind     *nodes.Type
+	instance *instance // nil while the node is not on a channel
+	siblings siblings
+	number   int // among that
 }
 
 // Join introduces a type to a host. The command, if any, starts this program.
-func Join(conn net.Conn, t *nodes.Type, command []string) (*Guest, error) {
-	g, err := hello(conn)
+func Join(conn net.Conn, t *nodes.Type, command []string) (*Server, error) {
+	srv, err := handshake(conn)
 	if err != nil {
 		return nil, err
 	}
-	g.kind = t
-	return g, g.conn.Send(wire.Message{Op: wire.Describe, Type: t, Command: command})
+	srv.kind = t
+	return srv, srv.conn.Send(wire.Message{Op: wire.Describe, Type: t, Command: command})
 }
 
-func hello(conn net.Conn) (*Guest, error) {
-	g := &Guest{conn: wire.NodeEnd(conn), company: make(company, 1)}
-	if err := g.conn.Send(wire.Message{Node: wire.Version}); err != nil {
+func handshake(conn net.Conn) (*Server, error) {
+	srv := &Server{conn: wire.NodeEnd(conn), siblings: make(siblings, 1)}
+	if err := srv.conn.Send(wire.Message{Node: wire.Version}); err != nil {
 		return nil, err
 	}
-	m, err := g.conn.Receive()
+	m, err := srv.conn.Receive()
 	if err == nil && (m.Op != wire.Welcome || m.Host == nil) {
 		err = errors.New("that host takes no node apps")
 	}
 	if err != nil {
 		return nil, err
 	}
-	g.Host, g.kind = *m.Host, m.Type
-	return g, nil
+	srv.Host, srv.kind = *m.Host, m.Type
+	return srv, nil
 }
 
 // Leave tells the host that this program ends on purpose, and is not to be
 // started again. Any thread.
-func (g *Guest) Leave() {
-	_ = g.conn.SetDeadline(time.Now().Add(time.Second))
-	_ = g.conn.Send(wire.Message{Op: wire.Bye})
-	_ = g.conn.Close()
+func (srv *Server) Leave() {
+	_ = srv.conn.SetDeadline(time.Now().Add(time.Second))
+	_ = srv.conn.Send(wire.Message{Op: wire.Bye})
+	_ = srv.conn.Close()
 }
 
 // Serve is the node's control thread, until the host is gone. It returns an
 // error only if the host has turned the node away.
-func (g *Guest) Serve() error {
+func (srv *Server) Serve() error {
 	messages := make(chan wire.Message, 256)
 	go func() {
 		defer close(messages)
-		for m, err := g.conn.Receive(); err == nil; m, err = g.conn.Receive() {
+		for m, err := srv.conn.Receive(); err == nil; m, err = srv.conn.Receive() {
 			messages <- m
 		}
-		if g.Orphaned != nil {
-			g.Orphaned()
+		if srv.Orphaned != nil {
+			srv.Orphaned()
 		}
 	}()
-	defer g.release()
-	defer func() { _ = g.conn.Close() }()
+	defer srv.release()
+	defer func() { _ = srv.conn.Close() }()
 	for {
-		var chores <-chan time.Time
-		if g.seat != nil {
-			chores = g.seat.chores
+		var ticks <-chan time.Time
+		if srv.instance != nil {
+			ticks = srv.instance.ticks
 		}
 		select {
-		case <-chores:
-			g.seat.tend()
+		case <-ticks:
+			srv.instance.tick()
 		case m, ok := <-messages:
 			if !ok {
 				return nil
 			} else if m.Op == wire.Bye {
 				return fmt.Errorf("the host has refused the node: %s", m.Error)
 			}
-			g.answer(m)
+			srv.answer(m)
 		}
 	}
 }
 
-func (g *Guest) answer(m wire.Message) {
+func (srv *Server) answer(m wire.Message) {
 	reply := wire.Message{Op: wire.Reply, ID: m.ID}
 	var err error
 	switch {
 	case m.Op == wire.Prepare:
-		g.release()
-		err = optional.Guard(g.kind.Name, func() error { return g.prepare(m, &reply) })
+		srv.release()
+		err = optional.Guard(srv.kind.Name, func() error { return srv.prepare(m, &reply) })
 	case m.Op == wire.Release:
-		g.release()
-	case g.seat == nil:
+		srv.release()
+	case srv.instance == nil:
 		err = errors.New("the node is not prepared")
 	default:
-		err = g.seat.obey(m, &reply)
+		err = srv.instance.handle(m, &reply)
 	}
 	if err != nil {
 		reply.Error = err.Error()
 	}
 	if m.ID != 0 {
-		_ = g.conn.Send(reply) // If the host is gone, the reader notices.
+		_ = srv.conn.Send(reply) // If the host is gone, the reader notices.
 	}
 }
 
-func (g *Guest) release() {
-	if g.seat != nil {
-		g.seat.close()
-		g.seat = nil
-		g.company[g.number].Store(nil)
+func (srv *Server) release() {
+	if srv.instance != nil {
+		srv.instance.close()
+		srv.instance = nil
+		srv.siblings[srv.number].Store(nil)
 	}
 }
 
-func (s *seat) obey(m wire.Message, reply *wire.Message) (err error) {
+func (s *instance) handle(m wire.Message, reply *wire.Message) (err error) {
 	s.control.Lock()
 	defer s.control.Unlock()
 	switch {
 	case m.Op == wire.Update && len(m.Values) == len(s.kind.Params):
-		if s.stock(); s.Updater != nil {
+		if s.refillSpares(); s.Updater != nil {
 			s.Updater.Update(m.Values)
 		}
 	case m.Op == wire.Act && s.Actor != nil:

@@ -17,7 +17,7 @@ type spare struct {
 	text   []byte
 }
 
-func (s *seat) newSpare() *spare {
+func (s *instance) newSpare() *spare {
 	texts := 0
 	for _, p := range s.kind.Params {
 		if p.Kind > nodes.File {
@@ -27,8 +27,8 @@ func (s *seat) newSpare() *spare {
 	return &spare{make(nodes.Values, len(s.kind.Params)), make([]byte, 0, texts*wire.TextSize)}
 }
 
-// stock is for the control thread, which hears of each change too.
-func (s *seat) stock() {
+// refillSpares is for the control thread, which hears of each change too.
+func (s *instance) refillSpares() {
 	for slot := s.spares.Back(); slot != nil; slot = s.spares.Back() {
 		*slot = s.newSpare()
 		s.spares.Push()
@@ -36,7 +36,7 @@ func (s *seat) stock() {
 }
 
 // read returns the values in the memory, or nil if they have to wait for room.
-func (s *seat) read(old nodes.Values) nodes.Values {
+func (s *instance) read(old nodes.Values) nodes.Values {
 	var room *spare
 	if slot := s.spares.Front(); slot != nil {
 		room = *slot
@@ -63,7 +63,7 @@ func (s *seat) read(old nodes.Values) nodes.Values {
 
 // play is the node's audio thread. It answers a last request even when it is closed,
 // since another node may be waiting for the output.
-func (s *seat) play() {
+func (s *instance) play() {
 	realtime.Claim()
 	dsp.FlushDenormals()
 	var seen uint32
@@ -89,7 +89,7 @@ func (s *seat) play() {
 
 // serve answers a request, and then those of the nodes that the output goes on to.
 // So a chain costs one wake-up each way.
-func (s *seat) serve(request uint32) {
+func (s *instance) serve(request uint32) {
 	m := s.memory
 	if !m.Missed {
 		s.process()
@@ -97,14 +97,14 @@ func (s *seat) serve(request uint32) {
 	next, nextRequest := s.passOn(), m.NextRequest
 	if m.Done.Store(request); next != nil {
 		next.serve(nextRequest)
-		next.visitors.Add(-1)
+		next.memoryUsers.Add(-1)
 	}
 	if m.Awake.Load() == 0 {
 		m.Answered.Ring()
 	}
 }
 
-func (s *seat) process() {
+func (s *instance) process() {
 	m, serial := s.memory, s.serial.Load()
 	if m.ParamsSerial != serial {
 		if fresh := s.read(s.values); fresh != nil {
@@ -115,24 +115,24 @@ func (s *seat) process() {
 	s.node.Process(&s.block)
 	m.Missed = s.block.Missed
 	if m.Said = uint32(copy(m.MIDIOut[:], s.block.Emitted)); s.setup.Offline {
-		s.tend()
+		s.tick()
 	}
 	s.serial.Store(serial)
 }
 
 // passOn gives the output to the next node, if there is one, and returns that as its
 // visitor. What the host would not take, the next node misses.
-func (s *seat) passOn() *seat {
+func (s *instance) passOn() *instance {
 	m := s.memory
-	if m.Next == 0 || int(m.Next) > len(s.company) {
+	if m.Next == 0 || int(m.Next) > len(s.siblings) {
 		return nil
 	}
-	next := s.company[m.Next-1].Load()
+	next := s.siblings[m.Next-1].Load()
 	if next == nil {
 		return nil
 	}
-	if next.visitors.Add(1); next.closed.Load() {
-		next.visitors.Add(-1)
+	if next.memoryUsers.Add(1); next.closed.Load() {
+		next.memoryUsers.Add(-1)
 		return nil
 	}
 	audio := dsp.Copy(next.memory.Audio, dsp.Slice(m.Audio, 0, int(m.Frames)))
@@ -140,7 +140,7 @@ func (s *seat) passOn() *seat {
 	return next
 }
 
-func (s *seat) fill(b *nodes.Block, values nodes.Values) {
+func (s *instance) fill(b *nodes.Block, values nodes.Values) {
 	m, n, rate := s.memory, int(s.memory.Frames), s.setup.Rate
 	*b = nodes.Block{
 		Audio: dsp.Slice(m.Audio, 0, n), Values: values, MIDI: m.MIDIIn[:m.Heard], Emitted: m.MIDIOut[:0],

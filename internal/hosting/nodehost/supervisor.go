@@ -23,7 +23,7 @@ const (
 )
 
 // trouble is what the user is told of a failure.
-type trouble struct {
+type failure struct {
 	text  string
 	since time.Time
 	lasts bool
@@ -31,7 +31,7 @@ type trouble struct {
 
 // watch is the state of a node's supervisor: a goroutine, or in a render the one
 // thread that there is.
-type watch struct {
+type supervisor struct {
 	wake     chan struct{}
 	closed   atomic.Bool
 	watching sync.WaitGroup
@@ -45,13 +45,13 @@ func (n *node) supervise() {
 		return
 	}
 	n.watching.Go(func() {
-		for l := n.link.Load(); l != nil && !n.closed.Load(); l = n.link.Load() {
+		for l := n.instance.Load(); l != nil && !n.closed.Load(); l = n.instance.Load() {
 			select {
 			case <-l.gone:
 			case <-n.wake:
 			}
 			if l.failed() {
-				n.revive()
+				n.restart()
 			} else if !n.closed.Load() {
 				n.save()
 			}
@@ -59,7 +59,7 @@ func (n *node) supervise() {
 	})
 }
 
-func (n *node) poke() {
+func (n *node) wakeSupervisor() {
 	select {
 	case n.wake <- struct{}{}:
 	default:
@@ -68,34 +68,34 @@ func (n *node) poke() {
 
 // Tick passes on what the audio thread has noted, since that can wake nobody.
 func (n *node) Tick() {
-	l := n.link.Load()
+	l := n.instance.Load()
 	if l == nil {
 		return
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if l.cause.Load() != nil {
-		n.poke()
+		n.wakeSupervisor()
 	} else if n.saved != n.revision.Load() && time.Since(n.poked) > saveEvery {
 		n.poked = time.Now()
-		n.poke()
+		n.wakeSupervisor()
 	}
 	if n.kind.Format != AppFormat {
 		return
 	}
 	if peers := n.setup.Desk.Peers(); len(peers) != len(n.peers) || len(peers) > 0 && &peers[0] != &n.peers[0] {
 		n.peers = peers
-		l.tell(wire.Message{Op: wire.Peers, Peers: peers})
+		l.send(wire.Message{Op: wire.Peers, Peers: peers})
 	}
 }
 
-// unlink returns the program, once nothing uses its memory any more.
-func (n *node) unlink() *link {
-	l := n.link.Swap(nil)
+// detach returns the program, once nothing uses its memory any more.
+func (n *node) detach() *instance {
+	l := n.instance.Swap(nil)
 	if l == nil {
 		return nil
 	}
-	for l.hear(nil); n.inside.Load(); {
+	for l.hear(nil); n.inAudio.Load(); {
 		time.Sleep(100 * time.Microsecond)
 	}
 	n.mu.Lock()
@@ -104,9 +104,9 @@ func (n *node) unlink() *link {
 	return l
 }
 
-// revive ends a program that has failed, and reports whether another runs.
-func (n *node) revive() bool {
-	l := n.unlink()
+// restart ends a program that has failed, and reports whether another runs.
+func (n *node) restart() bool {
+	l := n.detach()
 	if l == nil {
 		return false
 	}
@@ -123,7 +123,7 @@ func (n *node) revive() bool {
 	if l.group != nil {
 		text = "it or a plugin that shared its process failed, and it was restarted in one of its own"
 	}
-	n.trouble.Store(&trouble{text: text, since: time.Now()})
+	n.failure.Store(&failure{text: text, since: time.Now()})
 	l.end(0)
 	for !n.closed.Load() {
 		n.restarts = slices.DeleteFunc(n.restarts, func(at time.Time) bool { return time.Since(at) > restartWindow })
@@ -132,7 +132,7 @@ func (n *node) revive() bool {
 			return false
 		}
 		began := time.Now()
-		err := n.start(n.origin.get)
+		err := n.start(n.origin.acquire)
 		if n.restarts = append(n.restarts, time.Now()); err == nil {
 			return true
 		}
@@ -145,14 +145,14 @@ func (n *node) revive() bool {
 }
 
 func (n *node) giveUp(text string) {
-	n.trouble.Store(&trouble{text: text, lasts: true})
-	n.origin.lack()
+	n.failure.Store(&failure{text: text, lasts: true})
+	n.origin.abandon()
 }
 
 // refused lets go of a program that has not prepared, and words why.
-func (n *node) refused(p *peer, reply wire.Message, err error) error {
+func (n *node) refused(p *program, reply wire.Message, err error) error {
 	if p.hear(nil); reply.Error != "" {
-		n.origin.put(p)
+		n.origin.release(p)
 		return err
 	}
 	if how := p.end(100 * time.Millisecond); errors.Is(err, errGone) && how != "" {
@@ -165,17 +165,17 @@ func (n *node) refused(p *peer, reply wire.Message, err error) error {
 // node. A child ends in its own time.
 func (n *node) Close() error {
 	n.closed.Store(true)
-	n.poke()
+	n.wakeSupervisor()
 	retire := func() {
 		n.watching.Wait()
-		if l := n.unlink(); l != nil && l.failed() {
+		if l := n.detach(); l != nil && l.failed() {
 			l.end(0)
 		} else if l != nil {
-			l.tell(wire.Message{Op: wire.Release})
-			n.origin.put(l.peer)
+			l.send(wire.Message{Op: wire.Release})
+			n.origin.release(l.program)
 		}
 	}
-	if l := n.link.Load(); n.setup.Offline || l != nil && !l.launched {
+	if l := n.instance.Load(); n.setup.Offline || l != nil && !l.launched {
 		retire()
 	} else {
 		go retire()

@@ -20,9 +20,9 @@ var (
 	errSlow = errors.New("it did not answer in time")
 )
 
-// peer is a program at the other end of a connection. Nothing that it does, or
+// program is a program at the other end of a connection. Nothing that it does, or
 // fails to do, makes a sender wait.
-type peer struct {
+type program struct {
 	conn     *wire.Conn
 	kind     *nodes.Type // as it describes itself
 	command  []string    // that starts it again
@@ -41,9 +41,9 @@ type peer struct {
 	listen  func(wire.Message)
 }
 
-// meet goes on from a node's first line. A child of Tutti's own is told its type, which
+// welcome goes on from a node's first line. A child of Tutti's own is told its type, which
 // spares it loading a plugin twice.
-func meet(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
+func welcome(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*program, error) {
 	_ = conn.SetDeadline(time.Now().Add(startLimit))
 	if err := conn.Send(wire.Message{Op: wire.Welcome, Node: wire.Version, Host: &host, Type: known}); err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ func meet(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
 		return nil, errors.New("it did not describe itself")
 	}
 	_ = conn.SetDeadline(time.Time{})
-	p := &peer{
+	p := &program{
 		conn: conn, kind: m.Type, command: m.Command,
 		out: make(chan wire.Message, 256), gone: make(chan struct{}), waiting: map[int]chan wire.Message{},
 	}
@@ -69,7 +69,7 @@ func meet(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*peer, error) {
 	return p, nil
 }
 
-func (p *peer) read() {
+func (p *program) read() {
 	defer close(p.gone)
 	for {
 		m, err := p.conn.Receive()
@@ -90,7 +90,7 @@ func (p *peer) read() {
 	}
 }
 
-func (p *peer) write() {
+func (p *program) write() {
 	for {
 		select {
 		case <-p.gone:
@@ -102,22 +102,22 @@ func (p *peer) write() {
 }
 
 // hear sets who gets the messages that answer nothing.
-func (p *peer) hear(listen func(wire.Message)) {
+func (p *program) hear(listen func(wire.Message)) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.listen = listen
 }
 
-// tell drops the message if the program has left hundreds unread.
-func (p *peer) tell(m wire.Message) {
+// send drops the message if the program has left hundreds unread.
+func (p *program) send(m wire.Message) {
 	select {
 	case p.out <- m:
 	default:
 	}
 }
 
-// ask waits for a reply until a limit, or until hopeless, if set, returns true.
-func (p *peer) ask(m wire.Message, limit time.Duration, hopeless func() bool) (wire.Message, error) {
+// call waits for a reply until a limit, or until hopeless, if set, returns true.
+func (p *program) call(m wire.Message, limit time.Duration, hopeless func() bool) (wire.Message, error) {
 	reply := make(chan wire.Message, 1)
 	p.mu.Lock()
 	p.lastID++
@@ -128,7 +128,7 @@ func (p *peer) ask(m wire.Message, limit time.Duration, hopeless func() bool) (w
 		defer p.mu.Unlock()
 		delete(p.waiting, m.ID)
 	}()
-	p.tell(m)
+	p.send(m)
 	for start := time.Now(); time.Since(start) < limit && (hopeless == nil || !hopeless()); {
 		select {
 		case answer := <-reply:
@@ -144,7 +144,7 @@ func (p *peer) ask(m wire.Message, limit time.Duration, hopeless func() bool) (w
 	return wire.Message{}, errSlow
 }
 
-func (p *peer) isGone() bool {
+func (p *program) isGone() bool {
 	select {
 	case <-p.gone:
 		return true

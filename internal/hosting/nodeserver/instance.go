@@ -21,26 +21,26 @@ const (
 	checkEvery = 200 * time.Millisecond
 )
 
-// company is the seats of a process, by their connections.
-type company []atomic.Pointer[seat]
+// siblings is the instances of a process, by their connections.
+type siblings []atomic.Pointer[instance]
 
-// seat is a prepared node, and the host as that node sees it.
-type seat struct {
+// instance is a prepared node, and the host as that node sees it.
+type instance struct {
 	optional.Set
-	kind    *nodes.Type
-	node    nodes.Node
-	conn    *wire.Conn
-	setup   wire.Setup
-	memory  *wire.Memory
-	peers   atomic.Pointer[[]nodes.Peer]
-	company company
+	kind     *nodes.Type
+	node     nodes.Node
+	conn     *wire.Conn
+	setup    wire.Setup
+	memory   *wire.Memory
+	peers    atomic.Pointer[[]nodes.Peer]
+	siblings siblings
 
-	// visitors counts the other threads that are using the memory: a node's own may
+	// memoryUsers counts the other threads that are using the memory: a node's own may
 	// send events at any time, even as it is closed, and the node before it may play it.
-	visitors atomic.Int32
-	closed   atomic.Bool
-	played   chan struct{} // closed when its audio thread has ended
-	spares   *lockfree.Queue[*spare]
+	memoryUsers atomic.Int32
+	closed      atomic.Bool
+	played      chan struct{} // closed when its audio thread has ended
+	spares      *lockfree.Queue[*spare]
 
 	// For whichever audio thread plays it. Each reads the serial first, and writes it last.
 	block  nodes.Block
@@ -48,18 +48,18 @@ type seat struct {
 	serial atomic.Uint32
 
 	control sync.Mutex // In a render, the audio thread does the chores.
-	chores  <-chan time.Time
+	ticks   <-chan time.Time
 	warned  string
 }
 
-func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
+func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 	handle := wire.Handle{Files: m.Files}
 	defer handle.Close()
-	if m.Setup == nil || len(m.Values) != len(g.kind.Params) {
+	if m.Setup == nil || len(m.Values) != len(srv.kind.Params) {
 		return errors.New("the values do not fit its parameters")
 	}
-	s := &seat{
-		kind: g.kind, conn: g.conn, company: g.company, setup: *m.Setup, node: g.kind.New(), values: m.Values,
+	s := &instance{
+		kind: srv.kind, conn: srv.conn, siblings: srv.siblings, setup: *m.Setup, node: srv.kind.New(), values: m.Values,
 		spares: lockfree.NewQueue[*spare](4),
 	}
 	handle.Name = s.setup.Memory
@@ -67,25 +67,25 @@ func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
 		return err
 	}
 	err = s.node.Prepare(nodes.Setup{
-		Rate: s.setup.Rate, MaxBlock: s.setup.MaxBlock, Values: m.Values, Remote: s, Leader: s, Host: g.Host, Desk: desk{s},
+		Rate: s.setup.Rate, MaxBlock: s.setup.MaxBlock, Values: m.Values, Remote: s, Leader: s, Host: srv.Host, Desk: desk{s},
 		State: m.Data, Device: s.setup.Device, Offline: s.setup.Offline,
 	})
 	if err != nil {
 		s.close()
 		return err
 	}
-	if s.Set, g.seat = optional.Of(s.node), s; s.Updater != nil {
+	if s.Set, srv.instance = optional.Of(s.node), s; s.Updater != nil {
 		s.Updater.Update(m.Values)
 	}
 	if s.Warner != nil {
 		s.warned = s.Warner.Warning()
 	}
 	reply.Updates, reply.Keeps, reply.Warning = s.Updater != nil, s.Keeper != nil, s.warned
-	s.stock()
-	s.tend()
-	s.chores = time.Tick(s.period())
+	s.refillSpares()
+	s.tick()
+	s.ticks = time.Tick(s.period())
 	s.played = make(chan struct{})
-	g.company[g.number].Store(s)
+	srv.siblings[srv.number].Store(s)
 	go func() {
 		defer close(s.played)
 		s.play()
@@ -94,7 +94,7 @@ func (g *Guest) prepare(m wire.Message, reply *wire.Message) (err error) {
 }
 
 // period is 0 for a node that needs nothing, and that ticker never fires.
-func (s *seat) period() time.Duration {
+func (s *instance) period() time.Duration {
 	switch {
 	case s.setup.Offline:
 		return 0
@@ -108,7 +108,7 @@ func (s *seat) period() time.Duration {
 	return 0
 }
 
-func (s *seat) tend() {
+func (s *instance) tick() {
 	s.control.Lock()
 	defer s.control.Unlock()
 	if s.Ticker != nil {
@@ -127,22 +127,22 @@ func (s *seat) tend() {
 }
 
 // Send is for any thread.
-func (s *seat) Send(e nodes.Event) {
-	if s.visitors.Add(1); !s.closed.Load() {
+func (s *instance) Send(e nodes.Event) {
+	if s.memoryUsers.Add(1); !s.closed.Load() {
 		s.memory.Post(e)
 	}
-	s.visitors.Add(-1)
+	s.memoryUsers.Add(-1)
 }
 
 // Lead is for any thread.
-func (s *seat) Lead(tempo nodes.Tempo) {
-	if s.visitors.Add(1); !s.closed.Load() {
+func (s *instance) Lead(tempo nodes.Tempo) {
+	if s.memoryUsers.Add(1); !s.closed.Load() {
 		s.memory.Lead.Store(math.Float64bits(float64(tempo)))
 	}
-	s.visitors.Add(-1)
+	s.memoryUsers.Add(-1)
 }
 
-func (s *seat) close() {
+func (s *instance) close() {
 	s.closed.Store(true)
 	for s.played != nil {
 		s.memory.Asked.Ring() // One ring may come just before the thread sleeps.
@@ -152,7 +152,7 @@ func (s *seat) close() {
 		case <-time.After(time.Millisecond):
 		}
 	}
-	for s.visitors.Load() > 0 {
+	for s.memoryUsers.Load() > 0 {
 		time.Sleep(time.Millisecond)
 	}
 	if s.Closer != nil {
@@ -161,19 +161,19 @@ func (s *seat) close() {
 	s.memory.Close()
 }
 
-type desk struct{ *seat }
+type desk struct{ *instance }
 
-func (d desk) tell(m wire.Message) {
+func (d desk) send(m wire.Message) {
 	if !d.closed.Load() {
 		_ = d.conn.Send(m)
 	}
 }
 
 func (d desk) Set(param int, v nodes.Value) {
-	d.tell(wire.Message{Op: wire.Set, Index: param, Value: v})
+	d.send(wire.Message{Op: wire.Set, Index: param, Value: v})
 }
-func (d desk) Press(action int)     { d.tell(wire.Message{Op: wire.Press, Index: action}) }
-func (d desk) Show(id nodes.PeerID) { d.tell(wire.Message{Op: wire.Show, Peer: id}) }
+func (d desk) Press(action int)     { d.send(wire.Message{Op: wire.Press, Index: action}) }
+func (d desk) Show(id nodes.PeerID) { d.send(wire.Message{Op: wire.Show, Peer: id}) }
 
 func (d desk) Peers() []nodes.Peer {
 	if peers := d.peers.Load(); peers != nil {
