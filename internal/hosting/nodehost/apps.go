@@ -83,7 +83,7 @@ func (a *Apps) adopt(r record) *app {
 		a.known[r.Type.Name] = entry
 	}
 	t := *r.Type
-	t.NewApart = func() nodes.Node { return &node{kind: &t, origin: entry} }
+	t.NewApart = func() nodes.Node { return newNode(&t, entry) }
 	t.New, r.Type = t.NewApart, &t
 	entry.record, entry.abandoned = r, false
 	return entry

@@ -1,7 +1,9 @@
 package nodehost
 
 import (
+	"context"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"tutti/internal/hosting/optional"
@@ -10,13 +12,13 @@ import (
 )
 
 // group is consecutive plugins that share a child, so that a block crosses over once
-// for all of them. Each keeps its own connection and memory. They are prepared in
-// turn, on one thread.
+// for all of them. Each keeps its own connection and memory.
 type group struct {
-	members  []*node
-	programs []*program
-	err      error
-	left     atomic.Int32
+	members   []*node
+	launching sync.Once  // sets programs and err
+	programs  []*program // one for each member
+	err       error
+	left      atomic.Int32 // how many members have been closed
 }
 
 // Share takes the offer if both are plugins that only ever pass audio on.
@@ -41,16 +43,18 @@ func (n *node) canShare() bool {
 // join returns the node's place in its group's child, which the first to ask starts.
 func (n *node) join(host nodes.Host) (*program, error) {
 	g := n.group
-	if g.programs == nil && g.err == nil {
-		words, kinds := slices.Clone(n.origin.(command).executable), []*nodes.Type(nil)
+	g.launching.Do(func() {
+		words := slices.Clone(n.origin.(command).executable)
+		var kinds []*nodes.Type
 		for _, m := range g.members {
-			words, kinds = append(words, m.origin.(command).words...), append(kinds, m.kind)
+			words = append(words, m.origin.(command).words...)
+			kinds = append(kinds, m.kind)
 		}
 		g.programs, g.err = launch(words, host, kinds...)
 		for _, p := range g.programs {
 			p.group = g
 		}
-	}
+	})
 	if g.err != nil {
 		return nil, g.err
 	}
@@ -63,7 +67,9 @@ func (g *group) leave(p *program) bool {
 	if int(g.left.Add(1)) == len(g.programs) {
 		return false
 	}
-	_, err := p.call(wire.Message{Op: wire.Release}, saveLimit, nil)
+	ctx, cancel := context.WithTimeout(context.Background(), saveLimit)
+	defer cancel()
+	_, err := p.call(ctx, wire.Message{Op: wire.Release}, p.isGone)
 	_ = p.conn.Close()
 	return err == nil
 }

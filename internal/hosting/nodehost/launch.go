@@ -15,7 +15,7 @@ import (
 // Isolated returns a node that runs in a child. The program starts that, given the
 // words of each of its nodes in turn.
 func Isolated(t *nodes.Type, executable []string, words ...string) nodes.Node {
-	return &node{kind: t, origin: command{executable, words, t}}
+	return newNode(t, command{executable, words, t})
 }
 
 // command is an origin that starts a program for each node.

@@ -8,8 +8,7 @@
 package nodehost
 
 import (
-	"bytes"
-	"io"
+	"context"
 	"math"
 	"slices"
 	"sync"
@@ -21,59 +20,72 @@ import (
 	"tutti/nodes"
 )
 
-// How long the control thread waits for a reply, live. Offline it is [startLimit].
+// How long a caller waits for a reply, live. In a render it is [startLimit]. A program
+// that takes longer has not failed: it still gets the message, and acts on it later.
 const (
 	updateLimit = 50 * time.Millisecond
-	saveLimit   = 3 * time.Second
 	showLimit   = 250 * time.Millisecond
 )
 
+// mostPeaks bounds the picture that a program may send.
+const mostPeaks = 1 << 14
+
 // origin is where a node's program comes from.
 type origin interface {
+	// acquire starts a program, or hands over one that is running and idle.
 	acquire(nodes.Host) (*program, error)
-	// put takes back a program that is still sound.
+	// release takes back a program that is still sound.
 	release(*program)
-	// lack says that a node has no program, and will not ask for one again.
+	// abandon says that a node has no program, and will not ask for one again.
 	abandon()
 }
 
+// node stands in for a node in another process. Tick, Revision, Reading and Warning
+// never wait, and may overlap any other method.
 type node struct {
 	kind   *nodes.Type
 	origin origin
-	group  *group // that it starts in, if any
+	group  *group // the plugins that it shares its first process with, or nil
 	setup  nodes.Setup
 
 	instance atomic.Pointer[instance] // nil while there is no program
-	inAudio  atomic.Bool              // the audio thread may be using the link
+	inAudio  atomic.Bool              // set while the audio thread may be using the instance's memory
 	audio    audioSide
 
-	// From the audio thread, which has checked them.
+	// The audio thread copies these from the shared memory, once it has checked them.
 	revision atomic.Uint64
 	reading  atomic.Uint32
 
-	warning atomic.Pointer[string] // the program's own
+	state         atomic.Pointer[state] // what the program saved last, or nil
+	savedRevision atomic.Uint64         // the revision at which that was asked for
+
+	warning atomic.Pointer[string] // what the program itself warns of
 	failure atomic.Pointer[failure]
 	supervisor
 
-	// mu also keeps the link's memory mapped, for other threads than the audio one.
+	// preparing is held throughout Prepare, so that Close can wait for it to give up.
+	preparing sync.Mutex
+	// mu guards values, and keeps the instance's memory mapped while Update reads it.
 	mu     sync.Mutex
 	values nodes.Values
-	state  *state
-	saved  uint64 // the revision of that
-	peers  []nodes.Peer
 }
 
-// state is what the program saved last.
-type state struct{ data []byte }
-
-func (s *state) WriteTo(w io.Writer) (int64, error) { return bytes.NewReader(s.data).WriteTo(w) }
+func newNode(kind *nodes.Type, from origin) *node {
+	n := &node{kind: kind, origin: from}
+	n.wake = make(chan struct{}, 1)
+	return n
+}
 
 func (n *node) Prepare(s nodes.Setup) error {
-	n.setup, n.values = s, s.Values
-	n.audio = audioSide{scratch: dsp.NewStereo(s.MaxBlock), backlog: make([]nodes.MIDI, 0, wire.MostHeard)}
-	if n.setup.State = nil; s.State != nil {
-		n.state = &state{s.State}
+	n.preparing.Lock()
+	defer n.preparing.Unlock()
+	if s.State != nil {
+		n.state.Store(&state{s.State})
 	}
+	s.State = nil // A large first state is not to be held once a newer one has come.
+	n.setup = s
+	n.values = s.Values
+	n.audio = audioSide{scratch: dsp.NewStereo(s.MaxBlock), backlog: make([]nodes.MIDI, 0, wire.MostHeard)}
 	// Which of a group is at fault for a failure shows only once each is alone.
 	if n.group == nil || n.start(n.join) != nil {
 		if err := n.start(n.origin.acquire); err != nil {
@@ -81,11 +93,13 @@ func (n *node) Prepare(s nodes.Setup) error {
 			return err
 		}
 	}
-	n.supervise()
+	if !s.Offline {
+		n.supervising.Go(n.supervise)
+	}
 	return nil
 }
 
-// start gets a program, and brings it to where the last one was.
+// start gets a program, and gives it the node's latest values and state.
 func (n *node) start(acquire func(nodes.Host) (*program, error)) error {
 	p, err := acquire(n.setup.Host)
 	if err != nil {
@@ -97,37 +111,47 @@ func (n *node) start(acquire func(nodes.Host) (*program, error)) error {
 		return err
 	}
 	defer handle.Close()
-	s := n.setup
-	m := wire.Message{
-		Op: wire.Prepare, Files: handle.Files,
-		Setup: &wire.Setup{Rate: s.Rate, MaxBlock: s.MaxBlock, Device: s.Device, Offline: s.Offline, Memory: handle.Name},
-	}
-	n.mu.Lock()
-	if m.Values, n.peers = n.values, nil; n.state != nil {
-		m.Data = n.state.data
-	}
-	n.mu.Unlock()
-	p.hear(n.hear)
-	ready, err := p.call(m, startLimit, n.closed.Load)
+	request := n.prepareRequest(handle)
+	p.listen(n.onMessage)
+	ctx, cancel := n.deadline(startLimit)
+	defer cancel()
+	ready, err := p.call(ctx, request, n.closed.Load)
 	if err != nil {
 		memory.Close()
 		return n.refused(p, ready, err)
 	}
 	n.warn(ready.Warning)
-	l := &instance{program: p, memory: memory, updates: ready.Updates, keeps: ready.Keeps, revision: memory.Revision.Load()}
-	n.reportLatency(l)
+	inst := &instance{
+		program: p, memory: memory, updates: ready.Updates, keeps: ready.Keeps,
+		saving: make(chan struct{}, 1), revision: memory.Revision.Load(),
+	}
+	n.reportLatency(inst)
 	n.mu.Lock()
-	n.instance.Store(l)
-	values := n.values
-	n.mu.Unlock()
-	if !slices.Equal(values, m.Values) {
-		p.send(wire.Message{Op: wire.Update, Values: values})
+	defer n.mu.Unlock()
+	n.instance.Store(inst)
+	if !slices.Equal(n.values, request.Values) {
+		p.send(wire.Message{Op: wire.Update, Values: n.values})
 	}
 	return nil
 }
 
-// hear takes what the program says unasked. The mixer checks it.
-func (n *node) hear(m wire.Message) {
+func (n *node) prepareRequest(memory wire.Handle) wire.Message {
+	s := &n.setup
+	m := wire.Message{
+		Op: wire.Prepare, Files: memory.Files,
+		Setup: &wire.Setup{Rate: s.Rate, MaxBlock: s.MaxBlock, Device: s.Device, Offline: s.Offline, Memory: memory.Name},
+	}
+	if last := n.state.Load(); last != nil {
+		m.Data = last.data
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	m.Values = n.values
+	return m
+}
+
+// onMessage takes what the program says unasked. The mixer checks it.
+func (n *node) onMessage(m wire.Message) {
 	switch m.Op {
 	case wire.Set:
 		n.setup.Desk.Set(m.Index, m.Value)
@@ -143,22 +167,30 @@ func (n *node) hear(m wire.Message) {
 
 func (n *node) warn(text string) { n.warning.Store(new(clip(text))) }
 
-// report passes on the program's latest latency report.
-func (n *node) reportLatency(l *instance) {
-	e := nodes.Event(l.memory.Latency.Load())
-	if _, isReport := e.Latency(); isReport && l.memory.Intact() {
+// reportLatency passes on the program's latest latency report.
+func (n *node) reportLatency(inst *instance) {
+	e := nodes.Event(inst.memory.Latency.Load())
+	if _, isReport := e.Latency(); isReport && inst.memory.Intact() {
 		n.setup.Remote.Send(e)
 	}
 }
 
-func (n *node) call(l *instance, m wire.Message, limit time.Duration) (wire.Message, error) {
-	if l == nil {
+// deadline gives a render all the time that it needs, so that it is the same each time.
+func (n *node) deadline(live time.Duration) (context.Context, context.CancelFunc) {
+	if n.setup.Offline {
+		return context.WithTimeout(context.Background(), startLimit)
+	}
+	return context.WithTimeout(context.Background(), live)
+}
+
+// call sends a message to the instance, which may be nil, and waits for the reply.
+func (n *node) call(inst *instance, m wire.Message, limit time.Duration) (wire.Message, error) {
+	if inst == nil {
 		return wire.Message{}, errGone
 	}
-	if n.setup.Offline {
-		limit = startLimit
-	}
-	return l.call(m, limit, l.failed)
+	ctx, cancel := n.deadline(limit)
+	defer cancel()
+	return inst.call(ctx, m, inst.failed)
 }
 
 // Update waits for a program whose latency may depend on the values, so that its
@@ -166,70 +198,48 @@ func (n *node) call(l *instance, m wire.Message, limit time.Duration) (wire.Mess
 func (n *node) Update(v nodes.Values) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	l, m := n.instance.Load(), wire.Message{Op: wire.Update, Values: v}
-	if same := slices.Equal(v, n.values); l == nil || same {
-		n.values = v
+	same := slices.Equal(v, n.values)
+	n.values = v
+	inst := n.instance.Load()
+	if inst == nil || same {
 		return
 	}
-	if n.values = v; !l.updates {
-		l.send(m)
-	} else if _, err := n.call(l, m, updateLimit); err == nil {
-		n.reportLatency(l)
+	m := wire.Message{Op: wire.Update, Values: v}
+	if !inst.updates {
+		inst.send(m)
+		return
+	}
+	if _, err := n.call(inst, m, updateLimit); err == nil {
+		n.reportLatency(inst)
 	}
 }
 
 func (n *node) Act(action int, at nodes.Frames) {
-	_, _ = n.call(n.instance.Load(), wire.Message{Op: wire.Act, Index: action, At: at}, updateLimit) // It acts all the same, later.
+	m := wire.Message{Op: wire.Act, Index: action, At: at}
+	_, _ = n.call(n.instance.Load(), m, updateLimit) // A busy program acts all the same, later.
 }
 
 func (n *node) View() nodes.View {
-	m, _ := n.call(n.instance.Load(), wire.Message{Op: wire.View}, updateLimit)
-	if m.View == nil {
+	reply, _ := n.call(n.instance.Load(), wire.Message{Op: wire.View}, updateLimit)
+	if reply.View == nil {
 		return nodes.View{}
 	}
-	m.View.Caption, m.View.Peaks = clip(m.View.Caption), m.View.Peaks[:min(len(m.View.Peaks), 1<<14)]
-	return *m.View
+	view := *reply.View
+	view.Caption = clip(view.Caption)
+	view.Peaks = view.Peaks[:min(len(view.Peaks), mostPeaks)]
+	return view
 }
 
 // Present reports only a prompt refusal, since a window may take long to open.
 func (n *node) Present() error {
-	if m, err := n.call(n.instance.Load(), wire.Message{Op: wire.Present}, showLimit); m.Error != "" || n.instance.Load() == nil {
+	reply, err := n.call(n.instance.Load(), wire.Message{Op: wire.Present}, showLimit)
+	if reply.Error != "" || n.instance.Load() == nil {
 		return err
 	}
 	return nil
 }
 
 func (n *node) Reading() float32 { return math.Float32frombits(n.reading.Load()) }
-
-func (n *node) Revision() uint64 { return n.revision.Load() }
-
-// State asks the program, and makes do with its last answer if it must.
-func (n *node) State() io.WriterTo {
-	n.save()
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if n.state == nil {
-		return nil
-	}
-	return n.state
-}
-
-func (n *node) save() {
-	l, revision := n.instance.Load(), n.revision.Load()
-	if l == nil || !l.keeps {
-		return
-	}
-	m, err := n.call(l, wire.Message{Op: wire.Save}, saveLimit)
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	switch n.saved = revision; {
-	case err != nil:
-	case m.Data == nil:
-		n.state = nil
-	case n.state == nil || !bytes.Equal(m.Data, n.state.data):
-		n.state = &state{m.Data}
-	}
-}
 
 func (n *node) Warning() string {
 	if t := n.failure.Load(); t != nil && (t.lasts || time.Since(t.since) < flagFor) {

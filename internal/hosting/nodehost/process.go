@@ -38,7 +38,9 @@ type instance struct {
 	*program
 	memory         *wire.Memory
 	updates, keeps bool
-	cause          atomic.Pointer[string]
+	cause          atomic.Pointer[string] // why it has failed, or nil
+	saving         chan struct{}          // holds a token while a save is under way
+	peers          []nodes.Peer           // what an app was last told of; only Tick uses it
 
 	// Audio thread.
 	request  uint32
@@ -54,10 +56,10 @@ type instance struct {
 	priority realtime.Priority
 }
 
-func (l *instance) fail(cause *string) { l.cause.CompareAndSwap(nil, cause) }
+func (inst *instance) fail(cause *string) { inst.cause.CompareAndSwap(nil, cause) }
 
 // failed is for any thread but the audio one.
-func (l *instance) failed() bool { return l.cause.Load() != nil || l.isGone() }
+func (inst *instance) failed() bool { return inst.cause.Load() != nil || inst.isGone() }
 
 // audioSide outlives the links.
 type audioSide struct {
@@ -86,30 +88,30 @@ func (n *node) Process(b *nodes.Block) {
 func (n *node) Lay(b *nodes.Block, before optional.Starter) bool {
 	n.inAudio.Store(true)
 	defer n.inAudio.Store(false)
-	l := n.instance.Load()
-	if l == nil || l.cause.Load() != nil || l.overdue || before != nil && !l.follow(before) {
+	inst := n.instance.Load()
+	if inst == nil || inst.cause.Load() != nil || inst.overdue || before != nil && !inst.follow(before) {
 		return false
 	}
-	n.lay(l, b)
-	l.started = true
+	n.lay(inst, b)
+	inst.started = true
 	return true
 }
 
 // follow has the node before pass its output on to the coming request, if it is of the
 // same group.
-func (l *instance) follow(before optional.Starter) bool {
+func (inst *instance) follow(before optional.Starter) bool {
 	n, ok := before.(*node)
-	if !ok || l.group == nil {
+	if !ok || inst.group == nil {
 		return false
 	}
 	n.inAudio.Store(true)
 	defer n.inAudio.Store(false)
 	from := n.instance.Load()
-	if from == nil || from.group != l.group || !from.started {
+	if from == nil || from.group != inst.group || !from.started {
 		return false
 	}
-	from.memory.Next, from.memory.NextRequest = uint32(1+slices.Index(l.group.programs, l.program)), l.request+1
-	from.feeds, l.after = true, from
+	from.memory.Next, from.memory.NextRequest = uint32(1+slices.Index(inst.group.programs, inst.program)), inst.request+1
+	from.feeds, inst.after = true, from
 	return true
 }
 
@@ -117,96 +119,96 @@ func (l *instance) follow(before optional.Starter) bool {
 func (n *node) Start() {
 	n.inAudio.Store(true)
 	defer n.inAudio.Store(false)
-	if l := n.instance.Load(); l != nil && l.started {
-		l.ring()
+	if inst := n.instance.Load(); inst != nil && inst.started {
+		inst.ring()
 	}
 }
 
-func (l *instance) ring() {
-	l.memory.Request.Store(l.request)
-	l.memory.Asked.Ring()
+func (inst *instance) ring() {
+	inst.memory.Request.Store(inst.request)
+	inst.memory.Asked.Ring()
 }
 
 func (n *node) failed() bool {
-	l := n.instance.Load()
-	return l != nil && l.failed()
+	inst := n.instance.Load()
+	return inst != nil && inst.failed()
 }
 
 // exchange reports whether the program has processed the block.
 func (n *node) exchange(b *nodes.Block) bool {
 	n.inAudio.Store(true)
 	defer n.inAudio.Store(false)
-	a, l := &n.audio, n.instance.Load()
-	if l != nil && l.cause.Load() != nil {
-		l = nil
+	a, inst := &n.audio, n.instance.Load()
+	if inst != nil && inst.cause.Load() != nil {
+		inst = nil
 	}
-	if l != a.speaker {
+	if inst != a.speaker {
 		if a.said.Release(b.Emit); a.said.Empty() {
-			a.speaker = l
+			a.speaker = inst
 		}
 	}
-	if l == nil {
+	if inst == nil {
 		a.backlog = a.backlog[:0] // The next program starts with no notes held.
 		return false
 	}
-	if l.overdue && !n.catchUp(l, b) {
+	if inst.overdue && !n.catchUp(inst, b) {
 		return false
 	}
-	taken := n.answered(l, b) && n.collect(l, b, false) && !l.memory.Missed && n.take(l, b)
-	l.feeds = l.feeds && taken
+	taken := n.answered(inst, b) && n.collect(inst, b, false) && !inst.memory.Missed && n.take(inst, b)
+	inst.feeds = inst.feeds && taken
 	return taken
 }
 
 // answered waits for what the program makes of the block. If the node before it has
 // let it down, it gets the block afresh, with what stands in for that one's output.
-func (n *node) answered(l *instance, b *nodes.Block) bool {
-	after := l.after
-	if !l.started {
-		n.lay(l, b)
-		l.ring()
+func (n *node) answered(inst *instance, b *nodes.Block) bool {
+	after := inst.after
+	if !inst.started {
+		n.lay(inst, b)
+		inst.ring()
 	}
-	l.started, l.after = false, nil
-	if after != nil && after.overdue || !n.await(l, b) {
-		l.overdue, l.missed = true, nodes.Frames(b.Len())
+	inst.started, inst.after = false, nil
+	if after != nil && after.overdue || !n.await(inst, b) {
+		inst.overdue, inst.missed = true, nodes.Frames(b.Len())
 		return false
 	}
-	return after == nil || after.feeds || n.answered(l, b)
+	return after == nil || after.feeds || n.answered(inst, b)
 }
 
 // catchUp looks at a program that was late, and does not wait for it. It has to
 // be silent for both clocks, since a stalled machine is not its fault.
-func (n *node) catchUp(l *instance, b *nodes.Block) bool {
-	if l.memory.Done.Load() == l.request {
-		l.overdue = false
-		return n.collect(l, b, true)
+func (n *node) catchUp(inst *instance, b *nodes.Block) bool {
+	if inst.memory.Done.Load() == inst.request {
+		inst.overdue = false
+		return n.collect(inst, b, true)
 	}
-	if l.missed += nodes.Frames(b.Len()); !l.memory.Intact() {
-		l.fail(&corrupt)
-	} else if n.setup.Rate.Duration(l.missed) >= hungAfter && hostclock.Now() >= l.asked.Add(hungAfter) {
-		l.fail(&hung)
+	if inst.missed += nodes.Frames(b.Len()); !inst.memory.Intact() {
+		inst.fail(&corrupt)
+	} else if n.setup.Rate.Duration(inst.missed) >= hungAfter && hostclock.Now() >= inst.asked.Add(hungAfter) {
+		inst.fail(&hung)
 	}
 	return false
 }
 
 // lay makes a request of a block, which the program has yet to be told of.
-func (n *node) lay(l *instance, b *nodes.Block) {
-	m := l.memory
+func (n *node) lay(inst *instance, b *nodes.Block) {
+	m := inst.memory
 	m.Frames, m.Sync, m.Now = uint32(b.Len()), wire.SyncOf(b.Sync), wire.SyncOf(b.Now)
 	m.HostTime, m.Due, m.Frame, m.Lag, m.Device = b.HostTime, b.Due, b.Frame, b.Lag, b.Device
 	m.ClockEnd, m.ClockTime = b.Clock.Earliest(), b.Clock.TimeAt(b.Clock.Earliest())
-	if l.request%256 == 0 {
-		l.priority = realtime.Current()
+	if inst.request%256 == 0 {
+		inst.priority = realtime.Current()
 	}
-	m.Priority = int32(l.priority)
-	if !b.Values.Same(l.values) {
+	m.Priority = int32(inst.priority)
+	if !b.Values.Same(inst.values) {
 		for i, v := range b.Values {
 			m.Params[i] = wire.Param{Number: v.Number}
 			copy(m.Params[i].Text[:], v.Text)
 		}
-		l.values, l.serial = b.Values, l.serial+1
+		inst.values, inst.serial = b.Values, inst.serial+1
 	}
-	m.ParamsSerial, m.HasSide, m.Said, m.Missed = l.serial, 0, 0, false
-	if m.Next, l.feeds = 0, false; l.after == nil {
+	m.ParamsSerial, m.HasSide, m.Said, m.Missed = inst.serial, 0, 0, false
+	if m.Next, inst.feeds = 0, false; inst.after == nil {
 		dsp.Copy(m.Audio, b.Audio)
 	}
 	if b.Side[0] != nil {
@@ -214,41 +216,41 @@ func (n *node) lay(l *instance, b *nodes.Block) {
 		dsp.Copy(m.Side, b.Side)
 	}
 	m.Heard, n.audio.backlog = uint32(copy(m.MIDIIn[:], n.audio.backlog)), n.audio.backlog[:0]
-	l.request++
-	l.asked = hostclock.Now()
+	inst.request++
+	inst.asked = hostclock.Now()
 	m.Awake.Store(1)
 }
 
-func (n *node) await(l *instance, b *nodes.Block) bool {
-	if l.memory.Done.Load() == l.request {
+func (n *node) await(inst *instance, b *nodes.Block) bool {
+	if inst.memory.Done.Load() == inst.request {
 		return true
 	}
 	due := max(b.Due, hostclock.Now().Add(leastWait))
 	if n.setup.Offline {
-		due = l.asked.Add(startLimit)
+		due = inst.asked.Add(startLimit)
 	}
-	for l.memory.Awake.Store(0); ; {
-		done := l.memory.Done.Load()
-		if done == l.request {
+	for inst.memory.Awake.Store(0); ; {
+		done := inst.memory.Done.Load()
+		if done == inst.request {
 			return true
 		}
 		left := time.Duration(due - hostclock.Now())
-		if n.setup.Offline && (left <= 0 || l.isGone() || !l.memory.Intact()) {
-			l.fail(map[bool]*string{false: &hung, true: &crashed}[l.isGone()])
+		if n.setup.Offline && (left <= 0 || inst.isGone() || !inst.memory.Intact()) {
+			inst.fail(map[bool]*string{false: &hung, true: &crashed}[inst.isGone()])
 			return false
 		} else if left <= 0 {
 			return false
 		}
-		l.memory.Answered.Wait(done, min(left, 20*time.Millisecond))
+		inst.memory.Answered.Wait(done, min(left, 20*time.Millisecond))
 	}
 }
 
 // collect takes all but the audio. Each word is read once, since the program may
 // change it between a check and its use.
-func (n *node) collect(l *instance, b *nodes.Block, late bool) bool {
-	m, said := l.memory, l.memory.Said
+func (n *node) collect(inst *instance, b *nodes.Block, late bool) bool {
+	m, said := inst.memory, inst.memory.Said
 	if !m.Intact() || said > wire.MostSaid {
-		l.fail(&corrupt)
+		inst.fail(&corrupt)
 		return false
 	}
 	for _, raw := range m.MIDIOut[:said] {
@@ -260,7 +262,7 @@ func (n *node) collect(l *instance, b *nodes.Block, late bool) bool {
 			n.audio.said.Note(message)
 		}
 	}
-	n.reportLatency(l)
+	n.reportLatency(inst)
 	for i := range m.Events {
 		if m.Events[i].Load() == 0 {
 			continue
@@ -272,8 +274,8 @@ func (n *node) collect(l *instance, b *nodes.Block, late bool) bool {
 	if m.Lead.Load() != 0 {
 		n.setup.Leader.Lead(nodes.Tempo(math.Float64frombits(m.Lead.Swap(0))))
 	}
-	if revision := m.Revision.Load(); revision != l.revision {
-		l.revision = revision
+	if revision := m.Revision.Load(); revision != inst.revision {
+		inst.revision = revision
 		n.revision.Add(1)
 	}
 	if bits := m.Reading.Load(); wire.Sane(math.Float32frombits(bits)) {
@@ -283,14 +285,14 @@ func (n *node) collect(l *instance, b *nodes.Block, late bool) bool {
 }
 
 // take checks a copy of the audio, which the program cannot change any more.
-func (n *node) take(l *instance, b *nodes.Block) bool {
-	for _, pair := range [2][2]dsp.Stereo{{b.Send, l.memory.Send}, {b.Audio, l.memory.Audio}} {
+func (n *node) take(inst *instance, b *nodes.Block) bool {
+	for _, pair := range [2][2]dsp.Stereo{{b.Send, inst.memory.Send}, {b.Audio, inst.memory.Audio}} {
 		if pair[0][0] == nil {
 			continue
 		}
 		audio := dsp.Copy(n.audio.scratch, dsp.Slice(pair[1], 0, b.Len()))
 		if !wire.Sane(dsp.Peak(audio[0])) || !wire.Sane(dsp.Peak(audio[1])) {
-			l.fail(&corrupt)
+			inst.fail(&corrupt)
 			return false
 		}
 		dsp.Copy(pair[0], audio)

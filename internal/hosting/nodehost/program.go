@@ -1,8 +1,10 @@
 package nodehost
 
 import (
+	"context"
 	"errors"
 	"net"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,30 +17,38 @@ import (
 // startLimit is how long a program gets to introduce itself, and again to prepare.
 const startLimit = 20 * time.Second
 
+// A program that is busy may leave its messages unread. From longBacklog on, a message
+// replaces those that it outdates, and from longestBacklog on, the others are dropped.
+const (
+	longBacklog    = 64
+	longestBacklog = 4096
+)
+
 var (
 	errGone = errors.New("it crashed")
 	errSlow = errors.New("it did not answer in time")
 )
 
-// program is a program at the other end of a connection. Nothing that it does, or
+// program is what runs at the other end of a connection. Nothing that it does, or
 // fails to do, makes a sender wait.
 type program struct {
 	conn     *wire.Conn
-	kind     *nodes.Type // as it describes itself
-	command  []string    // that starts it again
-	launched bool        // by this host
-	group    *group      // if other nodes share the program
+	kind     *nodes.Type // its type, as it describes that itself
+	command  []string    // starts it again after a crash
+	launched bool        // this host has started it, and not the user
+	group    *group      // nil unless other nodes share the process
 	// end returns once the program is gone, with how it ended, if that is known.
 	end func(grace time.Duration) string
 
-	out  chan wire.Message
-	gone chan struct{}
-	left atomic.Bool // it said goodbye
+	queued chan struct{} // wakes the writer when the outbox has grown
+	gone   chan struct{} // closed when the connection has ended
+	left   atomic.Bool   // it said goodbye, and so is not to be restarted
 
-	mu      sync.Mutex
-	lastID  int
-	waiting map[int]chan wire.Message
-	listen  func(wire.Message)
+	mu       sync.Mutex
+	outbox   []wire.Message // what the connection has had no room for yet
+	lastID   int
+	waiting  map[int]chan wire.Message
+	listener func(wire.Message)
 }
 
 // welcome goes on from a node's first line. A child of Tutti's own is told its type, which
@@ -62,7 +72,7 @@ func welcome(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*program, err
 	_ = conn.SetDeadline(time.Time{})
 	p := &program{
 		conn: conn, kind: m.Type, command: m.Command,
-		out: make(chan wire.Message, 256), gone: make(chan struct{}), waiting: map[int]chan wire.Message{},
+		queued: make(chan struct{}, 1), gone: make(chan struct{}), waiting: map[int]chan wire.Message{},
 	}
 	go p.read()
 	go p.write()
@@ -79,13 +89,13 @@ func (p *program) read() {
 			return
 		}
 		p.mu.Lock()
-		reply, listen := p.waiting[m.ID], p.listen
+		reply, listener := p.waiting[m.ID], p.listener
 		delete(p.waiting, m.ID)
 		p.mu.Unlock()
 		if m.Op == wire.Reply && reply != nil {
 			reply <- m
-		} else if listen != nil {
-			listen(m)
+		} else if listener != nil {
+			listener(m)
 		}
 	}
 }
@@ -95,53 +105,93 @@ func (p *program) write() {
 		select {
 		case <-p.gone:
 			return
-		case m := <-p.out:
+		case <-p.queued:
+		}
+		p.mu.Lock()
+		batch := p.outbox
+		p.outbox = nil
+		p.mu.Unlock()
+		for _, m := range batch {
 			_ = p.conn.Send(m) // If it is gone, the reader notices.
 		}
 	}
 }
 
-// hear sets who gets the messages that answer nothing.
-func (p *program) hear(listen func(wire.Message)) {
+// listen sets who gets the messages that answer nothing.
+func (p *program) listen(listener func(wire.Message)) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.listen = listen
+	p.listener = listener
 }
 
-// send drops the message if the program has left hundreds unread.
+// send queues a message, and never waits for the connection.
 func (p *program) send(m wire.Message) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	onlyLatestCounts := m.Op == wire.Update || m.Op == wire.Peers || m.Op == wire.View
+	if onlyLatestCounts && len(p.outbox) >= longBacklog {
+		p.outbox = slices.DeleteFunc(p.outbox, func(old wire.Message) bool { return old.Op == m.Op })
+	} else if len(p.outbox) >= longestBacklog {
+		return
+	}
+	p.outbox = append(p.outbox, m)
 	select {
-	case p.out <- m:
+	case p.queued <- struct{}{}:
 	default:
 	}
 }
 
-// call waits for a reply until a limit, or until hopeless, if set, returns true.
-func (p *program) call(m wire.Message, limit time.Duration, hopeless func() bool) (wire.Message, error) {
-	reply := make(chan wire.Message, 1)
+// expect returns a new ID, and the channel on which the reply to it will come.
+func (p *program) expect() (int, <-chan wire.Message) {
 	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.lastID++
-	m.ID, p.waiting[p.lastID] = p.lastID, reply
-	p.mu.Unlock()
-	defer func() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		delete(p.waiting, m.ID)
-	}()
+	reply := make(chan wire.Message, 1)
+	p.waiting[p.lastID] = reply
+	return p.lastID, reply
+}
+
+func (p *program) forget(id int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	delete(p.waiting, id)
+}
+
+// call waits for a reply until ctx ends, or until hopeless returns true. That is
+// polled, since the audio thread notes failures and can wake nobody.
+func (p *program) call(ctx context.Context, m wire.Message, hopeless func() bool) (wire.Message, error) {
+	id, replies := p.expect()
+	defer p.forget(id)
+	m.ID = id
 	p.send(m)
-	for start := time.Now(); time.Since(start) < limit && (hopeless == nil || !hopeless()); {
-		select {
-		case answer := <-reply:
-			if answer.Error != "" {
-				return answer, errors.New(clip(answer.Error))
-			}
-			return answer, nil
-		case <-p.gone:
+	poll := time.NewTicker(10 * time.Millisecond)
+	defer poll.Stop()
+	for {
+		// A program's last reply counts even though it has gone since.
+		gone, givenUp := p.isGone(), hopeless() || ctx.Err() != nil
+		switch {
+		case len(replies) > 0:
+			return outcome(<-replies)
+		case gone:
 			return wire.Message{}, errGone
-		case <-time.After(10 * time.Millisecond):
+		case givenUp:
+			return wire.Message{}, errSlow
+		}
+		select {
+		case reply := <-replies:
+			return outcome(reply)
+		case <-p.gone:
+		case <-ctx.Done():
+		case <-poll.C:
 		}
 	}
-	return wire.Message{}, errSlow
+}
+
+func outcome(reply wire.Message) (wire.Message, error) {
+	if reply.Error != "" {
+		return reply, errors.New(clip(reply.Error))
+	}
+	return reply, nil
 }
 
 func (p *program) isGone() bool {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"tutti/internal/hosting/wire"
+	"tutti/nodes"
 )
 
 // A node that has been restarted this often, this lately, stays off.
@@ -18,45 +19,43 @@ const (
 )
 
 const (
-	flagFor   = 10 * time.Second // after a restart
-	saveEvery = 200 * time.Millisecond
+	flagFor   = 10 * time.Second       // how long a node is flagged after a restart
+	saveEvery = 200 * time.Millisecond // how often a state that keeps changing is fetched
 )
 
-// trouble is what the user is told of a failure.
+// failure is what the user is told of a program that has failed.
 type failure struct {
 	text  string
 	since time.Time
-	lasts bool
+	lasts bool // the node stays off, so the text does not expire
 }
 
-// watch is the state of a node's supervisor: a goroutine, or in a render the one
-// thread that there is.
+// supervisor restarts a node's program when that fails. Live it is a goroutine; in a
+// render, Process does the restarting.
 type supervisor struct {
-	wake     chan struct{}
-	closed   atomic.Bool
-	watching sync.WaitGroup
-	restarts []time.Time
-	poked    time.Time // for a save; control thread
+	wake        chan struct{}
+	closed      atomic.Bool
+	supervising sync.WaitGroup
+	restarts    []time.Time
+	saveAskedAt time.Time // when Tick last asked for a save; only Tick uses it
 }
 
 func (n *node) supervise() {
-	n.wake = make(chan struct{}, 1)
-	if n.setup.Offline {
-		return
-	}
-	n.watching.Go(func() {
-		for l := n.instance.Load(); l != nil && !n.closed.Load(); l = n.instance.Load() {
-			select {
-			case <-l.gone:
-			case <-n.wake:
-			}
-			if l.failed() {
-				n.restart()
-			} else if !n.closed.Load() {
-				n.save()
-			}
+	for {
+		inst := n.instance.Load()
+		if inst == nil || n.closed.Load() {
+			return
 		}
-	})
+		select {
+		case <-inst.gone:
+		case <-n.wake:
+		}
+		if inst.failed() {
+			n.restart()
+		} else if inst.keeps && !n.closed.Load() {
+			n.saveInBackground(inst)
+		}
+	}
 }
 
 func (n *node) wakeSupervisor() {
@@ -68,63 +67,70 @@ func (n *node) wakeSupervisor() {
 
 // Tick passes on what the audio thread has noted, since that can wake nobody.
 func (n *node) Tick() {
-	l := n.instance.Load()
-	if l == nil {
+	inst := n.instance.Load()
+	if inst == nil {
 		return
 	}
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if l.cause.Load() != nil {
+	unsaved := inst.keeps && n.savedRevision.Load() != n.revision.Load()
+	if inst.cause.Load() != nil {
 		n.wakeSupervisor()
-	} else if n.saved != n.revision.Load() && time.Since(n.poked) > saveEvery {
-		n.poked = time.Now()
+	} else if unsaved && time.Since(n.saveAskedAt) > saveEvery {
+		n.saveAskedAt = time.Now()
 		n.wakeSupervisor()
 	}
-	if n.kind.Format != AppFormat {
-		return
-	}
-	if peers := n.setup.Desk.Peers(); len(peers) != len(n.peers) || len(peers) > 0 && &peers[0] != &n.peers[0] {
-		n.peers = peers
-		l.send(wire.Message{Op: wire.Peers, Peers: peers})
+	if n.kind.Format == AppFormat {
+		inst.sendPeers(n.setup.Desk.Peers())
 	}
 }
 
-// detach returns the program, once nothing uses its memory any more.
+// sendPeers tells an app of the host's nodes when they have changed, which the desk
+// shows by returning another slice.
+func (inst *instance) sendPeers(peers []nodes.Peer) {
+	if len(peers) == len(inst.peers) && (len(peers) == 0 || &peers[0] == &inst.peers[0]) {
+		return
+	}
+	inst.peers = peers
+	inst.send(wire.Message{Op: wire.Peers, Peers: peers})
+}
+
+// detach takes the instance from the node, and returns it once its memory is unmapped.
 func (n *node) detach() *instance {
-	l := n.instance.Swap(nil)
-	if l == nil {
+	inst := n.instance.Swap(nil)
+	if inst == nil {
 		return nil
 	}
-	for l.hear(nil); n.inAudio.Load(); {
+	inst.listen(nil)
+	for n.inAudio.Load() {
 		time.Sleep(100 * time.Microsecond)
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	l.memory.Close()
-	return l
+	inst.memory.Close()
+	return inst
 }
 
 // restart ends a program that has failed, and reports whether another runs.
 func (n *node) restart() bool {
-	l := n.detach()
-	if l == nil {
+	inst := n.detach()
+	if inst == nil {
 		return false
 	}
-	if l.isGone() {
-		l.cause.Store(&crashed)
+	if inst.isGone() {
+		inst.cause.Store(&crashed)
 	}
-	if l.left.Load() {
-		l.end(time.Second)
+	if inst.left.Load() {
+		inst.end(time.Second)
 		n.giveUp("its program has quit: start that again, or reload the node")
 		return false
 	}
-	cause := *l.cause.Load()
+	cause := *inst.cause.Load()
 	text := cause + ", and was restarted"
-	if l.group != nil {
+	if inst.group != nil {
 		text = "it or a plugin that shared its process failed, and it was restarted in one of its own"
 	}
 	n.failure.Store(&failure{text: text, since: time.Now()})
-	l.end(0)
+	inst.end(0)
+	inst.awaitLastSave()
 	for !n.closed.Load() {
 		n.restarts = slices.DeleteFunc(n.restarts, func(at time.Time) bool { return time.Since(at) > restartWindow })
 		if len(n.restarts) >= mostRestarts {
@@ -133,10 +139,12 @@ func (n *node) restart() bool {
 		}
 		began := time.Now()
 		err := n.start(n.origin.acquire)
-		if n.restarts = append(n.restarts, time.Now()); err == nil {
+		n.restarts = append(n.restarts, time.Now())
+		if err == nil {
 			return true
 		}
-		if cause = err.Error(); time.Since(began) > restartWindow/mostRestarts {
+		cause = err.Error()
+		if time.Since(began) > restartWindow/mostRestarts {
 			n.giveUp(cause + ": it stays off until it is reloaded")
 			return false
 		}
@@ -149,9 +157,10 @@ func (n *node) giveUp(text string) {
 	n.origin.abandon()
 }
 
-// refused lets go of a program that has not prepared, and words why.
+// refused lets go of a program that has not prepared, and returns the reason in a musician's words.
 func (n *node) refused(p *program, reply wire.Message, err error) error {
-	if p.hear(nil); reply.Error != "" {
+	p.listen(nil)
+	if reply.Error != "" {
 		n.origin.release(p)
 		return err
 	}
@@ -166,19 +175,26 @@ func (n *node) refused(p *program, reply wire.Message, err error) error {
 func (n *node) Close() error {
 	n.closed.Store(true)
 	n.wakeSupervisor()
-	retire := func() {
-		n.watching.Wait()
-		if l := n.detach(); l != nil && l.failed() {
-			l.end(0)
-		} else if l != nil {
-			l.send(wire.Message{Op: wire.Release})
-			n.origin.release(l.program)
-		}
-	}
-	if l := n.instance.Load(); n.setup.Offline || l != nil && !l.launched {
-		retire()
+	n.preparing.Lock()
+	defer n.preparing.Unlock()
+	inst := n.instance.Load()
+	if n.setup.Offline || inst != nil && !inst.launched {
+		n.retire()
 	} else {
-		go retire()
+		go n.retire()
 	}
 	return nil
+}
+
+func (n *node) retire() {
+	n.supervising.Wait()
+	inst := n.detach()
+	switch {
+	case inst == nil:
+	case inst.failed():
+		inst.end(0)
+	default:
+		inst.send(wire.Message{Op: wire.Release})
+		n.origin.release(inst.program)
+	}
 }

@@ -68,15 +68,7 @@ func (srv *Server) Leave() {
 // error only if the host has turned the node away.
 func (srv *Server) Serve() error {
 	messages := make(chan wire.Message, 256)
-	go func() {
-		defer close(messages)
-		for m, err := srv.conn.Receive(); err == nil; m, err = srv.conn.Receive() {
-			messages <- m
-		}
-		if srv.Orphaned != nil {
-			srv.Orphaned()
-		}
-	}()
+	go srv.receive(messages)
 	defer srv.release()
 	defer func() { _ = srv.conn.Close() }()
 	for {
@@ -95,6 +87,30 @@ func (srv *Server) Serve() error {
 			}
 			srv.answer(m)
 		}
+	}
+}
+
+// receive reads the connection until it ends. It makes room for new values itself, so
+// that a fader still moves while the control thread is busy with a slow save.
+func (srv *Server) receive(messages chan<- wire.Message) {
+	defer close(messages)
+	for {
+		m, err := srv.conn.Receive()
+		if err != nil {
+			break
+		}
+		// An Updater has to hear of its values first, which only the control thread may tell it.
+		s := srv.siblings[srv.number].Load()
+		if m.Op == wire.Update && s != nil && s.Updater == nil {
+			s.refillSpares()
+			if m.ID == 0 {
+				continue
+			}
+		}
+		messages <- m
+	}
+	if srv.Orphaned != nil {
+		srv.Orphaned()
 	}
 }
 
@@ -133,7 +149,8 @@ func (s *instance) handle(m wire.Message, reply *wire.Message) (err error) {
 	defer s.control.Unlock()
 	switch {
 	case m.Op == wire.Update && len(m.Values) == len(s.kind.Params):
-		if s.refillSpares(); s.Updater != nil {
+		if s.Updater != nil {
+			s.refillSpares()
 			s.Updater.Update(m.Values)
 		}
 	case m.Op == wire.Act && s.Actor != nil:

@@ -27,7 +27,7 @@ func (s *instance) newSpare() *spare {
 	return &spare{make(nodes.Values, len(s.kind.Params)), make([]byte, 0, texts*wire.TextSize)}
 }
 
-// refillSpares is for the control thread, which hears of each change too.
+// refillSpares is called for each update from the host, always by the same goroutine.
 func (s *instance) refillSpares() {
 	for slot := s.spares.Back(); slot != nil; slot = s.spares.Back() {
 		*slot = s.newSpare()

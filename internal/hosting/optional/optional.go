@@ -2,6 +2,7 @@
 package optional
 
 import (
+	"context"
 	"fmt"
 	"io"
 
@@ -24,6 +25,13 @@ type Starter interface {
 	Start()
 }
 
+// StateFetcher is a [nodes.Keeper] whose state may be slow to come, or may not come.
+type StateFetcher interface {
+	// FetchState waits for the present state until ctx ends. With an error it also returns
+	// the last state that it has, which may be nil. Any thread but the audio one.
+	FetchState(ctx context.Context) (io.WriterTo, error)
+}
+
 // Set holds each of a node's interfaces, or nil. They are asserted once, since
 // the runtime now and then allocates for an assertion.
 type Set struct {
@@ -37,13 +45,24 @@ type Set struct {
 	Presenter nodes.Presenter
 	Closer    io.Closer
 	Starter   Starter
+
+	StateFetcher StateFetcher
 }
 
 // Of returns a node's interfaces. A nil node has none.
 func Of(n nodes.Node) Set {
 	return Set{
-		as[nodes.Updater](n), as[nodes.Meter](n), as[nodes.Warner](n), as[nodes.Ticker](n), as[nodes.Actor](n),
-		as[nodes.Keeper](n), as[nodes.Viewer](n), as[nodes.Presenter](n), as[io.Closer](n), as[Starter](n),
+		Updater:      as[nodes.Updater](n),
+		Meter:        as[nodes.Meter](n),
+		Warner:       as[nodes.Warner](n),
+		Ticker:       as[nodes.Ticker](n),
+		Actor:        as[nodes.Actor](n),
+		Keeper:       as[nodes.Keeper](n),
+		Viewer:       as[nodes.Viewer](n),
+		Presenter:    as[nodes.Presenter](n),
+		Closer:       as[io.Closer](n),
+		Starter:      as[Starter](n),
+		StateFetcher: as[StateFetcher](n),
 	}
 }
 
