@@ -33,12 +33,13 @@ type takeFile struct {
 	path    string
 	file    File // nil once it has failed
 	wav     *audiofile.Writer
-	pending dsp.Stereo
-	held    int // frames in pending
+	pending dsp.Stereo // audio that is not on the disk yet
+	held    int        // frames in pending
 	fadeIn  dsp.Ramp
-	spliced bool
+	spliced bool // the end of pending is faded out, and nothing has followed it yet
 }
 
+// add puts a chunk in its place.
 func (f *takeFile) add(c *chunk) error {
 	audio := dsp.Stereo{c.audio[0][:c.frames], c.audio[1][:c.frames]}
 	gap := c.at - f.wav.Frames() - nodes.Frames(f.held)
@@ -56,13 +57,15 @@ func (f *takeFile) add(c *chunk) error {
 	}
 	audio = dsp.Slice(audio, int(max(0, -gap)), c.frames)
 	f.fadeIn.Apply(dsp.Copy(dsp.Slice(f.pending, f.held, len(f.pending[0])), audio))
-	f.held, f.spliced = f.held+len(audio[0]), false
+	f.held += len(audio[0])
+	f.spliced = false
 	if f.held < flushFrames {
 		return nil
 	}
 	return f.flush(spliceFrames)
 }
 
+// splice fades out the audio so far, and has what comes next fade in.
 func (f *takeFile) splice() {
 	fadeOut := dsp.NewRampOver(nodes.Frames(min(f.held, spliceFrames)))
 	fadeOut.Jump(1)

@@ -33,11 +33,11 @@ type Recorder struct {
 	mu      sync.Mutex // never held while the disk is touched
 	taps    []*Tap
 	dirs    []string
-	used    string
+	used    string // the folder that the latest take went to
 	reports []Report
 
-	// The draining thread's side.
-	draining []*Tap
+	// Only the draining thread uses these.
+	draining []*Tap // a copy of taps, so that the lock is not held while they are written
 	batches  map[transport.Take]*batch
 }
 
@@ -53,8 +53,8 @@ type batch struct {
 	dirs   []string // the first is in use
 	number int
 	names  safefile.Names
-	open   int
-	failed bool
+	open   int  // counts the files that are not finished
+	failed bool // a failure has been reported; one is enough for a take
 }
 
 // New returns a recorder with no taps.
@@ -74,10 +74,11 @@ func create(path string) (File, error) {
 func (r *Recorder) SetDirs(dirs ...string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.dirs, r.used = dirs, dirs[0]
+	r.dirs = dirs
+	r.used = dirs[0]
 }
 
-// Dir returns the one of those that has served last, or else the first.
+// Dir returns the folder that the latest take went to, or before any the first choice.
 func (r *Recorder) Dir() string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -153,21 +154,15 @@ func (r *Recorder) write(t *Tap, c *chunk) {
 	}
 }
 
-func (r *Recorder) start(f *takeFile, name string) (err error) {
-	b := r.batches[f.take]
-	if b == nil {
-		r.mu.Lock()
-		b = &batch{dirs: r.dirs, names: safefile.Names{}}
-		r.mu.Unlock()
-		b.number, r.batches[f.take] = nextNumber(b.dirs[0]), b
-	}
+// start makes the file of one channel's take.
+func (r *Recorder) start(f *takeFile, name string) error {
+	b := r.batchOf(f.take)
 	b.open++
-	for err = fs.ErrExist; errors.Is(err, fs.ErrExist); {
-		f.path = filepath.Join(b.dirs[0], fmt.Sprintf("%03d-%s.wav", b.number, b.names.Unique(name)))
-		if err = r.open(f); err != nil && !errors.Is(err, fs.ErrExist) && len(b.dirs) > 1 {
-			r.report(Report{Text: fmt.Sprintf("%v, so this take goes to %s", safefile.Explain("write to", b.dirs[0], err), b.dirs[1]), Trouble: true})
-			b.dirs, b.number, b.names, err = b.dirs[1:], nextNumber(b.dirs[1]), safefile.Names{}, fs.ErrExist
-		}
+	err := r.openIn(b, f, name)
+	for err != nil && len(b.dirs) > 1 {
+		r.report(Report{Text: fmt.Sprintf("%v, so this take goes to %s", safefile.Explain("write to", b.dirs[0], err), b.dirs[1]), Trouble: true})
+		b.useDirs(b.dirs[1:])
+		err = r.openIn(b, f, name)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -175,18 +170,52 @@ func (r *Recorder) start(f *takeFile, name string) (err error) {
 	return err
 }
 
+// batchOf returns a take's batch, which its first file begins.
+func (r *Recorder) batchOf(take transport.Take) *batch {
+	if b := r.batches[take]; b != nil {
+		return b
+	}
+	r.mu.Lock()
+	dirs := r.dirs
+	r.mu.Unlock()
+	b := &batch{}
+	b.useDirs(dirs)
+	r.batches[take] = b
+	return b
+}
+
+// useDirs moves the batch to the first of some folders, under that folder's next number.
+func (b *batch) useDirs(dirs []string) {
+	b.dirs = dirs
+	b.number = nextNumber(dirs[0])
+	b.names = safefile.Names{}
+}
+
+// openIn opens a file in the batch's folder, under the first name that is not taken.
+func (r *Recorder) openIn(b *batch, f *takeFile, name string) error {
+	for {
+		f.path = filepath.Join(b.dirs[0], fmt.Sprintf("%03d-%s.wav", b.number, b.names.Unique(name)))
+		if err := r.open(f); !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+	}
+}
+
 func (r *Recorder) open(f *takeFile) error {
 	file, err := r.Create(f.path)
 	if err != nil {
 		return err
 	}
-	if f.wav, err = audiofile.NewWriter(file, r.rate, audiofile.Float32); err != nil {
+	f.wav, err = audiofile.NewWriter(file, r.rate, audiofile.Float32)
+	if err != nil {
 		_ = file.Close()
 		_ = os.Remove(f.path)
 		return err
 	}
-	f.file, f.wav.Limit = file, r.Limit
-	f.pending, f.fadeIn = dsp.NewStereo(flushFrames+chunkFrames), dsp.NewRampOver(spliceFrames)
+	f.wav.Limit = r.Limit
+	f.file = file
+	f.pending = dsp.NewStereo(flushFrames + chunkFrames)
+	f.fadeIn = dsp.NewRampOver(spliceFrames)
 	f.fadeIn.Jump(1)
 	return nil
 }
@@ -204,6 +233,7 @@ func nextNumber(dir string) int {
 	return highest + 1
 }
 
+// finish closes the tap's file, and reports the take when that was its last.
 func (r *Recorder) finish(t *Tap) {
 	f := t.file
 	if f == nil {
@@ -214,7 +244,8 @@ func (r *Recorder) finish(t *Tap) {
 		r.fail(f, err)
 	}
 	b := r.batches[f.take]
-	if b.open--; b.open == 0 && !b.failed {
+	b.open--
+	if b.open == 0 && !b.failed {
 		r.report(Report{Text: fmt.Sprintf("take %03d is in %s", b.number, b.dirs[0])})
 	}
 }

@@ -28,14 +28,15 @@ type chunk struct {
 type Tap struct {
 	name    atomic.Pointer[string]
 	queue   *lockfree.Queue[chunk]
-	overran atomic.Bool
-	retired atomic.Bool
+	overran atomic.Bool // audio was lost because the queue was full
+	retired atomic.Bool // Close was called, so the next drain is the last
 
-	// The producer's side.
-	filling     *chunk
-	open, ended transport.Take
+	// Only the audio thread uses these.
+	filling *chunk         // the queue's next slot, while it is partly filled
+	open    transport.Take // the take that is being written, or zero
+	ended   transport.Take // the latest take that has been ended
 
-	file *takeFile // the consumer's side
+	file *takeFile // Only the draining thread uses this.
 }
 
 // Rename sets the name that the next take's file is made from. Any thread.
@@ -67,19 +68,25 @@ func (t *Tap) Write(audio dsp.Stereo, m transport.Moment) {
 		c := t.filling
 		copy(c.audio[0][c.frames:], audio[0][done:])
 		n := copy(c.audio[1][c.frames:], audio[1][done:])
-		c.frames, done = c.frames+n, done+n
+		c.frames += n
+		done += n
 		if c.frames == chunkFrames {
 			t.flush()
 		}
 	}
 }
 
+// begin starts a chunk at a place in the open take. It reports false if the queue is full.
 func (t *Tap) begin(at nodes.Frames) bool {
-	c := t.queue.Back()
-	if t.filling = c; c != nil {
-		c.take, c.at, c.frames, c.last = t.open, at, 0, false
+	t.filling = t.queue.Back()
+	if t.filling == nil {
+		return false
 	}
-	return c != nil
+	t.filling.take = t.open
+	t.filling.at = at
+	t.filling.frames = 0
+	t.filling.last = false
+	return true
 }
 
 func (t *Tap) flush() {
@@ -89,13 +96,17 @@ func (t *Tap) flush() {
 	}
 }
 
+// end queues the mark that ends the open take. It reports false if the queue is full, and
+// the next Write then tries again.
 func (t *Tap) end() bool {
-	if t.flush(); !t.begin(0) {
+	t.flush()
+	if !t.begin(0) {
 		return false
 	}
 	t.filling.last = true
 	t.flush()
-	t.open, t.ended = 0, t.open
+	t.ended = t.open
+	t.open = 0
 	return true
 }
 

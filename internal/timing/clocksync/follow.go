@@ -25,20 +25,23 @@ const (
 // ClockFollower follows incoming MIDI clock through a second-order delay-locked
 // loop. The zero value is ready. Audio thread.
 type ClockFollower struct {
-	port midi.Port // of the one clock that is followed
+	port midi.Port // Only this port's clock is followed, until it falls silent.
 
-	ticks        int     // in the loop's memory
-	last, period float64 // frames: the last tick as the loop has it, and from one to the next
-	arrived      nodes.Frames
-	jitter       float64
-	surprises    int // in a row, signed
-	tempo        nodes.Tempo
+	ticks     int          // how many ticks the loop's estimate rests on
+	last      float64      // the frame of the last tick, with its jitter smoothed away
+	period    float64      // frames from one tick to the next
+	arrived   nodes.Frames // the frame at which the last tick really came
+	jitter    float64      // the mean distance of a tick from the estimate, in frames
+	surprises int          // 1 if the last tick was far too late, -1 if far too early, or else 0
+	tempo     nodes.Tempo
 
-	song          int // the last tick's place; while stopped, that of the next
-	free          int // counts every tick
-	armed, runs   bool
-	starts, stops bool
-	from          int
+	song   int  // the song position of the last tick, or while stopped of the next, in ticks
+	free   int  // counts every tick, also while stopped
+	armed  bool // the next tick starts the song
+	runs   bool // the song is playing
+	starts bool // Advise has yet to pass on a start
+	stops  bool // Advise has yet to pass on a stop
+	from   int  // the song position of the last start, in ticks
 }
 
 // Hear takes a system message, and the frame at which it came.
@@ -49,18 +52,26 @@ func (c *ClockFollower) Hear(e midi.Event, at nodes.Frames, rate nodes.Rate) {
 	if c.ticks > 0 && e.Port != c.port {
 		return
 	}
-	switch c.port = e.Port; e.Status {
+	c.port = e.Port
+	switch e.Status {
 	case midi.ClockStart:
-		c.song, c.armed, c.runs = 0, true, false
+		c.song = 0
+		c.armed = true
+		c.runs = false
 	case midi.ClockContinue:
 		c.armed = !c.runs
 	case midi.ClockStop:
 		if c.runs {
 			c.song++
 		}
-		c.armed, c.runs, c.starts, c.stops = false, false, false, true
+		c.armed = false
+		c.runs = false
+		c.starts = false
+		c.stops = true
 	case midi.SongPosition:
-		c.song, c.armed, c.runs = (int(e.Data2)<<7|int(e.Data1))*ticksPerBeat/4, c.armed || c.runs, false
+		c.song = (int(e.Data2)<<7 | int(e.Data1)) * ticksPerStep
+		c.armed = c.armed || c.runs
+		c.runs = false
 	case midi.ClockTick:
 		c.tick(at, rate)
 	}
@@ -70,27 +81,36 @@ func (c *ClockFollower) tick(at nodes.Frames, rate nodes.Rate) {
 	c.free++
 	switch {
 	case c.ticks == 0:
-		c.ticks, c.last = 1, float64(at)
+		c.ticks = 1
+		c.last = float64(at)
 	case c.armed: // A sender may begin its ticks afresh at a start.
-		c.ticks, c.last = min(c.ticks, ticksPerBeat/2), float64(at)
+		c.ticks = min(c.ticks, ticksPerBeat/2)
+		c.last = float64(at)
 	default:
 		c.track(at, rate)
 	}
-	if c.arrived = at; c.armed {
-		c.armed, c.runs, c.starts, c.from = false, true, true, c.song
+	c.arrived = at
+	if c.armed {
+		c.armed = false
+		c.runs = true
+		c.starts = true
+		c.from = c.song
 	} else if c.runs {
 		c.song++
 	}
 }
 
-// track has the gains with which the loop is the best straight line through the
-// ticks in its memory.
+// track corrects the estimate by one tick. Its gains are those of a least-squares line
+// through the ticks in its memory.
 func (c *ClockFollower) track(at nodes.Frames, rate nodes.Rate) {
 	miss := float64(at) - c.last - c.period
 	if c.ticks < 4 || math.Abs(miss) < max(float64(rate.Frames(leastSurprise)), 4*c.jitter) {
 		c.surprises = 0
 	} else if sign := int(math.Copysign(1, miss)); c.surprises*sign > 0 {
-		c.ticks, c.last, c.surprises = 1, float64(c.arrived), 0
+		// The tempo has changed, so all ticks but the one before this are forgotten.
+		c.ticks = 1
+		c.last = float64(c.arrived)
+		c.surprises = 0
 		miss = float64(at) - c.last - c.period
 	} else {
 		c.surprises = sign
@@ -109,17 +129,23 @@ func (c *ClockFollower) track(at nodes.Frames, rate nodes.Rate) {
 	}
 }
 
-// Advise is for a block that will be heard at a frame. With no start, the transport
-// still keeps step with the ticks. If they cease, it plays on.
+// Advise says what to do in a block that will be heard at a frame. With no start,
+// the transport still keeps step with the ticks. If they cease, it plays on.
 func (c *ClockFollower) Advise(heard, now nodes.Frames, rate nodes.Rate) (a transport.Advice) {
-	a.Start, a.Stop, a.From = c.starts, c.stops, nodes.Beats(c.from)/ticksPerBeat
-	c.starts, c.stops, a.Beat = false, false, a.From
+	from := nodes.Beats(c.from) / ticksPerBeat
+	a = transport.Advice{Start: c.starts, Stop: c.stops, From: from, Beat: from}
+	c.starts, c.stops = false, false
 	if c.ticks < ticksPerBeat/4 || float64(now-c.arrived) > 4*c.period+float64(rate.Frames(100*time.Millisecond)) {
 		return a
 	}
 	since := nodes.Beats((float64(heard) - c.last) / c.period)
-	if a.Tempo, a.Locked, a.Beat = c.tempo, true, (nodes.Beats(c.song)+since)/ticksPerBeat; !c.runs {
-		a.Beat, a.Quantum = (nodes.Beats(c.free)+since)/ticksPerBeat, 1.0/ticksPerBeat
+	a.Tempo = c.tempo
+	a.Locked = true
+	if c.runs {
+		a.Beat = (nodes.Beats(c.song) + since) / ticksPerBeat
+	} else {
+		a.Beat = (nodes.Beats(c.free) + since) / ticksPerBeat
+		a.Quantum = 1.0 / ticksPerBeat
 	}
 	return a
 }

@@ -20,13 +20,13 @@ const gridSlack = 200 * time.Microsecond
 // causes no jump.
 type Link struct {
 	*link.Peer
-	startStops uint32 // audio thread; the peers', as seen last
+	startStops uint32 // the count of the peers' starts and stops at the last Advise; audio thread
 
-	// Control thread.
-	tempo   nodes.Tempo // the document's, as seen last
-	tempos  uint32      // the peers' changes, likewise
-	toggles uint32      // the transport's own starts and stops, likewise
-	loaded  bool
+	// Tend compares these with what it finds, to tell who has changed what. Control thread.
+	tempo   nodes.Tempo // the document's tempo
+	tempos  uint32      // the count of the peers' tempo changes
+	toggles uint32      // the count of the transport's own starts and stops
+	loaded  bool        // a document has been opened since
 }
 
 // Joiner is [link.Join], or a simulation's.
@@ -41,11 +41,12 @@ func Join(join Joiner, s transport.Status, heard latencycomp.HostTime, tempo nod
 	return &Link{Peer: peer, tempo: tempo, toggles: s.Toggles}, nil
 }
 
-// Advise is for a block that will be heard at a time. Audio thread.
+// Advise says what to do in a block that will be heard at a time. Audio thread.
 func (l *Link) Advise(heard latencycomp.HostTime, bar nodes.Beats) transport.Advice {
 	s := l.State()
 	told := s.Changes.StartStop != l.startStops
-	if l.startStops = s.Changes.StartStop; s.Peers == 0 {
+	l.startStops = s.Changes.StartStop
+	if s.Peers == 0 {
 		return transport.Advice{}
 	}
 	return transport.Advice{
@@ -69,7 +70,9 @@ func (l *Link) Tend(status transport.Status, heard latencycomp.HostTime, tempo n
 	if (s.Peers > 0 || s.Changes.Tempo != l.tempos) && !transport.Same(s.Tempo, tempo) {
 		tempo = tidy(s.Tempo)
 	}
-	l.tempo, l.tempos, l.loaded = tempo, s.Changes.Tempo, false
+	l.tempo = tempo
+	l.tempos = s.Changes.Tempo
+	l.loaded = false
 
 	off := float64(transport.Nearest(s.BeatAt(heard)-head.Beat, head.Metre.Bar())) * 60 / float64(tempo)
 	if s.Peers == 0 && head.Playing && math.Abs(off) > gridSlack.Seconds() {
@@ -80,7 +83,8 @@ func (l *Link) Tend(status transport.Status, heard latencycomp.HostTime, tempo n
 		if head.CountingIn {
 			heard = heard.Add(head.Rate.Duration(-head.Position))
 		}
-		if l.toggles = status.Toggles; head.Playing {
+		l.toggles = status.Toggles
+		if head.Playing {
 			heard = heard.Add(-startEarly)
 		}
 		l.SetPlaying(head.Playing, heard)
@@ -88,7 +92,8 @@ func (l *Link) Tend(status transport.Status, heard latencycomp.HostTime, tempo n
 	return tempo
 }
 
-// startEarly keeps a start ahead of its boundary, though it is told a little late.
+// startEarly dates a start back. The control thread sees it a little after it happened,
+// and peers would otherwise wait for the boundary after the one that we began on.
 const startEarly = 30 * time.Millisecond
 
 // tidy returns the figure that somebody has typed, if Link has only rounded it.

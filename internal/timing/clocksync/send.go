@@ -18,15 +18,15 @@ const (
 // so that the other side knows the tempo. The zero value is ready. Audio thread.
 type ClockSender struct {
 	runs     bool
-	cue      byte // to send before the next tick
-	next     int64
-	expected nodes.Beats
-	idle     float64 // frames until the next tick, while it does not run
+	cue      byte        // a Start or Continue to send before the next tick, or zero
+	next     int64       // the song position of the next tick, in ticks
+	expected nodes.Beats // where the next block begins unless the transport jumps
+	idle     float64     // frames until the next tick, while it does not run
 }
 
 // Send emits the messages for n frames, through which a transport's state holds.
-// Ahead is how far into the future that state was guessed: whatever a start has
-// left behind by so much is sent at once.
+// A port with a negative offset is given the state of ahead frames from now. A start
+// cannot be foreseen, so the ticks that it should have had by then are sent at once.
 func (c *ClockSender) Send(s nodes.Sync, n int, ahead nodes.Frames, emit func(nodes.MIDI)) {
 	perBeat, end := s.FramesPerBeat(), s.After(nodes.Frames(n)).Beat
 	runs := s.Playing && end > 0 && (!s.CountingIn || ahead > 0)
@@ -34,9 +34,13 @@ func (c *ClockSender) Send(s nodes.Sync, n int, ahead nodes.Frames, emit func(no
 		c.runs = false
 		emit(nodes.MIDI{Status: midi.ClockStop})
 	}
-	if c.expected = end; runs && !c.runs {
+	c.expected = end
+	if runs && !c.runs {
 		step := int64(max(0, math.Ceil((float64(s.Beat)-float64(ahead)/perBeat)*4-1e-6)))
-		if c.runs, c.next, c.cue = true, step*ticksPerStep, midi.ClockStart; step > 0 {
+		c.runs = true
+		c.next = step * ticksPerStep
+		c.cue = midi.ClockStart
+		if step > 0 {
 			c.cue = midi.ClockContinue
 			emit(nodes.MIDI{Status: midi.SongPosition, Data1: byte(step & 127), Data2: byte(step % mostSteps >> 7)})
 		}
@@ -50,7 +54,8 @@ func (c *ClockSender) Send(s nodes.Sync, n int, ahead nodes.Frames, emit func(no
 	}
 	for ; ; c.next++ {
 		frame := math.Floor((float64(c.next)/ticksPerBeat-float64(s.Beat))*perBeat + 0.5 + 1e-4)
-		if c.idle = frame - float64(n); c.idle >= 0 {
+		c.idle = frame - float64(n)
+		if c.idle >= 0 {
 			return
 		}
 		if c.cue != 0 {

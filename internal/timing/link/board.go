@@ -17,7 +17,7 @@ const boardSlots = 8
 type board struct {
 	slots  [boardSlots]slot
 	posted atomic.Uint64
-	last   State // the writer's
+	last   State // the state that was posted last; only the writer uses it
 }
 
 type slot struct {

@@ -18,7 +18,7 @@ type rawClock struct{ last time.Duration }
 
 func (c *rawClock) lead() time.Duration {
 	// The thread may be interrupted between the two clocks, so the quickest of a
-	// few readings counts, and only for what is beyond its own doubt.
+	// few readings counts, and only where it differs by more than the time that it took.
 	lead, doubt := c.last, time.Hour
 	for range 3 {
 		var raw unix.Timespec

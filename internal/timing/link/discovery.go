@@ -97,7 +97,8 @@ func (n *node) hear(now micros, g *gateway, from netip.AddrPort, b []byte) {
 		n.tell(now, g, response, from)
 	}
 	if m == nil {
-		if m = n.members.add(h.from, g, n.session); m == nil {
+		m = n.members.add(h.from, g, n.session)
+		if m == nil {
 			return
 		}
 	}

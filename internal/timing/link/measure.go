@@ -21,7 +21,8 @@ type measurement struct {
 
 	began, deadline micros
 	retries, count  int
-	// Each is twice an offset, which keeps the halves. A pong adds up to two.
+	// Each sample is twice an offset, so that half microseconds are not rounded away.
+	// A pong adds one sample or two, hence the spare place.
 	samples [enoughSamples + 1]micros
 }
 
@@ -104,7 +105,8 @@ func (n *node) retry(now micros) micros {
 			continue
 		}
 		if now >= m.deadline {
-			if m.retries++; m.retries > maxRetries {
+			m.retries++
+			if m.retries > maxRetries {
 				n.unreachable(m.end())
 				continue
 			}

@@ -25,7 +25,7 @@ type network interface {
 	// addresses lists those to serve. The caller leaves the list as it is.
 	addresses() ([]address, error)
 	open(a address, receive receiver) (sockets, error)
-	// close follows that of all sockets, and returns once no receiver runs.
+	// close is called after all sockets are closed, and returns once no receiver runs.
 	close()
 }
 

@@ -43,7 +43,9 @@ func (n *node) found(now micros) {
 		n.self = n.self<<8 | id('!'+n.random.IntN('~'-'!'+1))
 	}
 	n.line = timeline{n.line.perBeat, n.line.beatAt(n.ghost(now)), 0}
-	n.session, n.offset, n.losers = n.self, -now, losers{}
+	n.session = n.self
+	n.offset = -now
+	n.losers = losers{}
 	n.refoundAt, n.measureAt = never, never
 	n.transport.enter(0)
 	n.announce(now)
@@ -53,7 +55,8 @@ func (n *node) found(now micros) {
 // due. Our session is then young again, so it yields to the next that we meet.
 func (n *node) countPeers(now micros) micros {
 	before := n.peers
-	switch n.peers = n.members.count(n.session); {
+	n.peers = n.members.count(n.session)
+	switch {
 	case n.peers > 0:
 		n.refoundAt = never
 	case before > 0:
@@ -64,7 +67,7 @@ func (n *node) countPeers(now micros) micros {
 	return n.refoundAt
 }
 
-// meet takes the sight of another session.
+// meet measures another session that we have heard of, unless ours is known to win.
 func (n *node) meet(now micros, session id) {
 	if !n.losers.has(now, session) {
 		n.measure(now, session)

@@ -96,7 +96,9 @@ func (s *Simulation) next(until latencycomp.HostTime) (tick func(), d *datagram)
 		}
 	}
 	if len(s.flying) > 0 && s.flying[0].arrives <= until {
-		tick, d, until = nil, s.flying[0], s.flying[0].arrives
+		tick = nil
+		d = s.flying[0]
+		until = d.arrives
 		s.flying = append(s.flying[:0], s.flying[1:]...)
 	}
 	s.now = max(s.now, until)

@@ -102,11 +102,13 @@ type udpSockets struct {
 
 func (s *udpSockets) open(ip netip.Addr) (err error) {
 	// For a group's address, Go binds to every address and shares the port.
-	if s.listener, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(group)); err != nil {
+	s.listener, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(group))
+	if err != nil {
 		return err
 	}
 	for on := range s.senders {
-		if s.senders[on], err = net.ListenUDP("udp4", &net.UDPAddr{IP: ip.AsSlice()}); err != nil {
+		s.senders[on], err = net.ListenUDP("udp4", &net.UDPAddr{IP: ip.AsSlice()})
+		if err != nil {
 			return err
 		}
 	}

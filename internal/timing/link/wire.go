@@ -55,9 +55,9 @@ type report struct {
 // probe holds the entries of a ping or a pong. One that is absent is zero.
 type probe struct {
 	session  id
-	ghost    micros // the responder's, as it answered
+	ghost    micros // the responder's ghost time when it answered
 	sent     micros // the pinger's local time
-	previous micros // ghost of the pong before
+	previous micros // the ghost time in the pong before this ping
 }
 
 // parseHeader splits a discovery message into its header and its entries.
@@ -107,7 +107,8 @@ func cutEntry(b []byte) (key, value, rest []byte, ok bool) {
 func parseReport(b []byte) (r report, ok bool) {
 	for len(b) > 0 {
 		var key, v []byte
-		if key, v, b, ok = cutEntry(b); !ok {
+		key, v, b, ok = cutEntry(b)
+		if !ok {
 			return report{}, false
 		}
 		switch string(key) {
@@ -140,7 +141,8 @@ func unicast(to netip.AddrPort) bool {
 func parseProbe(b []byte) (p probe, ok bool) {
 	for len(b) > 0 {
 		var key, v []byte
-		if key, v, b, ok = cutEntry(b); !ok {
+		key, v, b, ok = cutEntry(b)
+		if !ok {
 			return probe{}, false
 		}
 		switch string(key) {

@@ -7,17 +7,18 @@ import (
 	"tutti/nodes"
 )
 
-// An error this small is left alone, so that the history is not filled with noise.
-// It is never lost: it counts again in the next block.
+// deadBand is how far the head may be from a leader's beat without being moved, so that
+// jitter does not fill the history. Such errors add up until they are corrected.
 const deadBand = 100 * time.Microsecond
 
-// A first beat that can only be this late is left out.
+// tooLate is how long after a leader's start the news of it may come. Up to that, the first
+// beat is played late. Beyond it, the transport joins in at the leader's beat.
 const tooLate = 10 * time.Millisecond
 
 // Advice is what an outside leader says of the block that begins. The zero value
 // leaves the transport to itself.
 type Advice struct {
-	Tempo nodes.Tempo // or 0
+	Tempo nodes.Tempo // zero leaves the tempo as it is
 
 	// Locked means that Beat is where the leader will be when the block is heard.
 	// With a Quantum, only the phase within it counts, and a start waits for it.
@@ -45,8 +46,8 @@ func roundUp(x, quantum nodes.Beats) nodes.Beats {
 	return quantum * nodes.Beats(math.Ceil(float64(x/quantum)-1e-9))
 }
 
-// heed starts and stops with the leader.
-func (t *Transport) heed() {
+// followStartStop starts and stops with the leader.
+func (t *Transport) followStartStop() {
 	a := &t.advice
 	if a.Stop {
 		t.act(Stop)
@@ -55,20 +56,25 @@ func (t *Transport) heed() {
 	case !a.Start:
 	case a.Quantum == 0:
 		// The first beat is better late than left out. The next block catches up.
-		t.now.Playing, t.now.CountingIn, t.landed = true, false, t.frame
+		t.now.Playing = true
+		t.now.CountingIn = false
+		t.landed = t.frame
 		t.now.Beat = min(a.From, a.Beat)
-		t.now.Position, a.Locked = nodes.Frames(math.Round(float64(t.now.Beat)*t.now.FramesPerBeat())), false
+		t.now.Position = nodes.Frames(math.Round(float64(t.now.Beat) * t.now.FramesPerBeat()))
+		a.Locked = false
 	case !t.now.Playing:
-		t.now.Playing, t.landed = true, t.frame
+		t.now.Playing = true
+		t.landed = t.frame
 		wait := roundUp(a.From, a.Quantum) - a.Beat
-		if t.countDown(max(0, wait), a.Quantum); t.framesIn(-wait) > t.now.Rate.Frames(tooLate) {
+		t.countDown(max(0, wait), a.Quantum)
+		if t.framesIn(-wait) > t.now.Rate.Frames(tooLate) {
 			t.endCountIn()
 		}
 	}
 }
 
-// wait returns how long it is until the leader's next quantum, if it has any.
-func (t *Transport) wait() (beats nodes.Beats, waits bool) {
+// untilQuantum returns how long it is until the leader's next quantum, if it has any.
+func (t *Transport) untilQuantum() (beats nodes.Beats, waits bool) {
 	a := &t.advice
 	if !a.Locked || a.Quantum == 0 {
 		return 0, false

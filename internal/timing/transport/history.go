@@ -20,7 +20,7 @@ func (m Moment) Taking() bool { return m.Take != 0 && !m.CountingIn }
 // something changes, so it reaches back for minutes even under a tempo knob.
 type history struct {
 	changes [4096]change
-	count   int
+	count   int // of all entries ever made; the ring holds the latest
 }
 
 type change struct {
@@ -30,6 +30,7 @@ type change struct {
 
 func (h *history) entry(i int) *change { return &h.changes[i%len(h.changes)] }
 
+// note records the state from a frame on. A second state for one frame replaces the first.
 func (h *history) note(frame nodes.Frames, m Moment) {
 	if h.count == 0 || h.entry(h.count-1).frame != frame {
 		h.count++
@@ -45,7 +46,8 @@ func (h *history) At(frame nodes.Frames) (Moment, int) {
 	}
 	c := h.entry(i)
 	m := c.Moment
-	if m.Sync = m.After(frame - c.frame); m.Taking() {
+	m.Sync = m.After(frame - c.frame)
+	if m.Taking() {
 		m.Into += frame - c.frame
 	}
 	return m, int(holds)

@@ -24,7 +24,7 @@ const (
 	TogglePlay
 	ToggleRecord
 	Rewind
-	Record // unless it does already
+	Record // begins a take, unless one is running
 	EndTake
 	NewTake // records on, but into new files
 )
@@ -44,23 +44,25 @@ type Transport struct {
 	history
 	settings Settings
 	advice   Advice
-	toggles  uint32
-	now      Moment // at frame, the start of the block
-	frame    nodes.Frames
-	takes    Take
-	resume   place // where a count-in leads
-	taped    nodes.Frames
+	toggles  uint32       // counts the starts and stops that no leader has caused
+	now      Moment       // the state at frame
+	frame    nodes.Frames // the first frame of the next block
+	takes    Take         // the number of the latest take
+	resume   place        // where playing goes on when the count-in ends
+	taped    nodes.Frames // the end of the last block that was recorded
 	landed   nodes.Frames // the frame of the last start or jump
 
 	actions *lockfree.Queue[Action]
-	asked   uint64 // control thread
-	done    atomic.Uint64
+	asked   uint64        // counts the actions queued; only the control thread uses it
+	done    atomic.Uint64 // counts the actions carried out
 	events  atomic.Uint32 // a bit for each toggle that a node has sent
-	driver  atomic.Uint32
-	// A tempo that a node leads with, for the audio and the control thread.
+	driver  atomic.Uint32 // the ID of the node that drove the transport last, or zero
+	// A tempo that a node sets waits in lead for the audio thread, and then in led for
+	// the control thread. Each holds the bits of a float64, or zero for none.
 	lead, led atomic.Uint64
 }
 
+// place is a point in the song.
 type place struct {
 	beat     nodes.Beats
 	position nodes.Frames
@@ -110,19 +112,13 @@ func (t *Transport) Led() nodes.Tempo { return nodes.Tempo(math.Float64frombits(
 // Begin starts a block of n frames.
 func (t *Transport) Begin(n int, s Settings, advice Advice) {
 	before := t.now
-	if t.advice = advice; s.Tempo != t.settings.Tempo {
-		t.now.Tempo = s.Tempo
-	}
-	if t.settings, t.now.Metre = s, s.Metre; t.lead.Load() != 0 {
-		bits := t.lead.Swap(0)
-		t.now.Tempo, t.now.CountingIn = nodes.Tempo(math.Float64frombits(bits)), false
-		t.act(Rewind)
-		t.act(PlayAtOnce)
-		t.led.Store(bits)
-	}
+	t.advice = advice
+	t.applySettings(s)
+	t.applyLead()
 	if advice.Tempo != 0 {
-		if t.now.Tempo = advice.Tempo; Same(advice.Tempo, s.Tempo) {
-			t.now.Tempo = s.Tempo
+		t.now.Tempo = advice.Tempo
+		if Same(advice.Tempo, s.Tempo) {
+			t.now.Tempo = s.Tempo // The figure that was typed is exact, and Link's is rounded.
 		}
 	}
 	if t.now.CountingIn && t.now.Tempo != before.Tempo {
@@ -130,11 +126,47 @@ func (t *Transport) Begin(n int, s Settings, advice Advice) {
 	}
 	wasPlaying := before.Playing
 	if advice.Start || advice.Stop {
-		t.heed()
+		t.followStartStop()
 		wasPlaying = t.now.Playing
 	}
+	t.applyRequests()
+	if t.now.Playing != wasPlaying {
+		t.toggles++
+	}
+	t.keepUp()
+	if t.now != before {
+		t.note(t.frame, t.now)
+	}
+	t.advance(nodes.Frames(n))
+}
+
+// applySettings takes the session's tempo only when that has changed, so that a tempo
+// from a node or a leader holds until then.
+func (t *Transport) applySettings(s Settings) {
+	if s.Tempo != t.settings.Tempo {
+		t.now.Tempo = s.Tempo
+	}
+	t.now.Metre = s.Metre
+	t.settings = s
+}
+
+// applyLead plays from beat 0 if a node has called Lead since the last block.
+func (t *Transport) applyLead() {
+	if t.lead.Load() == 0 {
+		return
+	}
+	bits := t.lead.Swap(0)
+	t.now.Tempo = nodes.Tempo(math.Float64frombits(bits))
+	t.now.CountingIn = false
+	t.act(Rewind)
+	t.act(PlayAtOnce)
+	t.led.Store(bits)
+}
+
+// applyRequests carries out the nodes' events, and then the control thread's actions.
+func (t *Transport) applyRequests() {
 	if t.events.Load() != 0 {
-		t.obey(t.events.Swap(0))
+		t.applyEvents(t.events.Swap(0))
 	}
 	for a := t.actions.Front(); a != nil; a = t.actions.Front() {
 		t.act(*a)
@@ -142,28 +174,29 @@ func (t *Transport) Begin(n int, s Settings, advice Advice) {
 		t.done.Add(1)
 		t.driver.Store(0)
 	}
-	if t.now.Playing != wasPlaying {
-		t.toggles++
-	}
-	if t.keepUp(); t.now != before {
-		t.note(t.frame, t.now)
-	}
-	if left := -t.now.Position; t.now.CountingIn && left < nodes.Frames(n) {
+}
+
+// advance moves to the end of the block. If position 0 falls inside it, that frame gets an
+// entry in the history, so that the mixer cuts the block there.
+func (t *Transport) advance(n nodes.Frames) {
+	untilZero := -t.now.Position
+	if t.now.CountingIn && untilZero < n {
 		t.endCountIn()
-		t.note(t.frame+left, t.now)
-	} else if t.now.Playing && left > 0 && left < nodes.Frames(n) {
-		zero, _ := t.At(t.frame + left) // Blocks are cut there too.
-		t.note(t.frame+left, zero)
+		t.note(t.frame+untilZero, t.now)
+	} else if t.now.Playing && untilZero > 0 && untilZero < n {
+		zero, _ := t.At(t.frame + untilZero)
+		t.note(t.frame+untilZero, zero)
 	}
-	t.frame += nodes.Frames(n)
-	if t.now, _ = t.At(t.frame); t.now.Recording {
+	t.frame += n
+	t.now, _ = t.At(t.frame)
+	if t.now.Recording {
 		t.taped = t.frame
 	}
 }
 
-// obey reads each toggle against the state that its sender saw. So one node
+// applyEvents reads each toggle against the state that its sender saw. So one node
 // that starts the transport and another that starts a take do not cancel out.
-func (t *Transport) obey(events uint32) {
+func (t *Transport) applyEvents(events uint32) {
 	wasRecording := t.now.Recording
 	if events&(1<<nodes.Rewind) != 0 {
 		t.act(Rewind)
@@ -189,21 +222,41 @@ func (t *Transport) act(a Action) {
 	case a == PlayAtOnce:
 		t.start(0)
 	case a == EndTake, a == ToggleRecord && t.now.Recording:
-		t.now.Recording, t.now.Take, t.now.Into = false, 0, 0
+		t.setTake(0)
 	case a == Record && t.now.Recording:
 	case a == ToggleRecord, a == Record, a == NewTake:
 		t.start(t.settings.CountIn)
 		t.takes++
-		t.now.Recording, t.now.Take, t.now.Into = true, t.takes, 0
-	case t.now.CountingIn:
-		t.resume = place{}
-	default:
-		t.now.Beat, t.now.Position, t.landed = 0, 0, t.frame
-		if beats, waits := t.wait(); waits && t.now.Playing {
-			t.countDown(beats, t.advice.Quantum)
-			t.now.CountingIn = !t.now.Recording // A take runs on through the wait.
-		}
+		t.setTake(t.takes)
+	case a == Rewind:
+		t.rewind()
 	}
+}
+
+// setTake begins a take at this frame. Take 0 ends the recording.
+func (t *Transport) setTake(take Take) {
+	t.now.Recording = take != 0
+	t.now.Take = take
+	t.now.Into = 0
+}
+
+// rewind goes to beat 0. A count-in runs on, and then leads there.
+func (t *Transport) rewind() {
+	if t.now.CountingIn {
+		t.resume = place{}
+		return
+	}
+	t.moveTo(place{})
+	t.landed = t.frame
+	if beats, waits := t.untilQuantum(); waits && t.now.Playing {
+		t.countDown(beats, t.advice.Quantum)
+		t.now.CountingIn = !t.now.Recording // A take runs on through the wait.
+	}
+}
+
+func (t *Transport) moveTo(p place) {
+	t.now.Beat = p.beat
+	t.now.Position = p.position
 }
 
 // start plays, after any count-in, and on a leader's next quantum.
@@ -211,8 +264,9 @@ func (t *Transport) start(bars int) {
 	if t.now.Playing {
 		return
 	}
-	t.now.Playing, t.landed = true, t.frame
-	beats, waits := t.wait()
+	t.now.Playing = true
+	t.landed = t.frame
+	beats, waits := t.untilQuantum()
 	if bar := t.now.Metre.Bar(); bars > 0 && (waits || !t.advice.Locked) {
 		t.countDown(beats+nodes.Beats(bars)*bar, bar)
 	} else if waits {
@@ -220,8 +274,8 @@ func (t *Transport) start(bars int) {
 	}
 }
 
-// countDown leads through negative beats to the start of the span, a bar say, that
-// the head is in.
+// countDown begins a count-in of so many beats, which are negative. When it ends, playing
+// resumes at the last multiple of span, which is a bar or a leader's quantum.
 func (t *Transport) countDown(beats, span nodes.Beats) {
 	t.resume = place{}
 	if beat := -roundUp(-t.now.Beat, span); beat > 0 {
@@ -229,39 +283,17 @@ func (t *Transport) countDown(beats, span nodes.Beats) {
 	}
 	// A whole number of frames, so that the count ends on one exactly.
 	frames := t.framesIn(beats)
-	t.now.CountingIn, t.now.Position = true, -frames
+	t.now.CountingIn = true
+	t.now.Position = -frames
 	t.now.Beat = nodes.Beats(-float64(frames) / t.now.FramesPerBeat())
 }
 
 func (t *Transport) endCountIn() {
-	t.now.CountingIn, t.now.Beat, t.now.Position = false, t.resume.beat, t.resume.position
+	t.now.CountingIn = false
+	t.moveTo(t.resume)
 }
 
+// framesIn returns the length of some beats, rounded up to a whole frame.
 func (t *Transport) framesIn(beats nodes.Beats) nodes.Frames {
 	return nodes.Frames(math.Ceil(float64(beats)*t.now.FramesPerBeat() - 1e-6))
-}
-
-// Status is the transport after a block.
-type Status struct {
-	Head nodes.Sync
-	// Heard is the same, but with the beat and position that are audible.
-	Heard  nodes.Sync
-	Frame  nodes.Frames
-	Taped  nodes.Frames // the frame up to which it was last recording
-	Done   uint64       // actions carried out
-	Driver uint32       // the node that drove the transport last, or zero
-	// Toggles counts the starts and stops that no leader has caused.
-	Toggles uint32
-	// Following means that a leader has the tempo.
-	Following bool
-}
-
-// Status returns the state, given how many frames later a block is heard.
-func (t *Transport) Status(lag nodes.Frames) Status {
-	s := Status{t.now.Sync, t.now.Sync, t.frame, t.taped, t.done.Load(), t.driver.Load(), t.toggles, t.advice.Tempo != 0}
-	if t.now.Playing {
-		then, _ := t.At(max(t.frame-lag, t.landed))
-		s.Heard.Beat, s.Heard.Position, s.Heard.CountingIn = then.Beat, then.Position, then.CountingIn
-	}
-	return s
 }
