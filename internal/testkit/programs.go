@@ -19,7 +19,7 @@ func Need(t testing.TB, programs ...string) {
 	t.Helper()
 	for _, program := range programs {
 		if _, err := exec.LookPath(program); err != nil {
-			lack(t, program)
+			Unavailable(t, "%s is not installed", program)
 		}
 	}
 }
@@ -29,17 +29,19 @@ func NeedFiles(t testing.TB, paths ...string) {
 	t.Helper()
 	for _, path := range paths {
 		if _, err := os.Stat(path); err != nil {
-			lack(t, path)
+			Unavailable(t, "%s is not installed", path)
 		}
 	}
 }
 
-func lack(t testing.TB, what string) {
+// Unavailable skips a test that this machine cannot run, and says why. In CI it fails the
+// test, since a check that never runs there guards nothing.
+func Unavailable(t testing.TB, format string, args ...any) {
 	t.Helper()
 	if os.Getenv("CI") != "" {
-		t.Fatalf("%s is not installed", what)
+		t.Fatalf(format, args...)
 	}
-	t.Skipf("%s is not installed", what)
+	t.Skipf(format, args...)
 }
 
 // Run runs a program to its end, and returns what it printed.
@@ -66,14 +68,16 @@ func Start(t testing.TB, program string, args ...string) *Process {
 	t.Helper()
 	Need(t, program)
 	p := &Process{Cmd: exec.Command(program, args...), ended: make(chan struct{})}
-	p.Stdout, p.Stderr, p.WaitDelay = p, p, time.Second
+	p.Stdout, p.Stderr = p, p
+	p.WaitDelay = time.Second
 	OK(t, p.Start())
 	go func() {
 		_ = p.Wait()
 		close(p.ended)
 	}()
 	t.Cleanup(func() {
-		if p.End(syscall.SIGTERM); t.Failed() {
+		p.End(syscall.SIGTERM)
+		if t.Failed() {
 			said := p.Said()
 			t.Logf("%s said:\n%s", program, said[max(0, len(said)-3000):])
 		}

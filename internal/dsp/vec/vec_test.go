@@ -1,6 +1,7 @@
 package vec
 
 import (
+	"bytes"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -20,12 +21,21 @@ func noise(n int) []float32 {
 	return s
 }
 
+// unavailable skips a test, or in CI fails it. It stands in for the test kit's, which needs C.
+func unavailable(t *testing.T, why string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatal(why)
+	}
+	t.Skip(why)
+}
+
 // everywhere tries each length at each offset. Both sides change the same buffers,
 // with room around the part that they are given, so a write past an end shows.
 func everywhere(t *testing.T, tolerance float64, kernel, twin func(a, b, c []float32) float32) {
 	t.Helper()
 	if !fast {
-		t.Skip("this processor has no kernels")
+		unavailable(t, "this processor has no kernels")
 	}
 	const room = 2*150 + 3*Width
 	for n := range 150 {
@@ -118,13 +128,18 @@ func TestNEONUnderQEMU(t *testing.T) {
 	if runtime.GOARCH != "amd64" {
 		t.Skip("the other tests have just tried this processor's own kernels")
 	}
-	if _, err := exec.LookPath("qemu-aarch64"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("qemu-aarch64 is not installed")
+	if _, err := exec.LookPath("qemu-aarch64"); err != nil {
+		unavailable(t, "qemu-aarch64 is not installed")
 	}
-	cmd := exec.Command("go", "test", "-count=1", "-exec", "qemu-aarch64", ".")
+	cmd := exec.Command("go", "test", "-count=1", "-v", "-exec", "qemu-aarch64", ".")
 	cmd.Env = append(os.Environ(), "GOARCH=arm64", "CGO_ENABLED=0")
-	if out, err := cmd.CombinedOutput(); err != nil {
+	out, err := cmd.CombinedOutput()
+	if err != nil {
 		t.Fatalf("%v\n%s", err, out)
+	}
+	// A run in which the kernels' tests were skipped would succeed too. Only this one may be.
+	if passed, skipped := bytes.Count(out, []byte("--- PASS")), bytes.Count(out, []byte("--- SKIP")); passed == 0 || skipped != 1 {
+		t.Fatalf("under QEMU %d tests passed and %d were skipped:\n%s", passed, skipped, out)
 	}
 }
 

@@ -40,10 +40,8 @@ func build(t testing.TB) string {
 	t.Helper()
 	testkit.Need(t, "g++")
 	library, err := os.Stat(header)
-	if err != nil && os.Getenv("CI") != "" {
-		t.Fatalf("ableton-link-dev is not installed: %v", err)
-	} else if err != nil {
-		t.Skipf("ableton-link-dev is not installed: %v", err)
+	if err != nil {
+		testkit.Unavailable(t, "ableton-link-dev is not installed: %v", err)
 	}
 	dir := cache
 	if dir == "" || os.MkdirAll(dir, 0o700) != nil {

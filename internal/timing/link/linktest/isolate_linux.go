@@ -28,8 +28,8 @@ var isolated atomic.Bool
 // Isolate runs the calling test again, in a process inside a new network
 // namespace where only loopback is up. There it returns true. In the first
 // process it passes on the result and returns false, and the test must return.
-// It skips the test where no namespace can be made. Call it first, or after
-// t.Parallel: whatever comes before it runs twice.
+// Where no namespace can be made it skips the test, or in CI fails it. Call it
+// first, or after t.Parallel: whatever comes before it runs twice.
 func Isolate(t *testing.T) bool {
 	t.Helper()
 	if isolated.Load() {
@@ -37,7 +37,7 @@ func Isolate(t *testing.T) bool {
 	}
 	here, err := os.Readlink("/proc/self/ns/net")
 	if err != nil {
-		t.Skipf("cannot create a network namespace: %v", err)
+		testkit.Unavailable(t, "cannot create a network namespace: %v", err)
 	}
 	if outside := os.Getenv(outsideVariable); outside != "" {
 		settle(t, outside != here)
@@ -60,7 +60,7 @@ func settle(t *testing.T, moved bool) {
 		t.Fatalf("%s is set, but this is no new network namespace", outsideVariable)
 	}
 	if err := raiseLoopback(); err != nil {
-		t.Skipf("cannot bring up loopback in a new network namespace: %v", err)
+		testkit.Unavailable(t, "cannot bring up loopback in a new network namespace: %v", err)
 	}
 	isolated.Store(true)
 }
@@ -100,13 +100,15 @@ func rerun(t *testing.T, here string) {
 		// The race detector would otherwise idle for a second at the end of each test.
 		cmd.Env = append(os.Environ(), outsideVariable+"="+here, cacheVariable+"="+cache,
 			"GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE"))
-		cmd.SysProcAttr, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = attr, &out, &out, time.Second
+		cmd.SysProcAttr = attr
+		cmd.Stdout, cmd.Stderr = &out, &out
+		cmd.WaitDelay = time.Second
 		if err = cmd.Start(); err == nil {
 			break
 		}
 	}
 	if err != nil {
-		t.Skipf("cannot create a network namespace: %v", err)
+		testkit.Unavailable(t, "cannot create a network namespace: %v", err)
 	}
 	err = cmd.Wait()
 

@@ -53,7 +53,7 @@ func StartDistantPeer(t testing.TB, tempo nodes.Tempo) *Peer {
 	pid := strconv.Itoa(p.process.Pid)
 	out, err := exec.Command("ip", "link", "add", "band", "type", "veth", "peer", "name", "far", "netns", pid).CombinedOutput()
 	if err != nil {
-		t.Skipf("cannot join two network namespaces: %v: %s", err, out)
+		testkit.Unavailable(t, "cannot join two network namespaces: %v: %s", err, out)
 	}
 	testkit.Run(t, "ip", "address", "add", "192.0.2.1/24", "dev", "band")
 	testkit.Run(t, "ip", "link", "set", "band", "up")
