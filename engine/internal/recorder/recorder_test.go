@@ -44,7 +44,9 @@ func (s *studio) stop(taps ...*Tap) {
 	s.Drain()
 }
 
-func (s *studio) take(name string) []float32 { return testkit.ReadAudio(s.t, filepath.Join(s.dir, name))[0] }
+func (s *studio) take(name string) []float32 {
+	return testkit.ReadAudio(s.t, filepath.Join(s.dir, name))[0]
+}
 
 func (s *studio) wantTake(name string, want []float32) {
 	s.t.Helper()
