@@ -25,7 +25,7 @@ func buildProbe(t testing.TB, home, format string, name int, fault string) strin
 		path, kind = filepath.Join(dir, fmt.Sprintf("deeper/%d.vst3", name)), fmt.Sprintf("vst3:54657374%024d", name)
 	}
 	OK(t, os.MkdirAll(filepath.Dir(path), 0o777))
-	Run(t, "gcc", "-shared", "-fPIC", "-Wall", "-Werror", "-Iinternal/hosting/plugin/native", fmt.Sprint("-DNAME=", name), "-DFAULT="+fault, "testdata/plugins/"+format+".c", "-lm", "-o", path)
+	Run(t, "gcc", "-shared", "-fPIC", "-Wall", "-Werror", "-Iinternal/hosting/plugin/"+format, fmt.Sprint("-DNAME=", name), "-DFAULT="+fault, "testdata/plugins/"+format+".c", "-lm", "-o", path)
 	t.Setenv(strings.ToUpper(format)+"_PATH", dir)
 	return kind
 }

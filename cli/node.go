@@ -9,6 +9,7 @@ import (
 	"tutti/internal/hosting/nodeserver"
 	"tutti/internal/hosting/plugin"
 	"tutti/internal/hosting/plugin/native"
+	"tutti/internal/hosting/plugin/scan"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )
@@ -44,5 +45,5 @@ func (c nodeCommand) Run() error {
 type scanCommand struct{}
 
 func (scanCommand) Run() error {
-	return asChild(1, func(conns []net.Conn) error { return plugin.Answer(conns[0]) })
+	return asChild(1, func(conns []net.Conn) error { return scan.Answer(conns[0]) })
 }

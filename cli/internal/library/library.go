@@ -11,7 +11,7 @@ import (
 
 	"tutti/assets"
 	"tutti/internal/hosting/nodehost"
-	"tutti/internal/hosting/plugin"
+	"tutti/internal/hosting/plugin/scan"
 	"tutti/internal/platform/userdirs"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
@@ -19,7 +19,7 @@ import (
 
 // Library is the built-in nodes, the node apps and the plugins.
 type Library struct {
-	Plugins *plugin.Library
+	Plugins *scan.Library
 	builtin nodes.Catalog
 	apps    *nodehost.Apps
 }
@@ -30,7 +30,7 @@ func New() *Library {
 	host := []string{self, "node", "--"}
 	dirs := userdirs.Find()
 	limit, _ := time.ParseDuration(os.Getenv("TUTTI_SCAN_LIMIT"))
-	l := &Library{apps: nodehost.NewApps(filepath.Join(dirs.Config, "apps")), Plugins: plugin.New(plugin.Config{
+	l := &Library{apps: nodehost.NewApps(filepath.Join(dirs.Config, "apps")), Plugins: scan.New(scan.Config{
 		Cache: filepath.Join(dirs.Cache, "plugins"), Scanner: []string{self, "scan"}, Limit: limit,
 		Host: host,
 	})}
@@ -51,7 +51,7 @@ func (l *Library) Welcome(conn net.Conn) { l.apps.Welcome(conn, Host()) }
 func (l *Library) partFor(name string) nodes.Library {
 	if strings.HasPrefix(name, nodehost.AppPrefix) {
 		return l.apps
-	} else if plugin.Has(name) {
+	} else if scan.Has(name) {
 		return l.Plugins
 	}
 	return l.builtin

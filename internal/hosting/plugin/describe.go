@@ -33,12 +33,10 @@ func categoryOf(tags string) string {
 	return ""
 }
 
-func formatName(f native.Format) string { return strings.ToUpper(string(f)) }
-
 // describe makes a type of what a plugin has said.
 func describe(name string, format native.Format, i *native.Instance) (*nodes.Type, error) {
 	t := &nodes.Type{
-		Name: name, Title: i.Title, Category: categoryOf(i.Tags), Summary: i.Vendor, Format: formatName(format),
+		Name: name, Title: i.Title, Category: categoryOf(i.Tags), Summary: i.Vendor, Format: format.Title(),
 		Source: isSource(i), Hears: i.Hears, Speaks: i.Speaks, Swallows: i.Hears && i.Speaks, Window: i.HasEditor,
 	}
 	if len(i.Audio[native.Side]) > 0 {

@@ -80,7 +80,7 @@ func (n *node) Prepare(s nodes.Setup) (err error) {
 
 func (n *node) open(s nodes.Setup) error {
 	for len(n.units) == 0 || len(n.units) == 1 && isMono(n.units[0]) {
-		unit, err := native.Open(n.bundle, n.id, native.Config{Rate: s.Rate, MaxBlock: s.MaxBlock, Offline: s.Offline})
+		unit, err := adapters[n.bundle.Format].Open(n.bundle, n.id, native.Config{Rate: s.Rate, MaxBlock: s.MaxBlock, Offline: s.Offline})
 		if n.units = append(n.units, unit); err == nil {
 			err = unit.Load(s.State)
 		}

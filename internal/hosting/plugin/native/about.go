@@ -75,11 +75,11 @@ func tpDescribe(owner C.uintptr_t, title, vendor, tags *C.char) {
 }
 
 //export tpParam
-func tpParam(owner C.uintptr_t, key, label, unit *C.char, kind C.int, least, most, initial C.double, logarithmic, program C.bool) {
+func tpParam(owner C.uintptr_t, p *C.tp_param) {
 	a := about(owner)
 	a.Params = append(a.Params, Param{
-		Key: C.GoString(key), Label: C.GoString(label), Unit: C.GoString(unit), Kind: nodes.Kind(kind),
-		Min: float64(least), Max: float64(most), Initial: float64(initial), Logarithmic: bool(logarithmic), Program: bool(program),
+		Key: C.GoString(p.key), Label: C.GoString(p.label), Unit: C.GoString(p.unit), Kind: nodes.Kind(p.kind),
+		Min: float64(p.min), Max: float64(p.max), Initial: float64(p.initial), Logarithmic: bool(p.logarithmic), Program: bool(p.program),
 	})
 }
 

@@ -1,14 +1,11 @@
-// Package native loads LV2, CLAP and VST 3 plugins. Each format is an adapter in C
-// to the one struct in native.h, and this package is Go's view of that struct.
-//
-// No header of any format is used: the *_abi.h files declare what Tutti needs.
+// Package native is what the plugin formats share. Each format's package is an adapter
+// in C to the one struct in native.h, and this package is Go's view of that struct.
 package native
 
 /*
 #cgo CFLAGS: -std=gnu11 -O2 -Wall
 #cgo linux LDFLAGS: -ldl -lm
 #cgo windows LDFLAGS: -lole32 -lpthread
-#cgo darwin LDFLAGS: -framework CoreFoundation
 #include <stdlib.h>
 #include "native.h"
 */
@@ -16,6 +13,7 @@ import "C"
 
 import (
 	"bytes"
+	_ "embed"
 	"errors"
 	"math"
 	"runtime/cgo"
@@ -24,6 +22,12 @@ import (
 
 	"tutti/nodes"
 )
+
+// Go's build cache does not watch a header in another package's folder. With the header
+// embedded here, any change to it changes this package, and so rebuilds the adapters.
+//
+//go:embed native.h
+var header string //nolint:unused // It only has to be compiled.
 
 // Format is the prefix of a plugin's type.
 type Format string
@@ -34,6 +38,16 @@ const (
 	CLAP Format = "clap"
 	VST3 Format = "vst3"
 )
+
+// Title returns the format's name as people write it.
+func (f Format) Title() string { return strings.ToUpper(string(f)) }
+
+// Adapter loads the plugins of one format.
+type Adapter struct{ table *C.tp_format }
+
+// AdapterAt wraps a format's tp_format. Each cgo package has its own Go type for that
+// struct, so the pointer has to come untyped.
+func AdapterAt(table unsafe.Pointer) Adapter { return Adapter{(*C.tp_format)(table)} }
 
 // Bundle is a file or a folder that holds plugins.
 type Bundle struct {
@@ -97,19 +111,18 @@ func (t *texts) free() {
 	}
 }
 
-func newInstance(b Bundle, c Config) *Instance {
+func (a Adapter) newInstance(c Config) *Instance {
 	i := &Instance{}
 	i.self = cgo.NewHandle(&i.About)
-	format := map[Format]*C.tp_format{LV2: &C.tp_lv2, CLAP: &C.tp_clap, VST3: &C.tp_vst3}[b.Format]
-	i.c = C.tp_new(format, C.uintptr_t(i.self), C.double(c.Rate), C.int(c.MaxBlock), C.bool(c.Offline))
+	i.c = C.tp_new(a.table, C.uintptr_t(i.self), C.double(c.Rate), C.int(c.MaxBlock), C.bool(c.Offline))
 	return i
 }
 
 // List returns the plugins in a bundle.
-func List(b Bundle) ([]Found, error) {
+func (a Adapter) List(b Bundle) ([]Found, error) {
 	var t texts
 	defer t.free()
-	i := newInstance(b, Config{})
+	i := a.newInstance(Config{})
 	defer i.Close()
 	err := errorOf(C.tp_list(i.c, t.of(b.Path), t.of(b.Binary)))
 	return i.found, err
@@ -117,10 +130,10 @@ func List(b Bundle) ([]Found, error) {
 
 // Open makes an instance, which has to be closed even if there is an error: its
 // title may be known all the same.
-func Open(b Bundle, id string, c Config) (*Instance, error) {
+func (a Adapter) Open(b Bundle, id string, c Config) (*Instance, error) {
 	var t texts
 	defer t.free()
-	i := newInstance(b, c)
+	i := a.newInstance(c)
 	if c.Presets != nil {
 		i.c.presets = t.of(strings.Join(append(c.Presets, ""), "\n"))
 	}

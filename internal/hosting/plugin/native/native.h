@@ -55,8 +55,8 @@ typedef struct {
     size_t size; // of its own struct, which begins with a tp_plugin
     // Whether a plugin's processor learns of an edit in its editor by itself.
     bool hears_editor;
-    // list calls tpFound for each plugin in the bundle, and open tpDescribe and
-    // tpParam for the one with that id.
+    // list calls tp_found for each plugin in the bundle, and open calls tp_describe and
+    // tp_add_param for the one with that id.
     const char *(*list)(tp_plugin *, const char *bundle, const char *binary);
     const char *(*open)(tp_plugin *, const char *bundle, const char *binary, const char *id);
     const char *(*load)(tp_plugin *, tp_bytes); // while it is not active
@@ -69,8 +69,6 @@ typedef struct {
     void (*close_editor)(tp_plugin *);
     void (*close)(tp_plugin *); // also after list, or a failure
 } tp_format;
-
-extern const tp_format tp_lv2, tp_clap, tp_vst3;
 
 struct tp_plugin {
     const tp_format *format;
@@ -112,6 +110,23 @@ uint32_t tp_latency(tp_plugin *);
 const char *tp_show(tp_plugin *, const char *title);
 void tp_hide(tp_plugin *);
 void tp_free(tp_plugin *);
+
+// A parameter, in the plugin's own units.
+typedef struct {
+    const char *key, *label, *unit;
+    tp_kind kind;
+    double min, max, initial;
+    bool logarithmic;
+    bool program; // setting it sets the others
+} tp_param;
+
+// about.c: how an adapter tells Go of a plugin. The texts are copied, and may be NULL.
+void tp_found(tp_plugin *, const char *id, const char *title);
+void tp_describe(tp_plugin *, const char *title, const char *vendor, const char *tags);
+int tp_add_param(tp_plugin *, tp_param);                              // returns its index; tp_reserve comes first
+void tp_add_choice(tp_plugin *, const char *label, double level);     // to the latest parameter
+void tp_add_preset(tp_plugin *, const char *name);
+void tp_add_preset_value(tp_plugin *, const char *key, double value); // to the latest preset
 
 // native.c: for the adapters.
 extern _Thread_local bool tp_on_main, tp_on_audio;

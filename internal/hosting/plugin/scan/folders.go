@@ -1,4 +1,4 @@
-package plugin
+package scan
 
 import (
 	"bytes"
@@ -19,7 +19,7 @@ const deepest = 6
 // standardFolders returns a format's own, the user's first.
 func standardFolders(format native.Format) []string {
 	home, _ := os.UserHomeDir()
-	name := formatName(format)
+	name := format.Title()
 	switch runtime.GOOS {
 	case "windows":
 		user := filepath.Join(os.Getenv("LOCALAPPDATA"), "Programs", "Common", name)
@@ -47,7 +47,7 @@ func machine() string {
 // folders puts the path variable first. LV2's replaces the standard folders, as it
 // does for every LV2 host, and the others add to them.
 func folders(format native.Format) []string {
-	named := filepath.SplitList(os.Getenv(formatName(format) + "_PATH"))
+	named := filepath.SplitList(os.Getenv(format.Title() + "_PATH"))
 	for i, folder := range named {
 		if rest, ok := strings.CutPrefix(folder, "~/"); ok {
 			home, _ := os.UserHomeDir()

@@ -22,10 +22,10 @@
 #include "travesty/view.h"
 
 namespace ours {
-#include "../clap_abi.h"
-#include "../lv2_abi.h"
+#include "../clap/clap_abi.h"
+#include "../lv2/lv2_abi.h"
 #undef V3_ID
-#include "../vst3_abi.h"
+#include "../vst3/vst3_abi.h"
 }
 
 #define SIZE(a, b) static_assert(sizeof(ours::a) == sizeof(b), #a);

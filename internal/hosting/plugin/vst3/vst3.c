@@ -5,8 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "_cgo_export.h"
-
 #if defined _WIN32
 #define ENTER "InitDll"
 #define LEAVE "ExitDll"
@@ -95,7 +93,7 @@ static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
         v3_class about;
         char name[33];
         if (class_at(v, i, &about, name)) {
-            tpFound(p->owner, name, about.name);
+            tp_found(p, name, about.name);
         }
     }
     return reason;
@@ -170,7 +168,7 @@ static const char *create(vst3 *v, v3_class *about) {
         return "it cannot work in 32-bit floats";
     }
     find_controller(v);
-    tpDescribe(p->owner, about->name, about->vendor, about->tags);
+    tp_describe(p, about->name, about->vendor, about->tags);
     int32_t count[2] = {V3(v->component, buses, V3_AUDIO, V3_INPUT), V3(v->component, buses, V3_AUDIO, V3_OUTPUT)};
     ask_for_stereo(v, count);
     v->block = (v3_block){.mode = p->offline ? V3_OFFLINE : 0, .ins = count[V3_INPUT], .outs = count[V3_OUTPUT]};

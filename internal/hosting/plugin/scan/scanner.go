@@ -1,4 +1,4 @@
-package plugin
+package scan
 
 import (
 	"encoding/json"
@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"tutti/internal/hosting/child"
+	"tutti/internal/hosting/plugin"
 	"tutti/internal/hosting/plugin/native"
 	"tutti/internal/platform/realtime"
 	"tutti/nodes"
@@ -45,10 +46,10 @@ func Answer(conn net.Conn) error {
 			questions <- q
 		}
 	}()
-	for out := json.NewEncoder(conn); ; {
-		q, a := <-questions, answer{}
-		native.Main(func() { a = q.answer() })
-		if err := out.Encode(a); err != nil {
+	out := json.NewEncoder(conn)
+	for {
+		q := <-questions
+		if err := out.Encode(q.answer()); err != nil {
 			return err
 		}
 	}
@@ -57,13 +58,9 @@ func Answer(conn net.Conn) error {
 func (q question) answer() (a answer) {
 	var err error
 	if q.ID == "" {
-		a.Found, err = native.List(q.Bundle)
+		a.Found, err = plugin.List(q.Bundle)
 	} else {
-		var i *native.Instance
-		if i, err = native.Open(q.Bundle, q.ID, native.Config{Rate: 48000, MaxBlock: 1024, Presets: q.Presets}); err == nil {
-			a.Type, err = describe(string(q.Format)+":"+q.ID, q.Format, i)
-		}
-		a.Title = i.Title
+		a.Type, a.Title, err = plugin.Describe(q.Bundle, q.ID, q.Presets)
 	}
 	if err != nil {
 		a.Error = err.Error()

@@ -1,8 +1,8 @@
-// Package plugin hosts LV2, CLAP and VST3 plugins as nodes, and finds them.
+// Package scan finds the plugins that are installed, and remembers their types.
 //
 // A plugin is known only by what a scan of the system's folders has found, so a
 // session, which holds a name, cannot choose the library that is loaded.
-package plugin
+package scan
 
 import (
 	"cmp"
@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"tutti/internal/hosting/nodehost"
+	"tutti/internal/hosting/plugin"
 	"tutti/internal/hosting/plugin/native"
 	"tutti/internal/platform/suggest"
 	"tutti/nodes"
@@ -26,7 +27,7 @@ type Config struct {
 	Cache string
 	// Scanner is the command of a process that calls [Answer].
 	Scanner []string
-	// Host is that of one which serves types from [Bind]. For each, the bundle's
+	// Host is that of one which serves types from [plugin.Bind]. For each, the bundle's
 	// format, path and binary follow, and the ID.
 	Host []string
 	// Limit is how long a plugin may take to load in a scan. Zero is 10 s.
@@ -43,7 +44,7 @@ type Library struct {
 	mu       sync.Mutex
 	progress sync.Cond
 	finder   *finder // nil until first needed
-	byName   map[string]*plugin
+	byName   map[string]*record
 	wanted   map[string]bool
 	wantAll  bool
 	scanners int
@@ -100,7 +101,7 @@ func (l *Library) survey(known []*bundle) {
 
 // reindex lets the first of two plugins with one name stand.
 func (l *Library) reindex() {
-	l.byName = map[string]*plugin{}
+	l.byName = map[string]*record{}
 	for _, b := range slices.Backward(l.finder.bundles) {
 		for _, p := range b.Plugins {
 			l.byName[p.Entry.Name] = p
@@ -160,12 +161,12 @@ func (l *Library) Lookup(name string) (*nodes.Type, error) {
 	return p.kind, nil
 }
 
-func (l *Library) adopt(p *plugin, t *nodes.Type) bool {
+func (l *Library) adopt(p *record, t *nodes.Type) bool {
 	if t == nil {
 		return false
 	}
 	b := p.bundle.Bundle
-	kind := Bind(*t, b, p.ID)
+	kind := plugin.Bind(*t, b, p.ID)
 	kind.NewApart = func() nodes.Node { return nodehost.Isolated(kind, l.Host, string(b.Format), b.Path, b.Binary, p.ID) }
 	p.kind = kind
 	return true
@@ -204,7 +205,7 @@ func (l *Library) List() (listing nodes.Listing) {
 	for _, b := range l.finder.bundles {
 		if b.Error != "" {
 			name := filepath.Base(b.Path)
-			listing.Entries = append(listing.Entries, nodes.Entry{Name: string(b.Format) + ":" + name, Title: name, Format: formatName(b.Format), Error: b.Error})
+			listing.Entries = append(listing.Entries, nodes.Entry{Name: string(b.Format) + ":" + name, Title: name, Format: b.Format.Title(), Error: b.Error})
 		}
 		if !b.Listed {
 			listing.ToScan++

@@ -7,8 +7,6 @@
 #include <malloc.h>
 #endif
 
-#include "_cgo_export.h"
-
 enum { JOB_ROOM = 64 << 10, NO_ROOM = 2, PLAIN_AND_PORTABLE = 3 };
 
 static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
@@ -16,7 +14,7 @@ static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
     lv2 *l = (lv2 *)p;
     const char *reason = lv2_enter(l, bundle);
     void *all = reason ? NULL : lilv.world_get_all_plugins(l->world);
-    LILV_EACH(i, all) { tpFound(p->owner, (char *)lilv.node_as_string(lilv.plugin_get_uri(lilv.plugins_get(all, i))), ""); }
+    LILV_EACH(i, all) { tp_found(p, lilv.node_as_string(lilv.plugin_get_uri(lilv.plugins_get(all, i))), ""); }
     return reason;
 }
 

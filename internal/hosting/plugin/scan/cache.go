@@ -1,4 +1,4 @@
-package plugin
+package scan
 
 import (
 	"crypto/sha256"
@@ -28,11 +28,11 @@ type bundle struct {
 	Stamp   string    `json:"stamp"`
 	Listed  bool      `json:"listed,omitempty"`
 	Error   string    `json:"error,omitempty"`
-	Plugins []*plugin `json:"plugins,omitempty"`
+	Plugins []*record `json:"plugins,omitempty"`
 	taken   bool      // by a scanner
 }
 
-type plugin struct {
+type record struct {
 	Entry   nodes.Entry `json:"entry"`
 	ID      string      `json:"id"`
 	Presets string      `json:"presets,omitempty"` // their stamp
@@ -43,7 +43,7 @@ type plugin struct {
 	taken  bool
 }
 
-func (p *plugin) file() string {
+func (p *record) file() string {
 	return fmt.Sprintf("%.10x.json", sha256.Sum256(fmt.Appendln(nil, cacheVersion, p.bundle.Path, p.bundle.Stamp, p.ID, p.Presets)))
 }
 
@@ -80,13 +80,13 @@ func (c cache) write(bundles []*bundle) {
 }
 
 // store reports whether the type can be read back later.
-func (c cache) store(p *plugin, t *nodes.Type) bool {
+func (c cache) store(p *record, t *nodes.Type) bool {
 	data, err := json.Marshal(t)
 	scratch := c.path(fmt.Sprint(p.file(), ".", os.Getpid()))
 	return err == nil && os.MkdirAll(c.dir, 0o777) == nil && os.WriteFile(scratch, data, 0o666) == nil && os.Rename(scratch, c.path(p.file())) == nil
 }
 
-func (c cache) load(p *plugin) (t *nodes.Type) {
+func (c cache) load(p *record) (t *nodes.Type) {
 	if data, _ := os.ReadFile(c.path(p.file())); json.Unmarshal(data, &t) != nil {
 		return nil
 	}

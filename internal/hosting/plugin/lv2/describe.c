@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "_cgo_export.h"
 #include "lv2.h"
 
 #define IS_A "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
@@ -48,14 +47,16 @@ static void describe_param(lv2 *l, lv2_port *port, void *node) {
     max = isnan(max) ? fmax(min + 1, 10 * initial) : max;
     void *points = is(l, node, LV_CORE "enumeration") ? lv2_values(l, node, LV_CORE "scalePoint") : NULL;
     tp_kind kind = is(l, node, LV_CORE "toggled") ? TP_SWITCH : points ? TP_CHOICE : is(l, node, LV_CORE "integer") ? TP_INTEGER : TP_NUMBER;
-    tpParam(p->owner, (char *)lv2_text(l, node, LV_CORE "symbol"), (char *)lv2_text(l, node, LV_CORE "name"), (char *)unit_of(l, node),
-            kind, min, max, initial, is(l, node, LV_EXT "port-props#logarithmic"), false);
+    port->value = initial;
+    port->param = tp_add_param(p, (tp_param){
+        .key = lv2_text(l, node, LV_CORE "symbol"), .label = lv2_text(l, node, LV_CORE "name"), .unit = unit_of(l, node),
+        .kind = kind, .min = min, .max = max, .initial = initial, .logarithmic = is(l, node, LV_EXT "port-props#logarithmic"),
+    });
+    l->param_port[port->param] = port;
     LILV_EACH(i, points) {
-        tpChoice(p->owner, (char *)lv2_text(l, lilv.nodes_get(points, i), LABEL), lv2_number(l, lilv.nodes_get(points, i), VALUE, 0));
+        tp_add_choice(p, lv2_text(l, lilv.nodes_get(points, i), LABEL), lv2_number(l, lilv.nodes_get(points, i), VALUE, 0));
     }
     lilv.nodes_free(points);
-    port->value = p->value[port->param = p->params] = initial;
-    l->param_port[p->params++] = port;
 }
 
 static void describe_control(lv2 *l, lv2_port *port, void *node) {
@@ -136,7 +137,7 @@ static void preset_value(const char *symbol, void *to, const void *value, uint32
     bool real = type == lv2_urid(LV_EXT "atom#Float") || type == lv2_urid(LV_EXT "atom#Double");
     if (size == 4 || size == 8) {
         double x = real ? (size == 4 ? *(const float *)value : *(const double *)value) : size == 4 ? *(const int32_t *)value : *(const int64_t *)value;
-        tpPresetValue(((lv2 *)to)->base.owner, (char *)symbol, x);
+        tp_add_preset_value(to, symbol, x);
     }
 }
 
@@ -147,7 +148,7 @@ static void describe_presets(lv2 *l) {
         lilv.world_load_resource(l->world, preset);
         void *state = lilv.state_new_from_world(l->world, &lv2_map, preset);
         if (state) {
-            tpPreset(l->base.owner, (char *)lv2_text(l, preset, LABEL));
+            tp_add_preset(&l->base, lv2_text(l, preset, LABEL));
             lilv.state_emit_port_values(state, preset_value, l);
             lilv.state_free(state);
         }
@@ -163,7 +164,7 @@ static void describe_plugin(lv2 *l, void *uri) {
         const char *tag = strrchr(lilv.node_as_string(lilv.nodes_get(classes, i)), '#');
         snprintf(tags + strlen(tags), sizeof tags - strlen(tags), "%s ", tag ? tag + 1 : "");
     }
-    tpDescribe(l->base.owner, name ? (char *)lilv.node_as_string(name) : "", author ? (char *)lilv.node_as_string(author) : "", tags);
+    tp_describe(&l->base, name ? lilv.node_as_string(name) : "", author ? lilv.node_as_string(author) : "", tags);
     lilv.node_free(name), lilv.node_free(author), lilv.nodes_free(classes);
 }
 

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "_cgo_export.h"
-
 enum { MOST_CHOICES = 128 };
 
 static const cl_factory *enter(clap *c, const char *bundle, const char *binary) {
@@ -33,7 +31,7 @@ static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
     for (uint32_t i = 0; factory && i < factory->count(factory); i++) {
         const cl_about *about = factory->about(factory, i);
         if (about && about->id) {
-            tpFound(p->owner, (char *)about->id, (char *)about->name);
+            tp_found(p, about->id, about->name);
         }
     }
     return factory ? NULL : p->reason;
@@ -73,13 +71,14 @@ static void describe_param(clap *c, const cl_param *info) {
         kind = TP_CHOICE;
     }
     snprintf(key, sizeof key, "%u", info->id);
-    tpParam(p->owner, key, (char *)info->name, is_number ? unit : "", kind, info->min, info->max, value, false, false);
+    int index = tp_add_param(p, (tp_param){
+        .key = key, .label = info->name, .unit = is_number ? unit : "", .kind = kind, .min = info->min, .max = info->max, .initial = value,
+    });
+    c->param[index] = (struct clap_param){info->id, info->cookie};
     for (double level = info->min; kind == TP_CHOICE && level <= info->max; level++) {
         c->params->spell(c->plugin, info->id, level, text, sizeof text - 1);
-        tpChoice(p->owner, text, level);
+        tp_add_choice(p, text, level);
     }
-    c->param[p->params] = (struct clap_param){info->id, info->cookie};
-    p->value[p->params++] = value;
 }
 
 static void describe(clap *c) {
@@ -90,7 +89,7 @@ static void describe(clap *c) {
         snprintf(tags + strlen(tags), sizeof tags - strlen(tags), "%s ", *tag);
         p->instrument |= !strcmp(*tag, "instrument");
     }
-    tpDescribe(p->owner, (char *)about->name, (char *)about->vendor, tags);
+    tp_describe(p, about->name, about->vendor, tags);
 
     c->block.in = make_buses(c, true, &c->block.ins);
     c->block.out = make_buses(c, false, &c->block.outs);

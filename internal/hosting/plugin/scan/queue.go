@@ -1,4 +1,4 @@
-package plugin
+package scan
 
 import (
 	"cmp"
@@ -23,7 +23,7 @@ const (
 // job is a bundle to list, or with a plugin, that plugin to describe.
 type job struct {
 	bundle *bundle
-	plugin *plugin
+	plugin *record
 }
 
 // next returns the most pressing job that nobody has taken.
@@ -84,7 +84,7 @@ func (l *Library) work(j job, q question) {
 		}
 		stored := a.Type != nil && l.cache.store(j.plugin, a.Type)
 		l.mu.Lock()
-		l.record(j, a, stored)
+		l.note(j, a, stored)
 		if j, more = l.next(); more {
 			q = l.take(j)
 			l.scan()
@@ -97,13 +97,13 @@ func (l *Library) work(j job, q question) {
 	l.tell()
 }
 
-func (l *Library) record(j job, a answer, stored bool) {
+func (l *Library) note(j job, a answer, stored bool) {
 	b, p, reason := j.bundle, j.plugin, suggest.Line(a.Error, 300)
 	if p == nil {
 		b.Listed, b.taken, b.Error, b.Plugins = true, false, reason, nil
 		for _, found := range a.Found {
-			entry := nodes.Entry{Name: string(b.Format) + ":" + found.ID, Title: found.Title, Format: formatName(b.Format)}
-			b.Plugins = append(b.Plugins, &plugin{Entry: entry, ID: found.ID, bundle: b})
+			entry := nodes.Entry{Name: string(b.Format) + ":" + found.ID, Title: found.Title, Format: b.Format.Title()}
+			b.Plugins = append(b.Plugins, &record{Entry: entry, ID: found.ID, bundle: b})
 		}
 		l.reindex()
 	} else if p.Scanned, p.taken = true, false; a.Type != nil {

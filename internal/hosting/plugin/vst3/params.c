@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "_cgo_export.h"
 #include "vst3.h"
 
 enum { MOST_CHOICES = 128 };
@@ -81,15 +80,16 @@ static void show(vst3 *v, vst3_param *p, const v3_param *info) {
     double value = vst3_plain(v, p, V3(v->controller, get, p->id));
     snprintf(key, sizeof key, "%u", p->id);
     bool logarithmic = p->law && p->min > 0 && p->law[VST3_LAW_POINTS / 2] < (p->min + p->max) / 3;
-    tpParam(v->base.owner, key, utf8(info->title, title), utf8(info->unit, unit), kind, p->min, p->max, value, logarithmic, info->flags & V3_PROGRAM);
+    p->shown = tp_add_param(&v->base, (tp_param){
+        .key = key, .label = utf8(info->title, title), .unit = utf8(info->unit, unit), .kind = kind,
+        .min = p->min, .max = p->max, .initial = value, .logarithmic = logarithmic, .program = info->flags & V3_PROGRAM,
+    });
+    v->shown[p->shown] = p;
     for (int step = 0; kind == TP_CHOICE && step <= p->steps; step++) {
         v3_text text = {0};
         V3(v->controller, spell, p->id, (double)step / p->steps, text);
-        tpChoice(v->base.owner, utf8(text, title), p->min + step);
+        tp_add_choice(&v->base, utf8(text, title), p->min + step);
     }
-    p->shown = v->base.params++;
-    v->shown[p->shown] = p;
-    v->base.value[p->shown] = value;
 }
 
 // VST 3 has no controller messages: the plugin names a parameter for each. It

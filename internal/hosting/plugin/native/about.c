@@ -1,0 +1,19 @@
+// Passes what an adapter learns of a plugin on to about.go.
+#include "_cgo_export.h"
+#include "native.h"
+
+void tp_found(tp_plugin *p, const char *id, const char *title) { tpFound(p->owner, (char *)id, (char *)title); }
+
+void tp_describe(tp_plugin *p, const char *title, const char *vendor, const char *tags) {
+    tpDescribe(p->owner, (char *)title, (char *)vendor, (char *)tags);
+}
+
+int tp_add_param(tp_plugin *p, tp_param param) {
+    tpParam(p->owner, &param);
+    p->value[p->params] = param.initial;
+    return p->params++;
+}
+
+void tp_add_choice(tp_plugin *p, const char *label, double level) { tpChoice(p->owner, (char *)label, level); }
+void tp_add_preset(tp_plugin *p, const char *name) { tpPreset(p->owner, (char *)name); }
+void tp_add_preset_value(tp_plugin *p, const char *key, double value) { tpPresetValue(p->owner, (char *)key, value); }
