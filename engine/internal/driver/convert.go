@@ -1,9 +1,8 @@
 package driver
 
 import (
-	"math"
-
 	"tutti/engine/control"
+	"tutti/engine/internal/driver/backend"
 	"tutti/internal/dsp"
 	"tutti/internal/media/midi"
 	"tutti/internal/media/ports"
@@ -23,15 +22,22 @@ type converter struct {
 }
 
 func convert(d Device, rate latencycomp.Rate, quality int) Device {
-	own := d.Info().Rate
-	return &converter{d, rate, own, dsp.NewResampler(own, rate, quality, ports.Most), dsp.NewResampler(rate, own, quality, ports.Most)}
+	deviceRate := d.Info().Rate
+	return &converter{
+		Device:     d,
+		rate:       rate,
+		deviceRate: deviceRate,
+		in:         dsp.NewResampler(deviceRate, rate, quality, ports.Most),
+		out:        dsp.NewResampler(rate, deviceRate, quality, ports.Most),
+	}
 }
 
 func (c *converter) Start(process Callback) error {
 	size := convertPiece*int(c.rate)/int(c.deviceRate) + 2
-	heard, made := dsp.NewPorts(ports.Most, size), dsp.NewPorts(ports.Most, size)
+	engineIn := dsp.NewPorts(ports.Most, size)
+	engineOut := dsp.NewPorts(ports.Most, size)
 	var from, to [ports.Most][]float32
-	inner := midi.NewCable()
+	engineCable := midi.NewCable()
 	return c.Device.Start(func(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
 		for done := 0; done < n; done += convertPiece {
 			piece := min(convertPiece, n-done)
@@ -42,18 +48,19 @@ func (c *converter) Start(process Callback) error {
 				to[i] = port[done:]
 			}
 			frames := c.in.Yield(piece)
-			c.in.Convert(heard, frames, from[:len(in)], piece)
+			c.in.Convert(engineIn, frames, from[:len(in)], piece)
 			if cable != nil {
-				stretch(&inner.In, cable.In, done, piece, 0, max(1, frames))
+				stretch(&engineCable.In, cable.In, done, piece, 0, max(1, frames))
 			}
 			if frames > 0 {
-				process(heard[:len(in)], made[:len(out)], frames, at.Add(c.deviceRate.Duration(latencycomp.Frames(done))), inner)
-				if inner.In.Clear(); cable != nil {
-					stretch(&cable.Out, inner.Out, 0, frames, done, piece)
+				process(engineIn[:len(in)], engineOut[:len(out)], frames, at.Add(c.deviceRate.Duration(latencycomp.Frames(done))), engineCable)
+				engineCable.In.Clear()
+				if cable != nil {
+					stretch(&cable.Out, engineCable.Out, 0, frames, done, piece)
 				}
-				inner.Out.Clear()
+				engineCable.Out.Clear()
 			}
-			c.out.Convert(to[:], piece, made[:len(out)], frames)
+			c.out.Convert(to[:], piece, engineOut[:len(out)], frames)
 		}
 	})
 }
@@ -68,10 +75,6 @@ func stretch(dst *midi.Buffer, src midi.Buffer, from, fromLength, to, toLength i
 	}
 }
 
-func rescale(f latencycomp.Frames, from, to latencycomp.Rate) latencycomp.Frames {
-	return latencycomp.Frames(math.Round(float64(f) * float64(to) / float64(from)))
-}
-
 func (c *converter) Info() control.Device {
 	info := c.Device.Info()
 	b := &info.Budget
@@ -80,7 +83,7 @@ func (c *converter) Info() control.Device {
 		b.ResamplerIn = c.in.Delay()
 	}
 	for _, f := range [...]*latencycomp.Frames{&b.Input, &b.Adapter, &b.ResamplerIn, &b.Output} {
-		*f = rescale(*f, c.deviceRate, c.rate)
+		*f = backend.Rescale(*f, c.deviceRate, c.rate)
 	}
 	return info
 }
@@ -89,7 +92,7 @@ func (c *converter) Publish(uses ports.Uses) {
 	for _, side := range []*[ports.Most]ports.Use{&uses.In, &uses.Out} {
 		for i := range side {
 			r := side[i].Range.Add(c.out.Delay())
-			r = latencycomp.Range{Min: rescale(r.Min, c.rate, c.deviceRate), Max: rescale(r.Max, c.rate, c.deviceRate)}
+			r = latencycomp.Range{Min: backend.Rescale(r.Min, c.rate, c.deviceRate), Max: backend.Rescale(r.Max, c.rate, c.deviceRate)}
 			side[i].Range = r.Add(c.in.Delay())
 		}
 	}

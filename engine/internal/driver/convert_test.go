@@ -1,7 +1,6 @@
 package driver
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -54,10 +53,13 @@ func TestAnImpulseConfirmsEveryQualitysDelay(t *testing.T) {
 	for _, rates := range [][2]latencycomp.Rate{{44100, 48000}, {48000, 44100}, {48000, 96000}, {96000, 48000}, {48000, 44101}} {
 		for quality, name := range dsp.Qualities {
 			signal := make([]float32, 20000)
-			signal[14699], signal[14700], signal[14701] = 0.4, 1, 0.4 // Two taps may step over a single frame.
+			signal[14699] = 0.4
+			signal[14700] = 1
+			signal[14701] = 0.4 // Two taps may step over a single frame.
 			heard, played, b := through(t, rates[0], rates[1], quality, signal)
 			ratio := float64(rates[1]) / float64(rates[0])
-			in, out := peak(heard)-14700*ratio, peak(played)*ratio-peak(heard)
+			in := peak(heard) - 14700*ratio
+			out := peak(played)*ratio - peak(heard)
 			if math.Abs(in-float64(b.ResamplerIn)) > 1 || math.Abs(out-float64(b.ResamplerOut)) > 1 || len(heard) != int(math.Ceil(20000*ratio)) {
 				t.Errorf("%v, %s: delays of %.1f and %.1f, in %d frames; it reports %+v", rates, name, in, out, len(heard), b)
 			}
@@ -69,8 +71,10 @@ func TestEachQualityIsCleanerThanTheLast(t *testing.T) {
 	for quality, most := range []float64{-25, -30, -50, -70, -85} {
 		heard, _, _ := through(t, 44100, 48000, quality, Sine(44100, 5000, 44100, 1))
 		// The first image, at 39.1 kHz, folds to 8.9.
-		tone, image := Level(heard, 5000, 48000), Level(heard, 8900, 48000)
-		if t.Logf("%s: tone %.2f dB, image %.0f dB", dsp.Qualities[quality], tone, image); math.Abs(tone) > 0.6 || image > most {
+		tone := Level(heard, 5000, 48000)
+		image := Level(heard, 8900, 48000)
+		t.Logf("%s: tone %.2f dB, image %.0f dB", dsp.Qualities[quality], tone, image)
+		if math.Abs(tone) > 0.6 || image > most {
 			t.Fail()
 		}
 	}
@@ -81,15 +85,5 @@ func TestTheConverterAllocatesNothing(t *testing.T) {
 	OK(t, convert(c, 48000, 4).Start(func([][]float32, [][]float32, int, latencycomp.HostTime, *midi.Cable) {}))
 	if n := testing.AllocsPerRun(100, func() { c.process(buffers, buffers, 128, 0, nil) }); n != 0 {
 		t.Errorf("%g allocations", n)
-	}
-}
-
-func TestTheLogGivesTheRealFormat(t *testing.T) {
-	got := parseDeviceLog([]string{
-		"  Mic (Capture)\n", "    Sample Rate: 44100 -> 48000\n", "    Buffer Size: 441*2 (882)\n",
-		"  Box (Playback)\n", "    Sample Rate: 48000 -> 96000\n",
-	}, deviceFacts{rate: 1, period: 64, periods: 3})
-	if fmt.Sprint(got) != "{{Mic 44100 441 2} {Box 96000 64 3}}" {
-		t.Error(got)
 	}
 }

@@ -1,49 +1,35 @@
-// Package driver opens audio devices: JACK through a client of Tutti's own,
-// the others through malgo, and a silent clock where there is none.
+// Package driver opens audio devices. Each back end has a folder here, and an
+// entry in backends.go: JACK through a client of Tutti's own, the others through
+// malgo, and a silent clock where there is no device.
 package driver
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 
 	"tutti/engine/control"
+	"tutti/engine/internal/driver/backend"
+	"tutti/engine/internal/driver/jack"
+	"tutti/engine/internal/driver/silent"
 	"tutti/internal/dsp"
-	"tutti/internal/media/midi"
-	"tutti/internal/media/ports"
 	"tutti/internal/platform/suggest"
 	"tutti/latencycomp"
 )
 
-// Callback fills n frames of each output. The time is the first frame's. The
-// inputs may be shared with other programs. The cable is nil unless the device
-// carries MIDI. Audio thread.
-type Callback func(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable)
+// Device is an open device. It is declared in a package below the back ends, which
+// implement it.
+type Device = backend.Device
 
-// Device is an open device. Its methods are for the control thread, and only
-// Start and Close may take long.
-type Device interface {
-	// Info may change while the device runs. It does not allocate.
-	Info() control.Device
-	Start(Callback) error
-	// Publish tells the device how its ports are used, and the latency between.
-	Publish(ports.Uses)
-	// MIDI returns the ports that travel with the audio, or nil.
-	MIDI() midi.System
-	Xruns() int
-	// Lost reports whether the device has said that it is gone. Many only fall
-	// silent, so the caller has to watch the callback too.
-	Lost() bool
-	Close()
-}
+// Callback is what a device calls for each block.
+type Callback = backend.Callback
 
-// The back ends that are not malgo's.
+// The names of the back ends that the engine treats specially.
 const (
-	Jack = "jack"
-	Null = "null"
+	Jack = jack.Name
+	Null = silent.Name
 )
 
 // The limits of an engine's rate and a device's block.
@@ -52,21 +38,13 @@ const (
 	largestBlock            = 65536
 )
 
-// backends returns those of this system, best first.
-func backends() []string {
-	switch runtime.GOOS {
-	case "windows":
-		return []string{Jack, "wasapi"}
-	case "darwin":
-		return []string{Jack, "coreaudio"}
-	default:
-		return []string{Jack, "pulse", "alsa"}
-	}
-}
-
 // Check refuses settings that no device could serve.
 func Check(a control.Audio) error {
-	switch known := append(backends(), Null); {
+	var known []string
+	for _, b := range backends() {
+		known = append(known, b.name)
+	}
+	switch {
 	case a.Backend != "" && !slices.Contains(known, a.Backend):
 		return fmt.Errorf("there is no back end %q on this system (choose from %s)", suggest.Clip(a.Backend), strings.Join(known, ", "))
 	case a.Rate != 0 && (a.Rate < lowestRate || a.Rate > highestRate):
@@ -85,15 +63,14 @@ func Open(a control.Audio) (Device, error) {
 	if err := Check(a); err != nil {
 		return nil, err
 	}
-	names := backends()
-	if a.Backend != "" {
-		names = []string{a.Backend}
-	}
 	var reasons []string
-	for _, name := range names {
-		d, err := open(name, a)
+	for _, b := range backends() {
+		if a.Backend != b.name && (a.Backend != "" || b.byNameOnly) {
+			continue
+		}
+		d, err := b.open(a)
 		if err != nil {
-			reasons = append(reasons, name+": "+err.Error())
+			reasons = append(reasons, b.name+": "+err.Error())
 			continue
 		}
 		if a.Rate != 0 && a.Rate != d.Info().Rate {
@@ -104,29 +81,19 @@ func Open(a control.Audio) (Device, error) {
 	return nil, errors.New(strings.Join(reasons, "; "))
 }
 
-func open(backend string, a control.Audio) (Device, error) {
-	switch backend {
-	case Null:
-		return Silent(a.Rate, a.Block), nil
-	case Jack:
-		return openJack()
-	default:
-		return openMalgo(backend, a)
-	}
-}
+// Silent returns a device that hears and plays nothing. A rate or block of 0 means the default.
+func Silent(rate latencycomp.Rate, block int) Device { return silent.New(rate, block) }
 
 // List returns what each back end offers.
 func List() []control.Offer {
 	var offers []control.Offer
-	for _, backend := range backends() {
-		offer, list := control.Offer{Backend: backend}, listMalgo
-		if backend == Jack {
-			list = listJack
-		}
-		if err := list(&offer); err != nil {
+	for _, b := range backends() {
+		inputs, outputs, err := b.list()
+		offer := control.Offer{Backend: b.name, Inputs: inputs, Outputs: outputs}
+		if err != nil {
 			offer.Error = err.Error()
 		}
 		offers = append(offers, offer)
 	}
-	return append(offers, control.Offer{Backend: Null, Outputs: []string{silentName}})
+	return offers
 }

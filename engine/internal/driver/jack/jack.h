@@ -39,12 +39,12 @@ int tj_load(void);
 tj_client *tj_open(const char *name);
 int tj_start(tj_client *c, uintptr_t owner);
 void tj_close(tj_client *c);
-tj_state tj_look(tj_client *c);
+tj_state tj_get_state(tj_client *c);
 
 // tj_list names the ports that could be connected to a side, up to a null.
 const char **tj_list(tj_client *c, int side, int midi, int physical);
 void tj_free(const char **list);
-int tj_own(tj_client *c, const char *name);
+int tj_is_own_port(tj_client *c, const char *name);
 
 int tj_add_port(tj_client *c, int side);
 void tj_connect(tj_client *c, int side, int port, const char *other);

@@ -1,4 +1,4 @@
-package driver
+package jack
 
 /*
 #include <stdlib.h>
@@ -19,9 +19,9 @@ import (
 // other port that is used gets one of Tutti's to itself, so that a message's
 // source is known.
 
-func (j *jack) MIDI() midi.System { return j }
+func (j *client) MIDI() midi.System { return j }
 
-func (j *jack) Plugs() (plugs []midi.Plug) {
+func (j *client) Plugs() (plugs []midi.Plug) {
 	for side := range C.int(2) {
 		plugs = append(plugs, midi.Plug{Name: midi.VirtualName, Output: side == C.TJ_OUT})
 		hardware := j.list(side, 1, 1)
@@ -32,42 +32,44 @@ func (j *jack) Plugs() (plugs []midi.Plug) {
 	return plugs
 }
 
-type jackMIDI struct {
-	owner      *jack
+type midiConnection struct {
+	owner      *client
 	side, port C.int
 	failed     bool
 }
 
-func (j *jack) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
-	c := jackMIDI{owner: j, side: C.TJ_IN, port: C.int(port)}
+func (j *client) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
+	c := midiConnection{owner: j, side: C.TJ_IN, port: C.int(port)}
 	if plug.Output {
 		c.side = C.TJ_OUT
 	}
 	other := C.CString(plug.Address)
 	defer C.free(unsafe.Pointer(other))
-	j.asking.Lock()
-	defer j.asking.Unlock()
-	// A port is listed before its client is ready, so a failure is tried again.
-	if c.failed = C.tj_open_midi(j.client, c.side, c.port, other) == 0; c.failed {
+	j.requestMu.Lock()
+	defer j.requestMu.Unlock()
+	c.failed = C.tj_open_midi(j.handle, c.side, c.port, other) == 0
+	if c.failed {
+		// A port is listed before its client is ready. The connection is returned all
+		// the same: it is not alive, so the next scan tries again.
 		return c, errors.New("JACK would not connect the port")
 	}
 	return c, nil
 }
 
-func (c jackMIDI) Alive() bool {
-	return !c.failed && (midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.owner.client, c.side, c.port) > 0)
+func (c midiConnection) Alive() bool {
+	return !c.failed && (midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.owner.handle, c.side, c.port) > 0)
 }
 
-func (c jackMIDI) Close() {
+func (c midiConnection) Close() {
 	if !c.failed {
-		c.owner.asking.Lock()
-		defer c.owner.asking.Unlock()
-		C.tj_close_midi(c.owner.client, c.side, c.port)
+		c.owner.requestMu.Lock()
+		defer c.owner.requestMu.Unlock()
+		C.tj_close_midi(c.owner.handle, c.side, c.port)
 	}
 }
 
 // receive and transmit are for the audio thread.
-func (j *jack) receive(cycle *C.tj_cycle) {
+func (j *client) receive(cycle *C.tj_cycle) {
 	j.cable.In.Clear()
 	j.cable.Out.Clear()
 	for i := range cycle.events[C.TJ_IN] {
@@ -76,13 +78,14 @@ func (j *jack) receive(cycle *C.tj_cycle) {
 		if e.size == 0 {
 			m, ok = nodes.MIDI{Status: midi.Unplugged}, true
 		}
-		if m.Frame = int32(e.frame); ok {
+		if ok {
+			m.Frame = int32(e.frame)
 			j.cable.In.Add(midi.Event{MIDI: m, Port: midi.Port(e.port)})
 		}
 	}
 }
 
-func (j *jack) transmit(cycle *C.tj_cycle) {
+func (j *client) transmit(cycle *C.tj_cycle) {
 	cycle.events[C.TJ_OUT] = C.int(min(len(j.cable.Out), C.TJ_MOST_EVENTS))
 	for i, e := range j.cable.Out[:cycle.events[C.TJ_OUT]] {
 		cycle.event[C.TJ_OUT][i] = C.tj_event{

@@ -29,10 +29,10 @@ static const char *const libraries[] = {
 // A signal cuts short libjack's wait for the server, which then fails what the server
 // has done. The end of any child is such a signal. This holds them off for a scope.
 #ifdef _WIN32
-#define UNDISTURBED
+#define HOLD_SIGNALS
 #else
 #include <signal.h>
-#define UNDISTURBED sigset_t before __attribute__((cleanup(allow_signals))) = hold_signals()
+#define HOLD_SIGNALS sigset_t before __attribute__((cleanup(allow_signals))) = hold_signals()
 
 static sigset_t hold_signals(void) {
     static const int held[] = {SIGCHLD, SIGURG, SIGINT, SIGTERM, SIGHUP, SIGWINCH};
@@ -112,6 +112,12 @@ struct tj_client {
     tj_cycle cycle;
 };
 
+// enter_gate counts a callback in, and reports whether it may still run Go code.
+// leave_gate has to follow either way.
+static int enter_gate(tj_client *c) { return atomic_fetch_add(&c->gate, 1) < CLOSED; }
+
+static void leave_gate(tj_client *c) { atomic_fetch_sub(&c->gate, 1); }
+
 static void ignore(const char *message) { (void)message; }
 
 int tj_load(void) {
@@ -119,8 +125,12 @@ int tj_load(void) {
     for (size_t i = 0; !library && i < sizeof libraries / sizeof *libraries; i++) {
         library = OPEN(libraries[i]);
     }
-#define LOAD(result, name, arguments) \
-    if (!library || !(jack.name = FIND(library, "jack_" #name))) return 0;
+    if (!library) {
+        return 0;
+    }
+#define LOAD(result, name, arguments)         \
+    jack.name = FIND(library, "jack_" #name); \
+    if (!jack.name) return 0;
     CALLS(LOAD)
     jack.set_error_function(ignore);
     jack.set_info_function(ignore);
@@ -128,10 +138,14 @@ int tj_load(void) {
 }
 
 tj_client *tj_open(const char *name) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     int status;
     tj_client *c = calloc(1, sizeof *c);
-    if (!c || !(c->handle = jack.client_open(name, NO_START_SERVER, &status))) {
+    if (!c) {
+        return NULL;
+    }
+    c->handle = jack.client_open(name, NO_START_SERVER, &status);
+    if (!c->handle) {
         free(c);
         return NULL;
     }
@@ -141,15 +155,19 @@ tj_client *tj_open(const char *name) {
 }
 
 static void read_midi(tj_client *c) {
-    tj_event *next = c->cycle.event[TJ_IN], *end = next + TJ_MOST_EVENTS - TJ_MOST_PORTS;
+    tj_event *next = c->cycle.event[TJ_IN];
+    // Room is kept for one "unplugged" event from each port.
+    tj_event *end = next + TJ_MOST_EVENTS - TJ_MOST_PORTS;
     uint64_t unplugged = atomic_exchange(&c->unplugged, 0);
     for (int i = 0; i < TJ_MOST_PORTS; i++) {
-        void *port = c->midi[TJ_IN][i], *buffer = port ? jack.port_get_buffer(port, c->cycle.frames) : NULL;
+        void *port = c->midi[TJ_IN][i];
+        void *buffer = port ? jack.port_get_buffer(port, c->cycle.frames) : NULL;
         midi_event e;
         for (uint32_t n = 0; buffer && n < jack.midi_get_event_count(buffer) && next < end; n++) {
             if (jack.midi_event_get(&e, buffer, n) == 0 && e.size > 0 && e.size <= sizeof next->data) {
                 *next = (tj_event){e.time, i, e.size, {0}};
-                memcpy(next++->data, e.data, e.size);
+                memcpy(next->data, e.data, e.size);
+                next++;
             }
         }
         if (unplugged >> i & 1) {
@@ -164,7 +182,8 @@ static void write_midi(tj_client *c) {
     void *buffer[TJ_MOST_PORTS] = {0};
     for (int i = 0; i < TJ_MOST_PORTS; i++) {
         void *port = c->midi[TJ_OUT][i];
-        if (port && (buffer[i] = jack.port_get_buffer(port, c->cycle.frames))) {
+        buffer[i] = port ? jack.port_get_buffer(port, c->cycle.frames) : NULL;
+        if (buffer[i]) {
             jack.midi_clear_buffer(buffer[i]);
         }
     }
@@ -185,20 +204,20 @@ static int on_process(uint32_t frames, void *self) {
         }
     }
     read_midi(c);
-    if (c->gate++ < CLOSED) {
+    if (enter_gate(c)) {
         tuttiJackProcess(c->owner, &c->cycle);
     }
-    c->gate--;
+    leave_gate(c);
     write_midi(c);
     return 0;
 }
 
 static void on_latency(int mode, void *self) {
     tj_client *c = self;
-    if (c->gate++ < CLOSED) {
+    if (enter_gate(c)) {
         tuttiJackLatency(c->owner, mode);
     }
-    c->gate--;
+    leave_gate(c);
 }
 
 static int on_block(uint32_t frames, void *self) {
@@ -224,7 +243,7 @@ static void on_connect(uint32_t from, uint32_t to, int connected, void *self) {
 static void on_shutdown(void *self) { ((tj_client *)self)->lost = 1; }
 
 int tj_start(tj_client *c, uintptr_t owner) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     c->owner = owner;
     jack.set_process_callback(c->handle, on_process, c);
     jack.set_latency_callback(c->handle, on_latency, c);
@@ -236,15 +255,16 @@ int tj_start(tj_client *c, uintptr_t owner) {
 }
 
 void tj_close(tj_client *c) {
-    UNDISTURBED;
-    for (c->gate += CLOSED; c->gate != CLOSED;) {
+    HOLD_SIGNALS;
+    c->gate += CLOSED;
+    while (c->gate != CLOSED) {
         usleep(200);
     }
     jack.client_close(c->handle);
     free(c);
 }
 
-tj_state tj_look(tj_client *c) {
+tj_state tj_get_state(tj_client *c) {
     return (tj_state){c->rate, c->block, c->xruns, c->lost, {c->count[TJ_IN], c->count[TJ_OUT]}};
 }
 
@@ -254,19 +274,19 @@ const char **tj_list(tj_client *c, int side, int midi, int physical) {
 
 void tj_free(const char **list) { jack.free(list); }
 
-int tj_own(tj_client *c, const char *name) {
+int tj_is_own_port(tj_client *c, const char *name) {
     void *port = jack.port_by_name(c->handle, name);
     return !port || jack.port_is_mine(c->handle, port);
 }
 
 static int join(tj_client *c, int side, void *port, const char *other) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     const char *own = jack.port_name(port);
     return jack.connect(c->handle, side == TJ_IN ? other : own, side == TJ_IN ? own : other) == 0;
 }
 
 int tj_open_midi(tj_client *c, int side, int port, const char *other) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     if (!c->midi[side][port]) {
         char name[16];
         snprintf(name, sizeof name, port ? "midi_%s_%d" : "midi_%s", side == TJ_IN ? "in" : "out", port);
@@ -278,17 +298,20 @@ int tj_open_midi(tj_client *c, int side, int port, const char *other) {
 int tj_midi_connected(tj_client *c, int side, int port) { return jack.port_connected(c->midi[side][port]); }
 
 void tj_close_midi(tj_client *c, int side, int port) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     jack.port_disconnect(c->handle, c->midi[side][port]);
 }
 
 int tj_add_port(tj_client *c, int side) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     char name[16];
     int n = c->count[side];
     snprintf(name, sizeof name, side == TJ_IN ? "in_%d" : "out_%d", n + 1);
-    if (n == TJ_MOST_PORTS ||
-        !(c->port[side][n] = jack.port_register(c->handle, name, AUDIO, side == TJ_IN ? IS_INPUT : IS_OUTPUT, 0))) {
+    if (n == TJ_MOST_PORTS) {
+        return 0;
+    }
+    c->port[side][n] = jack.port_register(c->handle, name, AUDIO, side == TJ_IN ? IS_INPUT : IS_OUTPUT, 0);
+    if (!c->port[side][n]) {
         return 0;
     }
     return ++c->count[side];
@@ -309,6 +332,6 @@ void tj_publish_latency(tj_client *c, int side, int port, tj_range range) {
 }
 
 void tj_recompute(tj_client *c) {
-    UNDISTURBED;
+    HOLD_SIGNALS;
     jack.recompute_total_latencies(c->handle);
 }
