@@ -1,6 +1,7 @@
-// Package builtin holds the nodes that come with Tutti, one to a file.
+// Package builtin holds the nodes that come with Tutti. A small node is one file here,
+// and a larger one has a package under internal/.
 //
-// In each file, a block of constants numbers the parameters, and a
+// For each node, a block of constants numbers the parameters, and a
 // [nodes.Type] describes them under the same numbers.
 package builtin
 
@@ -8,12 +9,16 @@ import (
 	"time"
 
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/drums"
+	"tutti/nodes/builtin/internal/looper"
+	"tutti/nodes/builtin/internal/player"
+	"tutti/nodes/builtin/internal/synth"
 )
 
 // Catalog returns the built-in types, in the order of the node list.
 func Catalog() nodes.Catalog {
 	return nodes.Catalog{
-		&inputType, &playerType, &drumsType, &synthType, &midiPlayerType, &looperType, &clickType,
+		&inputType, &player.Type, &drums.Type, &synth.Type, &midiPlayerType, &looper.Type, &clickType,
 		&eqType, &filterType, &driveType, &spectralType,
 		&compressorType, &gateType, &limiterType,
 		&chorusType, &tremoloType, &delayType, &reverbType,
@@ -21,17 +26,8 @@ func Catalog() nodes.Catalog {
 	}
 }
 
-// The categories of the node list.
-const (
-	sources  = "Sources"
-	tone     = "Tone"
-	dynamics = "Dynamics"
-	motion   = "Time and space"
-	tools    = "Tools"
-)
-
-// How long a node has to be silent before it may rest: a filter, and whatever has an
-// echo or an envelope that must first run out.
+// How long a node has to be silent before the host may stop calling it. The brief time
+// suits a filter, and the long one whatever has an echo or an envelope to run out.
 const (
 	briefRest = 250 * time.Millisecond
 	longRest  = 12 * time.Second

@@ -6,6 +6,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -19,19 +20,19 @@ const (
 const chorusLongest = 30 // ms
 
 var chorusType = nodes.Type{
-	Name: "chorus", Title: "Chorus", Category: motion,
+	Name: "chorus", Title: "Chorus", Category: param.Motion,
 	Summary: "Chorus, flanger and vibrato",
 	Params: []nodes.Param{
-		chorusRate:     hertz("rate_hz", "Rate", 0.05, 0.7, 10),
-		chorusDepth:    percent("depth", "Depth", 30),
-		chorusDelay:    millis("delay_ms", "Delay", 1, 12, chorusLongest),
-		chorusFeedback: number("feedback", "Feedback", "%", -90, 0, 90, nodes.Linear),
-		chorusMix:      percent("mix", "Mix", 45),
+		chorusRate:     param.Hertz("rate_hz", "Rate", 0.05, 0.7, 10),
+		chorusDepth:    param.Percent("depth", "Depth", 30),
+		chorusDelay:    param.Millis("delay_ms", "Delay", 1, 12, chorusLongest),
+		chorusFeedback: param.Number("feedback", "Feedback", "%", -90, 0, 90, nodes.Linear),
+		chorusMix:      param.Percent("mix", "Mix", 45),
 	},
 	Presets: []nodes.Preset{
-		preset("Shimmer", "rate_hz=1.4 depth=18 delay_ms=9"), preset("Deep", "rate_hz=0.35 depth=55 delay_ms=20 mix=50"),
-		preset("Flanger", "rate_hz=0.18 depth=85 delay_ms=2.5 feedback=65 mix=50"),
-		preset("Vibrato", "rate_hz=5.5 depth=25 delay_ms=4 mix=100"),
+		param.Preset("Shimmer", "rate_hz=1.4 depth=18 delay_ms=9"), param.Preset("Deep", "rate_hz=0.35 depth=55 delay_ms=20 mix=50"),
+		param.Preset("Flanger", "rate_hz=0.18 depth=85 delay_ms=2.5 feedback=65 mix=50"),
+		param.Preset("Vibrato", "rate_hz=5.5 depth=25 delay_ms=4 mix=100"),
 	},
 	New: func() nodes.Node { return &chorus{} },
 }
@@ -56,10 +57,10 @@ func (n *chorus) Prepare(s nodes.Setup) error {
 
 func (n *chorus) Process(b *nodes.Block) {
 	v := b.Values
-	n.depth.Set(shareOf(v, chorusDepth))
-	n.delay.Set(float32(framesOf(v, chorusDelay, b.Sync.Rate)))
-	n.feedback.Set(shareOf(v, chorusFeedback))
-	n.mix.Set(shareOf(v, chorusMix))
+	n.depth.Set(param.Share(v, chorusDepth))
+	n.delay.Set(float32(param.Frames(v, chorusDelay, b.Sync.Rate)))
+	n.feedback.Set(param.Share(v, chorusFeedback))
+	n.mix.Set(param.Share(v, chorusMix))
 	step := 2 * math.Pi * v.Float(chorusRate) / float64(b.Sync.Rate)
 	for i := range b.Len() {
 		sin, cos := math.Sincos(n.phase)

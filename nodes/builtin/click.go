@@ -6,6 +6,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -18,19 +19,19 @@ const (
 )
 
 var clickType = nodes.Type{
-	Name: "click", Title: "Click", Category: sources, Source: true,
+	Name: "click", Title: "Click", Category: param.Sources, Source: true,
 	Summary: "A metronome, and the voice of the count-in",
 	Params: []nodes.Param{
-		clickGain:        level("gain_db", "Gain"),
-		clickPitch:       hertz("pitch_hz", "Pitch", 200, 1000, 2500),
-		clickDecay:       millis("decay_ms", "Length", 5, 30, 120),
-		clickAccent:      percent("accent", "Accent", 100),
-		clickDivide:      choice("divide", "Per pulse", 0, "1", "2", "3", "4"),
-		clickCountInOnly: toggle("count_in_only", "Count-in only"),
+		clickGain:        param.Level("gain_db", "Gain"),
+		clickPitch:       param.Hertz("pitch_hz", "Pitch", 200, 1000, 2500),
+		clickDecay:       param.Millis("decay_ms", "Length", 5, 30, 120),
+		clickAccent:      param.Percent("accent", "Accent", 100),
+		clickDivide:      param.Choice("divide", "Per pulse", 0, "1", "2", "3", "4"),
+		clickCountInOnly: param.Toggle("count_in_only", "Count-in only"),
 	},
 	Presets: []nodes.Preset{
-		preset("Beep", "decay_ms=90"), preset("Woodblock", "pitch_hz=1800 decay_ms=18"),
-		preset("Eighths", "divide=2"), preset("Count me in", "count_in_only=true"),
+		param.Preset("Beep", "decay_ms=90"), param.Preset("Woodblock", "pitch_hz=1800 decay_ms=18"),
+		param.Preset("Eighths", "divide=2"), param.Preset("Count me in", "count_in_only=true"),
 	},
 	New: func() nodes.Node { return &click{} },
 }
@@ -38,10 +39,10 @@ var clickType = nodes.Type{
 // click is a damped phasor. It starts at its crest, so that the very first
 // sample, which is on the beat, is also the loudest.
 type click struct {
-	grid        nodes.Grid
-	gain        dsp.Ramp
-	phasor, per complex128
-	left        int // frames until the click is 80 dB down, and ends
+	grid             nodes.Grid
+	gain             dsp.Ramp
+	phasor, rotation complex128
+	left             int // frames until the click is 80 dB down, and ends
 }
 
 func (n *click) Prepare(s nodes.Setup) error {
@@ -50,7 +51,7 @@ func (n *click) Prepare(s nodes.Setup) error {
 }
 
 func (n *click) Process(b *nodes.Block) {
-	n.gain.Set(gainOf(b.Values, clickGain))
+	n.gain.Set(param.Gain(b.Values, clickGain))
 	divide := int64(b.Values.Int(clickDivide) + 1)
 	n.grid.Begin(b.Sync, b.Len(), b.Sync.Metre.Pulse()/nodes.Beats(divide), 0)
 	done := 0
@@ -61,25 +62,30 @@ func (n *click) Process(b *nodes.Block) {
 		n.ring(dsp.Slice(b.Audio, done, frame))
 		done = frame
 		level, pitch := 0.5, b.Values.Float(clickPitch)
-		if accent := b.Values.Float(clickAccent) / 100; step%(divide*int64(b.Sync.Metre.Count)) == 0 {
+		accent := b.Values.Float(clickAccent) / 100
+		if downbeat := step%(divide*int64(b.Sync.Metre.Count)) == 0; downbeat {
 			pitch *= 1 + accent/2
-		} else if level *= 1 - 0.3*accent; step%divide != 0 {
+		} else {
+			level *= 1 - 0.3*accent
+		}
+		if step%divide != 0 { // between two pulses
 			level /= 2
 		}
-		length := framesOf(b.Values, clickDecay, b.Sync.Rate)
+		length := param.Frames(b.Values, clickDecay, b.Sync.Rate)
 		n.phasor, n.left = complex(level, 0), int(length)
-		n.per = cmplx.Rect(math.Pow(1e-4, 1/length), 2*math.Pi*pitch/float64(b.Sync.Rate))
+		n.rotation = cmplx.Rect(math.Pow(1e-4, 1/length), 2*math.Pi*pitch/float64(b.Sync.Rate))
 	}
 	n.ring(dsp.Slice(b.Audio, done, b.Len()))
 }
 
 func (n *click) ring(out dsp.Stereo) {
 	for i := range out[0] {
-		if gain := n.gain.Next(); n.left > 0 {
+		gain := n.gain.Next()
+		if n.left > 0 {
 			x := float32(real(n.phasor)) * gain
 			out[0][i] += x
 			out[1][i] += x
-			n.phasor *= n.per
+			n.phasor *= n.rotation
 			n.left--
 		}
 	}

@@ -3,6 +3,7 @@ package builtin
 import (
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -16,22 +17,22 @@ const (
 )
 
 var compressorType = nodes.Type{
-	Name: "compressor", Title: "Compressor", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction, Rest: longRest,
+	Name: "compressor", Title: "Compressor", Category: param.Dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction, Rest: longRest,
 	Summary: "Evens out levels, or ducks under a sidechain",
 	Params: []nodes.Param{
-		compressorThreshold: decibels("threshold_db", "Threshold", -60, -20, 0),
-		compressorRatio:     number("ratio", "Ratio", ":1", 1, 4, 20, nodes.Logarithmic),
-		compressorAttack:    millis("attack_ms", "Attack", 0, 5, 200),
-		compressorRelease:   millis("release_ms", "Release", 5, 120, 2000),
-		compressorKnee:      decibels("knee_db", "Knee", 0, 6, 24),
-		compressorMakeup:    decibels("makeup_db", "Make-up", 0, 0, 24),
-		compressorMix:       percent("mix", "Mix", 100),
+		compressorThreshold: param.Decibels("threshold_db", "Threshold", -60, -20, 0),
+		compressorRatio:     param.Number("ratio", "Ratio", ":1", 1, 4, 20, nodes.Logarithmic),
+		compressorAttack:    param.Millis("attack_ms", "Attack", 0, 5, 200),
+		compressorRelease:   param.Millis("release_ms", "Release", 5, 120, 2000),
+		compressorKnee:      param.Decibels("knee_db", "Knee", 0, 6, 24),
+		compressorMakeup:    param.Decibels("makeup_db", "Make-up", 0, 0, 24),
+		compressorMix:       param.Percent("mix", "Mix", 100),
 	},
 	Presets: []nodes.Preset{
-		preset("Glue", "threshold_db=-16 ratio=2 attack_ms=30 release_ms=200 makeup_db=2"),
-		preset("Vocal", "threshold_db=-24 ratio=3 attack_ms=4 release_ms=80 makeup_db=6"),
-		preset("Sustain", "threshold_db=-40 ratio=8 attack_ms=12 release_ms=400 makeup_db=16"),
-		preset("Pump", "threshold_db=-32 ratio=10 attack_ms=1 release_ms=160"),
+		param.Preset("Glue", "threshold_db=-16 ratio=2 attack_ms=30 release_ms=200 makeup_db=2"),
+		param.Preset("Vocal", "threshold_db=-24 ratio=3 attack_ms=4 release_ms=80 makeup_db=6"),
+		param.Preset("Sustain", "threshold_db=-40 ratio=8 attack_ms=12 release_ms=400 makeup_db=16"),
+		param.Preset("Pump", "threshold_db=-32 ratio=10 attack_ms=1 release_ms=160"),
 	},
 	New: func() nodes.Node { return &compressor{} },
 }
@@ -54,12 +55,12 @@ func (n *compressor) Process(b *nodes.Block) {
 	v := b.Values
 	n.threshold.Set(float32(v.Float(compressorThreshold)))
 	n.slope.Set(float32(1 - 1/v.Float(compressorRatio)))
-	n.makeup.Set(gainOf(v, compressorMakeup))
-	n.mix.Set(shareOf(v, compressorMix))
-	attack := dsp.Lag(framesOf(v, compressorAttack, b.Sync.Rate))
-	release := dsp.Lag(framesOf(v, compressorRelease, b.Sync.Rate))
+	n.makeup.Set(param.Gain(v, compressorMakeup))
+	n.mix.Set(param.Share(v, compressorMix))
+	attack := dsp.Lag(param.Frames(v, compressorAttack, b.Sync.Rate))
+	release := dsp.Lag(param.Frames(v, compressorRelease, b.Sync.Rate))
 	knee := float32(v.Float(compressorKnee))
-	// Below this the logarithm can be spared.
+	// Below this level nothing is compressed, so the loop can skip the logarithm.
 	quiet := dsp.Gain(min(v.Float(compressorThreshold), float64(n.threshold.Value())) - float64(knee)/2)
 
 	key, lowest := keyOf(b), float32(1)

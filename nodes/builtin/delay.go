@@ -6,6 +6,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -21,18 +22,18 @@ const (
 const delaySeconds = 5
 
 var delayType = nodes.Type{
-	Name: "delay", Title: "Delay", Category: motion, Tail: true, Rest: longRest,
+	Name: "delay", Title: "Delay", Category: param.Motion, Tail: true, Rest: longRest,
 	Summary: "Echoes in time with the tempo",
 	Params: []nodes.Param{
-		delayDivision: choice("division", "Time", dottedEighth, divisionNames...),
-		delayFeedback: number("feedback", "Feedback", "%", 0, 35, 98, nodes.Linear),
-		delayTone:     hertz("tone_hz", "Tone", 500, 5000, 20000),
-		delayPingPong: toggle("ping_pong", "Ping-pong"),
-		delayMix:      percent("mix", "Mix", 25),
+		delayDivision: param.Choice("division", "Time", dottedEighth, divisionNames...),
+		delayFeedback: param.Number("feedback", "Feedback", "%", 0, 35, 98, nodes.Linear),
+		delayTone:     param.Hertz("tone_hz", "Tone", 500, 5000, 20000),
+		delayPingPong: param.Toggle("ping_pong", "Ping-pong"),
+		delayMix:      param.Percent("mix", "Mix", 25),
 	},
 	Presets: []nodes.Preset{
-		preset("Slapback", "division=1/16 feedback=5 mix=30"), preset("Dub", "division=1/4. feedback=75 tone_hz=1600 mix=40"),
-		preset("Ping-pong", "division=1/8 feedback=50 ping_pong=true mix=35"), preset("On a bus", "mix=100"),
+		param.Preset("Slapback", "division=1/16 feedback=5 mix=30"), param.Preset("Dub", "division=1/4. feedback=75 tone_hz=1600 mix=40"),
+		param.Preset("Ping-pong", "division=1/8 feedback=50 ping_pong=true mix=35"), param.Preset("On a bus", "mix=100"),
 	},
 	New: func() nodes.Node { return &delay{} },
 }
@@ -41,8 +42,8 @@ var delayType = nodes.Type{
 // does not bend the pitch of the echoes.
 type delay struct {
 	lines                      [2]dsp.Line
-	dull                       [2]float32
-	now, was                   int
+	damped                     [2]float32
+	frames, oldFrames          int // the delay, and the one that is fading out
 	old, feedback, tone, cross dsp.Ramp
 	blend                      wetDry
 }
@@ -58,18 +59,19 @@ func (n *delay) Prepare(s nodes.Setup) error {
 
 func (n *delay) Process(b *nodes.Block) {
 	v, rate := b.Values, float64(b.Sync.Rate)
-	n.feedback.Set(shareOf(v, delayFeedback))
+	n.feedback.Set(param.Share(v, delayFeedback))
 	n.tone.Set(dsp.Lag(rate / (2 * math.Pi * v.Float(delayTone))))
 	n.cross.Set(float32(v.Float(delayPingPong)))
-	n.blend.set(shareOf(v, delayMix))
+	n.blend.set(param.Share(v, delayMix))
 	frames := divisionBeats[v.Int(delayDivision)] * b.Sync.FramesPerBeat()
 	for frames > delaySeconds*rate {
 		frames /= 2
 	}
-	if want := int(math.Round(frames)); n.now == 0 {
-		n.now = want
-	} else if want != n.now && !n.old.Moving() {
-		n.was, n.now = n.now, want
+	want := int(math.Round(frames))
+	if n.frames == 0 {
+		n.frames = want
+	} else if want != n.frames && !n.old.Moving() {
+		n.oldFrames, n.frames = n.frames, want
 		n.old.Jump(1)
 		n.old.Set(0)
 	}
@@ -77,14 +79,14 @@ func (n *delay) Process(b *nodes.Block) {
 	for i := range b.Len() {
 		old, tone, feedback, cross := n.old.Next(), n.tone.Next(), n.feedback.Next(), n.cross.Next()
 		for s := range n.lines {
-			echo := dsp.Lerp(n.lines[s].Read(n.now), n.lines[s].Read(n.was), old)
-			n.dull[s] += (echo - n.dull[s]) * tone
+			echo := dsp.Lerp(n.lines[s].Read(n.frames), n.lines[s].Read(n.oldFrames), old)
+			n.damped[s] += (echo - n.damped[s]) * tone
 		}
 		left, right := b.Audio[0][i], b.Audio[1][i]
-		backLeft, backRight := n.dull[0]*feedback, n.dull[1]*feedback
+		backLeft, backRight := n.damped[0]*feedback, n.damped[1]*feedback
 		n.lines[0].Write(dsp.Lerp(left+backLeft, (left+right)/2+backRight, cross))
 		n.lines[1].Write(dsp.Lerp(right+backRight, backLeft, cross))
-		n.blend.mix(b.Audio, i, n.dull)
+		n.blend.mix(b.Audio, i, n.damped)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"tutti/internal/dsp"
 	"tutti/latencycomp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -17,20 +18,20 @@ const (
 )
 
 var driveType = nodes.Type{
-	Name: "drive", Title: "Drive", Category: tone, Rest: briefRest,
+	Name: "drive", Title: "Drive", Category: param.Tone, Rest: briefRest,
 	Summary: "Overdrive, oversampled 16 times",
 	Params: []nodes.Param{
-		driveAmount: decibels("drive_db", "Drive", 0, 12, 30),
-		driveWarmth: percent("warmth", "Warmth", 0),
-		driveTone:   withMin("off", number("tone", "Darken", "%", 0, 0, 100, nodes.Linear)),
-		driveOutput: decibels("output_db", "Output", -30, -6, 12),
-		driveMix:    percent("mix", "Mix", 100),
+		driveAmount: param.Decibels("drive_db", "Drive", 0, 12, 30),
+		driveWarmth: param.Percent("warmth", "Warmth", 0),
+		driveTone:   param.WithMinLabel("off", param.Number("tone", "Darken", "%", 0, 0, 100, nodes.Linear)),
+		driveOutput: param.Decibels("output_db", "Output", -30, -6, 12),
+		driveMix:    param.Percent("mix", "Mix", 100),
 	},
 	Presets: []nodes.Preset{
-		preset("Tape", "drive_db=5 warmth=20 tone=12 output_db=-4"),
-		preset("Crunch", "drive_db=20 warmth=50 tone=40 output_db=-10"),
-		preset("Lead", "drive_db=30 warmth=30 tone=50 output_db=-13"),
-		preset("Parallel grit", "drive_db=26 output_db=-12 mix=35"),
+		param.Preset("Tape", "drive_db=5 warmth=20 tone=12 output_db=-4"),
+		param.Preset("Crunch", "drive_db=20 warmth=50 tone=40 output_db=-10"),
+		param.Preset("Lead", "drive_db=30 warmth=30 tone=50 output_db=-13"),
+		param.Preset("Parallel grit", "drive_db=26 output_db=-12 mix=35"),
 	},
 	New: func() nodes.Node { return &drive{} },
 }
@@ -58,7 +59,7 @@ func (n *drive) Prepare(s nodes.Setup) error {
 	n.dryLine = latencycomp.NewDelay(s.MaxBlock, 0)
 	n.dryLine.Reserve(dsp.OversamplerDelay)
 	n.dcLag = dsp.Lag(float64(s.Rate) / (2 * math.Pi * 5))
-	bias := float64(shareOf(s.Values, driveWarmth) / 2)
+	bias := float64(param.Share(s.Values, driveWarmth) / 2)
 	for i := range n.sides {
 		n.sides[i] = driveSide{oversampler: dsp.NewOversampler(), last: bias, root: math.Sqrt(1 + bias*bias)}
 	}
@@ -68,10 +69,10 @@ func (n *drive) Prepare(s nodes.Setup) error {
 
 func (n *drive) Process(b *nodes.Block) {
 	v := b.Values
-	n.amount.Set(gainOf(v, driveAmount))
-	n.bias.Set(shareOf(v, driveWarmth) / 2)
-	n.output.Set(gainOf(v, driveOutput))
-	n.mix.Set(1 - shareOf(v, driveMix))
+	n.amount.Set(param.Gain(v, driveAmount))
+	n.bias.Set(param.Share(v, driveWarmth) / 2)
+	n.output.Set(param.Gain(v, driveOutput))
+	n.mix.Set(1 - param.Share(v, driveMix))
 	tone := dsp.Design(dsp.LowPass, b.Sync.Rate, 20000*math.Exp2(-v.Float(driveTone)/22), math.Sqrt2/2, 0)
 	if !v.On(driveTone) {
 		tone = tone.Wire()

@@ -5,6 +5,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -17,17 +18,17 @@ const (
 var filterShapes = [...]dsp.Shape{dsp.LowPass, dsp.HighPass, dsp.BandPass, dsp.Notch}
 
 var filterType = nodes.Type{
-	Name: "filter", Title: "Filter", Category: tone, Rest: briefRest,
+	Name: "filter", Title: "Filter", Category: param.Tone, Rest: briefRest,
 	Summary: "A resonant filter to sweep",
 	Params: []nodes.Param{
-		filterMode:      choice("type", "Shape", 0, "lowpass", "highpass", "bandpass", "notch"),
-		filterCutoff:    hertz("cutoff_hz", "Cutoff", 20, 2000, 20000),
-		filterResonance: percent("resonance", "Resonance", 10),
-		filterSlope:     choice("slope", "dB/octave", 0, "12", "24"),
+		filterMode:      param.Choice("type", "Shape", 0, "lowpass", "highpass", "bandpass", "notch"),
+		filterCutoff:    param.Hertz("cutoff_hz", "Cutoff", 20, 2000, 20000),
+		filterResonance: param.Percent("resonance", "Resonance", 10),
+		filterSlope:     param.Choice("slope", "dB/octave", 0, "12", "24"),
 	},
 	Presets: []nodes.Preset{
-		preset("Next room", "cutoff_hz=350 slope=24"), preset("Rumble cut", "type=highpass cutoff_hz=80 resonance=0 slope=24"),
-		preset("Cocked wah", "type=bandpass cutoff_hz=900 resonance=50"), preset("Acid", "cutoff_hz=800 resonance=75 slope=24"),
+		param.Preset("Next room", "cutoff_hz=350 slope=24"), param.Preset("Rumble cut", "type=highpass cutoff_hz=80 resonance=0 slope=24"),
+		param.Preset("Cocked wah", "type=bandpass cutoff_hz=900 resonance=50"), param.Preset("Acid", "cutoff_hz=800 resonance=75 slope=24"),
 	},
 	New: func() nodes.Node { return &filter{} },
 }

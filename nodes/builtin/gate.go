@@ -3,6 +3,7 @@ package builtin
 import (
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -14,19 +15,19 @@ const (
 )
 
 var gateType = nodes.Type{
-	Name: "gate", Title: "Gate", Category: dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction, Rest: longRest,
+	Name: "gate", Title: "Gate", Category: param.Dynamics, Side: nodes.Sidechain, Display: nodes.ShowReduction, Rest: longRest,
 	Summary: "Silences hum between notes, or chops to a sidechain",
 	Params: []nodes.Param{
-		gateThreshold: decibels("threshold_db", "Threshold", -90, -45, 0),
-		gateAttack:    millis("attack_ms", "Attack", 0.1, 1, 200),
-		gateHold:      millis("hold_ms", "Hold", 0, 40, 2000),
-		gateRelease:   millis("release_ms", "Release", 5, 100, 4000),
-		gateFloor:     withMin("-inf", number("floor_db", "Closed at", "dB", dsp.Silence, dsp.Silence, 0, nodes.FineHigh)),
+		gateThreshold: param.Decibels("threshold_db", "Threshold", -90, -45, 0),
+		gateAttack:    param.Millis("attack_ms", "Attack", 0.1, 1, 200),
+		gateHold:      param.Millis("hold_ms", "Hold", 0, 40, 2000),
+		gateRelease:   param.Millis("release_ms", "Release", 5, 100, 4000),
+		gateFloor:     param.WithMinLabel("-inf", param.Number("floor_db", "Closed at", "dB", dsp.Silence, dsp.Silence, 0, nodes.FineHigh)),
 	},
 	Presets: []nodes.Preset{
-		preset("Amp hum", "threshold_db=-55 release_ms=250"),
-		preset("Tight drums", "threshold_db=-24 attack_ms=0.2 hold_ms=25 release_ms=50"),
-		preset("Gentle", "threshold_db=-40 attack_ms=5 hold_ms=150 release_ms=600 floor_db=-12"),
+		param.Preset("Amp hum", "threshold_db=-55 release_ms=250"),
+		param.Preset("Tight drums", "threshold_db=-24 attack_ms=0.2 hold_ms=25 release_ms=50"),
+		param.Preset("Gentle", "threshold_db=-40 attack_ms=5 hold_ms=150 release_ms=600 floor_db=-12"),
 	},
 	New: func() nodes.Node { return &gate{} },
 }
@@ -49,9 +50,9 @@ func (n *gate) Prepare(s nodes.Setup) error {
 
 func (n *gate) Process(b *nodes.Block) {
 	v, rate := b.Values, b.Sync.Rate
-	n.floor.Set(gainOf(v, gateFloor))
-	threshold, hold := gainOf(v, gateThreshold), 1+int(framesOf(v, gateHold, rate))
-	attack, release := float32(1/framesOf(v, gateAttack, rate)), float32(1/framesOf(v, gateRelease, rate))
+	n.floor.Set(param.Gain(v, gateFloor))
+	threshold, hold := param.Gain(v, gateThreshold), 1+int(param.Frames(v, gateHold, rate))
+	attack, release := float32(1/param.Frames(v, gateAttack, rate)), float32(1/param.Frames(v, gateRelease, rate))
 
 	key, lowest := keyOf(b), float32(1)
 	for i := range b.Len() {

@@ -3,6 +3,7 @@ package builtin
 import (
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -11,14 +12,14 @@ const (
 )
 
 var inputType = nodes.Type{
-	Name: "input", Title: "Input", Category: sources, Source: true, Side: nodes.DeviceInput,
+	Name: "input", Title: "Input", Category: param.Sources, Source: true, Side: nodes.DeviceInput,
 	Summary: "A microphone or instrument on the audio device",
 	Params: []nodes.Param{
-		inputChannels: text("channels", "Inputs", nodes.Inputs, "1"),
-		inputGain:     level("gain_db", "Gain"),
+		inputChannels: param.Text("channels", "Inputs", nodes.Inputs, "1"),
+		inputGain:     param.Level("gain_db", "Gain"),
 	},
 	Presets: []nodes.Preset{
-		preset("Input 1", "channels=1"), preset("Input 2", "channels=2"), preset("Stereo", "channels=1/2"),
+		param.Preset("Input 1", "channels=1"), param.Preset("Input 2", "channels=2"), param.Preset("Stereo", "channels=1/2"),
 	},
 	New: func() nodes.Node { return &input{} },
 }
@@ -36,7 +37,7 @@ func (n *input) Prepare(s nodes.Setup) error {
 
 func (n *input) Process(b *nodes.Block) {
 	in := dsp.Copy(n.scratch, b.Side)
-	n.gain.Set(gainOf(b.Values, inputGain))
+	n.gain.Set(param.Gain(b.Values, inputGain))
 	n.gain.Apply(in)
 	dsp.Add(b.Audio, in)
 }

@@ -6,6 +6,7 @@ import (
 	"tutti/internal/dsp"
 	"tutti/latencycomp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -16,14 +17,14 @@ const (
 const latencySeconds = 10
 
 var latencyType = nodes.Type{
-	Name: "latency", Title: "Latency", Category: tools,
+	Name: "latency", Title: "Latency", Category: param.Tools,
 	Summary: "Delays by a number of frames, to try out compensation",
 	Params: []nodes.Param{
-		latencyFrames: integer("frames", "Delay", "frames", 0, 0, latencySeconds*384000),
-		latencyClaim:  withMin("auto", integer("claim", "Reports", "frames", -1, -1, float64(nodes.MaxReport))),
+		latencyFrames: param.Integer("frames", "Delay", "frames", 0, 0, latencySeconds*384000),
+		latencyClaim:  param.WithMinLabel("auto", param.Integer("claim", "Reports", "frames", -1, -1, float64(nodes.MaxReport))),
 	},
 	Presets: []nodes.Preset{
-		preset("Honest", "frames=4800"), preset("Unreported", "frames=4800 claim=0"), preset("Play early", "claim=480"),
+		param.Preset("Honest", "frames=4800"), param.Preset("Unreported", "frames=4800 claim=0"), param.Preset("Play early", "claim=480"),
 	},
 	New: func() nodes.Node { return &latency{} },
 	Check: func(v nodes.Values, rate nodes.Rate) error {

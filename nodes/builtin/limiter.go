@@ -7,6 +7,7 @@ import (
 	"tutti/internal/dsp"
 	"tutti/latencycomp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -19,17 +20,17 @@ const (
 const limiterLongest = 100 // ms of look-ahead
 
 var limiterType = nodes.Type{
-	Name: "limiter", Title: "Limiter", Category: dynamics, Display: nodes.ShowReduction, Rest: longRest,
+	Name: "limiter", Title: "Limiter", Category: param.Dynamics, Display: nodes.ShowReduction, Rest: longRest,
 	Summary: "Looks ahead, so that no peak passes the ceiling",
 	Params: []nodes.Param{
-		limiterGain:      decibels("gain_db", "Drive", 0, 0, 36),
-		limiterCeiling:   decibels("ceiling_db", "Ceiling", -60, -0.3, 0),
-		limiterLookahead: millis("lookahead_ms", "Look-ahead", 0, 5, limiterLongest),
-		limiterRelease:   millis("release_ms", "Release", 1, 80, 1000),
+		limiterGain:      param.Decibels("gain_db", "Drive", 0, 0, 36),
+		limiterCeiling:   param.Decibels("ceiling_db", "Ceiling", -60, -0.3, 0),
+		limiterLookahead: param.Millis("lookahead_ms", "Look-ahead", 0, 5, limiterLongest),
+		limiterRelease:   param.Millis("release_ms", "Release", 1, 80, 1000),
 	},
 	Presets: []nodes.Preset{
-		preset("Safety", "ceiling_db=-1 lookahead_ms=1.5"), preset("Loud", "gain_db=6 ceiling_db=-1 release_ms=150"),
-		preset("Crush", "gain_db=24 ceiling_db=-8 lookahead_ms=3 release_ms=25"),
+		param.Preset("Safety", "ceiling_db=-1 lookahead_ms=1.5"), param.Preset("Loud", "gain_db=6 ceiling_db=-1 release_ms=150"),
+		param.Preset("Crush", "gain_db=24 ceiling_db=-8 lookahead_ms=3 release_ms=25"),
 	},
 	New: func() nodes.Node { return &limiter{} },
 }
@@ -49,7 +50,7 @@ type limiter struct {
 	frame       int
 	span        int // the look-ahead, plus the present frame
 	peaks       []neededCut
-	front, back int // of peaks, whose cuts fall from front to back
+	front, back int // the ends of the queue in peaks, whose cuts fall from front to back
 	released    float32
 	sums        []uint64 // running sums of the cut; integers cannot drift
 }
@@ -76,17 +77,17 @@ func (n *limiter) Prepare(s nodes.Setup) error {
 }
 
 func (n *limiter) lookahead(v nodes.Values) nodes.Frames {
-	return nodes.Frames(math.Round(framesOf(v, limiterLookahead, n.rate)))
+	return nodes.Frames(math.Round(param.Frames(v, limiterLookahead, n.rate)))
 }
 
 func (n *limiter) Update(v nodes.Values) { n.remote.Send(nodes.LatencyReport(n.lookahead(v))) }
 
 func (n *limiter) Process(b *nodes.Block) {
-	n.gain.Set(gainOf(b.Values, limiterGain))
-	n.ceiling.Set(gainOf(b.Values, limiterCeiling))
+	n.gain.Set(param.Gain(b.Values, limiterGain))
+	n.ceiling.Set(param.Gain(b.Values, limiterCeiling))
 	n.gain.Apply(b.Audio)
 	lookahead := n.lookahead(b.Values)
-	release := dsp.Lag(framesOf(b.Values, limiterRelease, n.rate))
+	release := dsp.Lag(param.Frames(b.Values, limiterRelease, n.rate))
 
 	lowest := float32(1)
 	for i := range b.Len() {

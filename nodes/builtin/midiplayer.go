@@ -6,6 +6,7 @@ import (
 
 	"tutti/internal/media/midi"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -15,27 +16,27 @@ const (
 )
 
 var midiPlayerType = nodes.Type{
-	Name: "midiplayer", Title: "MIDI player", Category: sources, Source: true, Speaks: true,
+	Name: "midiplayer", Title: "MIDI player", Category: param.Sources, Source: true, Speaks: true,
 	Summary: "Plays a MIDI file down the chain, with the transport",
 	Params: []nodes.Param{
-		midiPlayerFile:     text("file", "File", nodes.File, ""),
-		midiPlayerLoop:     toggle("loop", "Loop"),
-		midiPlayerOwnTempo: toggle("own_tempo", "File's tempo"),
+		midiPlayerFile:     param.Text("file", "File", nodes.File, ""),
+		midiPlayerLoop:     param.Toggle("loop", "Loop"),
+		midiPlayerOwnTempo: param.Toggle("own_tempo", "File's tempo"),
 	},
-	Presets: []nodes.Preset{preset("Once", "loop=false"), preset("Loop", "loop=true"), preset("As written", "own_tempo=true")},
+	Presets: []nodes.Preset{param.Preset("Once", "loop=false"), param.Preset("Loop", "loop=true"), param.Preset("As written", "own_tempo=true")},
 	New:     func() nodes.Node { return &midiPlayer{} },
 }
 
 // midiPlayer puts a file's beats on the host's. A file in SMPTE time has none,
 // and plays by the clock, as any does with own_tempo.
 type midiPlayer struct {
-	song     *midi.Song
-	follower nodes.Follower
-	timing   songTiming
-	next     int     // the event
-	pass     float64 // where this repeat of the song begins
-	held     midi.Held
-	letGo    bool // what is held has to be, before any more is played
+	song        *midi.Song
+	follower    nodes.Follower
+	timing      songTiming
+	next        int     // the index of the next event to play
+	repeatStart float64 // where this repeat of the song begins
+	held        midi.Held
+	releasing   bool // the held notes have to be released before any more are played
 }
 
 // songTiming is how a song is laid along the transport.
@@ -82,27 +83,27 @@ func (n *midiPlayer) Process(b *nodes.Block) {
 		return
 	}
 	m, events := n.follow(b), n.song.Events
-	if n.letGo = n.letGo || !m.Running || m.Relocated; n.letGo {
+	if n.releasing || !m.Running || m.Relocated {
 		n.held.Release(b.Emit)
-		n.letGo = !n.held.Empty()
+		n.releasing = !n.held.Empty()
 	}
 	if m.Relocated {
-		if n.pass = 0; n.timing.repeat > 0 {
-			n.pass = n.timing.repeat * math.Floor(m.From/n.timing.repeat)
+		if n.repeatStart = 0; n.timing.repeat > 0 {
+			n.repeatStart = n.timing.repeat * math.Floor(m.From/n.timing.repeat)
 		}
-		n.next = sort.Search(len(events), func(i int) bool { return n.pass+n.timing.place(events[i]) >= m.From-m.Step/2 })
+		n.next = sort.Search(len(events), func(i int) bool { return n.repeatStart+n.timing.place(events[i]) >= m.From-m.Step/2 })
 	}
-	for m.Running && !n.letGo {
+	for m.Running && !n.releasing {
 		if n.next == len(events) {
 			if n.timing.repeat == 0 {
 				// A damaged file may leave notes on.
-				n.letGo = !n.held.Empty() && m.From >= n.timing.place(n.song.End)
+				n.releasing = !n.held.Empty() && m.From >= n.timing.place(n.song.End)
 				return
 			}
-			n.next, n.pass = 0, n.pass+n.timing.repeat
+			n.next, n.repeatStart = 0, n.repeatStart+n.timing.repeat
 		}
 		e := events[n.next].MIDI
-		frame := float64(m.Start) + max(0, math.Floor((n.pass+n.timing.place(events[n.next])-m.From)/m.Step+0.5001))
+		frame := float64(m.Start) + max(0, math.Floor((n.repeatStart+n.timing.place(events[n.next])-m.From)/m.Step+0.5001))
 		if e.Frame = int32(min(frame, math.MaxInt32)); int(e.Frame) >= b.Len() || !b.Emit(e) {
 			return
 		}

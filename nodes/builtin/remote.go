@@ -5,6 +5,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -32,20 +33,20 @@ const (
 )
 
 var remoteType = nodes.Type{
-	Name: "remote", Title: "Remote", Category: tools, Hears: true,
+	Name: "remote", Title: "Remote", Category: param.Tools, Hears: true,
 	Summary: "Drives the transport on a signal or a note, after silence, or every few bars",
 	Params: []nodes.Param{
-		remoteOn:        choice("on", "When", onSignal, "signal", "silence", "bars", "note"),
-		remoteAction:    choice("action", "Do", actionPlay, "play", "record", "rewind", "stop"),
-		remoteThreshold: decibels("threshold_db", "Threshold", -90, -30, 0),
-		remoteSeconds:   number("seconds", "Silence", "s", 0.05, 2, 600, nodes.Logarithmic),
-		remoteBars:      integer("bars", "Every", "bars", 1, 4, 999),
-		remoteRearm:     millis("rearm_ms", "Re-arm", 10, 200, 10000),
-		remoteNote:      withMin("any", evenly(integer("note", "Note", "", -1, -1, 127))),
+		remoteOn:        param.Choice("on", "When", onSignal, "signal", "silence", "bars", "note"),
+		remoteAction:    param.Choice("action", "Do", actionPlay, "play", "record", "rewind", "stop"),
+		remoteThreshold: param.Decibels("threshold_db", "Threshold", -90, -30, 0),
+		remoteSeconds:   param.Number("seconds", "Silence", "s", 0.05, 2, 600, nodes.Logarithmic),
+		remoteBars:      param.Integer("bars", "Every", "bars", 1, 4, 999),
+		remoteRearm:     param.Millis("rearm_ms", "Re-arm", 10, 200, 10000),
+		remoteNote:      param.WithMinLabel("any", param.Linear(param.Integer("note", "Note", "", -1, -1, 127))),
 	},
 	Presets: []nodes.Preset{
-		preset("Play when I play", "action=play"), preset("Record when I play", "action=record"),
-		preset("Stop when I stop", "on=silence action=stop seconds=4"), preset("Repeat 8 bars", "on=bars action=rewind bars=8"),
+		param.Preset("Play when I play", "action=play"), param.Preset("Record when I play", "action=record"),
+		param.Preset("Stop when I stop", "on=silence action=stop seconds=4"), param.Preset("Repeat 8 bars", "on=bars action=rewind bars=8"),
 	},
 	New: func() nodes.Node { return &remote{} },
 }
@@ -66,7 +67,7 @@ func (n *remote) Prepare(s nodes.Setup) error {
 
 func (n *remote) Process(b *nodes.Block) {
 	began, ended := n.listen(b)
-	due := [...]bool{onSignal: began, onSilence: ended, onBars: n.barsPassed(b), onNote: struck(b)}
+	due := [...]bool{onSignal: began, onSilence: ended, onBars: n.barsPassed(b), onNote: notePlayed(b)}
 	if !due[b.Values.Int(remoteOn)] {
 		return
 	}
@@ -83,21 +84,24 @@ func (n *remote) Process(b *nodes.Block) {
 }
 
 func (n *remote) listen(b *nodes.Block) (began, ended bool) {
-	threshold := gainOf(b.Values, remoteThreshold)
-	rearm := int(framesOf(b.Values, remoteRearm, b.Now.Rate))
+	threshold := param.Gain(b.Values, remoteThreshold)
+	rearm := int(param.Frames(b.Values, remoteRearm, b.Now.Rate))
 	silence := int(b.Values.Float(remoteSeconds) * float64(b.Now.Rate))
 	for i := range b.Len() {
 		if dsp.Level(b.Audio, i) >= threshold {
 			began = began || !n.heard || n.quiet >= rearm
 			n.heard, n.quiet = true, 0
-		} else if n.quiet++; n.heard && n.quiet == silence {
+			continue
+		}
+		n.quiet++
+		if n.heard && n.quiet == silence {
 			ended = true
 		}
 	}
 	return began, ended
 }
 
-func struck(b *nodes.Block) bool {
+func notePlayed(b *nodes.Block) bool {
 	key := b.Values.Int(remoteNote)
 	return slices.ContainsFunc(b.MIDI, func(m nodes.MIDI) bool { return m.Kind() == nodes.NoteOn && (key < 0 || key == int(m.Data1)) })
 }

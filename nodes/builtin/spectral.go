@@ -8,6 +8,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -25,18 +26,18 @@ const (
 )
 
 var spectralType = nodes.Type{
-	Name: "spectral", Title: "Spectral", Category: tone, Rest: longRest,
+	Name: "spectral", Title: "Spectral", Category: param.Tone, Rest: longRest,
 	Summary: "Denoises, smears or freezes the spectrum",
 	Params: []nodes.Param{
-		spectralSize:   choice("fft_size", "FFT size", 2, "256", "512", "1024", "2048", "4096", "8192"),
-		spectralFloor:  withMin("off", decibels("floor_db", "Denoise", -100, -100, -20)),
-		spectralSmear:  millis("smear_ms", "Smear", 0, 0, 10000),
-		spectralFreeze: toggle("freeze", "Freeze"),
-		spectralMix:    percent("mix", "Mix", 100),
+		spectralSize:   param.Choice("fft_size", "FFT size", 2, "256", "512", "1024", "2048", "4096", "8192"),
+		spectralFloor:  param.WithMinLabel("off", param.Decibels("floor_db", "Denoise", -100, -100, -20)),
+		spectralSmear:  param.Millis("smear_ms", "Smear", 0, 0, 10000),
+		spectralFreeze: param.Toggle("freeze", "Freeze"),
+		spectralMix:    param.Percent("mix", "Mix", 100),
 	},
 	Presets: []nodes.Preset{
-		preset("Hiss removal", "fft_size=2048 floor_db=-72"), preset("Underwater", "fft_size=512 floor_db=-36"),
-		preset("Haze", "fft_size=4096 smear_ms=2500 mix=60"), preset("Drone", "fft_size=8192 smear_ms=10000"),
+		param.Preset("Hiss removal", "fft_size=2048 floor_db=-72"), param.Preset("Underwater", "fft_size=512 floor_db=-36"),
+		param.Preset("Haze", "fft_size=4096 smear_ms=2500 mix=60"), param.Preset("Drone", "fft_size=8192 smear_ms=10000"),
 	},
 	New: func() nodes.Node { return &spectral{} },
 }
@@ -141,7 +142,8 @@ func (t *transform) start(fadeIn bool) {
 func (t *transform) hop(block dsp.Stereo) {
 	size, hop := len(t.window), len(block[0])
 	for side, past := range t.past {
-		copy(past[copy(past, past[hop:]):], block[side])
+		kept := copy(past, past[hop:])
+		copy(past[kept:], block[side])
 		for i, x := range past {
 			t.frame[side][i] = x * t.window[i]
 		}
@@ -157,7 +159,8 @@ func (t *transform) hop(block dsp.Stereo) {
 			sum[i] += x * t.window[i] * scale
 		}
 		copy(block[side], sum)
-		clear(sum[copy(sum, sum[hop:]):])
+		kept := copy(sum, sum[hop:])
+		clear(sum[kept:])
 	}
 }
 
@@ -167,9 +170,9 @@ func (t *transform) shape(bins []complex128, held []float64) {
 	v, size := t.values, float64(len(t.window))
 	var floor, linger float64
 	if v.Float(spectralFloor) > -100 {
-		floor = float64(gainOf(v, spectralFloor)) * size / 4 // The bin of a sine at that level.
+		floor = float64(param.Gain(v, spectralFloor)) * size / 4 // The bin of a sine at that level.
 	}
-	if smear := framesOf(v, spectralSmear, t.rate); smear > 0 {
+	if smear := param.Frames(v, spectralSmear, t.rate); smear > 0 {
 		linger = math.Pow(1e-3, size/fftOverlap/smear)
 	}
 	frozen, mix := v.On(spectralFreeze), complex(v.Float(spectralMix)/100, 0)

@@ -5,6 +5,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -15,17 +16,17 @@ const (
 )
 
 var tremoloType = nodes.Type{
-	Name: "tremolo", Title: "Tremolo", Category: motion,
+	Name: "tremolo", Title: "Tremolo", Category: param.Motion,
 	Summary: "Pulses or pans the level, locked to the beat",
 	Params: []nodes.Param{
-		tremoloDivision: choice("division", "Every", eighth, divisionNames...),
-		tremoloDepth:    percent("depth", "Depth", 70),
-		tremoloShape:    percent("shape", "Squareness", 0),
-		tremoloSpread:   percent("spread", "Spread", 0),
+		tremoloDivision: param.Choice("division", "Every", eighth, divisionNames...),
+		tremoloDepth:    param.Percent("depth", "Depth", 70),
+		tremoloShape:    param.Percent("shape", "Squareness", 0),
+		tremoloSpread:   param.Percent("spread", "Spread", 0),
 	},
 	Presets: []nodes.Preset{
-		preset("Amp", "division=1/8t depth=50"), preset("Chop", "division=1/16 depth=100 shape=90"),
-		preset("Auto-pan", "division=1/2 depth=90 spread=100"),
+		param.Preset("Amp", "division=1/8t depth=50"), param.Preset("Chop", "division=1/16 depth=100 shape=90"),
+		param.Preset("Auto-pan", "division=1/2 depth=90 spread=100"),
 	},
 	New: func() nodes.Node { return &tremolo{} },
 }
@@ -49,9 +50,9 @@ func (n *tremolo) Prepare(s nodes.Setup) error {
 
 func (n *tremolo) Process(b *nodes.Block) {
 	v := b.Values
-	n.depth.Set(shareOf(v, tremoloDepth))
-	n.shape.Set(shareOf(v, tremoloShape))
-	n.spread.Set(shareOf(v, tremoloSpread))
+	n.depth.Set(param.Share(v, tremoloDepth))
+	n.shape.Set(param.Share(v, tremoloShape))
+	n.spread.Set(param.Share(v, tremoloSpread))
 	division := divisionBeats[v.Int(tremoloDivision)]
 
 	m := n.follower.Beats(b.Sync, b.Len())

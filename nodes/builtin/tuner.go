@@ -8,6 +8,7 @@ import (
 	"tutti/internal/dsp"
 	"tutti/internal/platform/lockfree"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -16,13 +17,13 @@ const (
 )
 
 var tunerType = nodes.Type{
-	Name: "tuner", Title: "Tuner", Category: tools, Display: nodes.ShowPitch,
+	Name: "tuner", Title: "Tuner", Category: param.Tools, Display: nodes.ShowPitch,
 	Summary: "A chromatic tuner, from a five-string bass up",
 	Params: []nodes.Param{
-		tunerReference: number("reference_hz", "A", "Hz", 400, 440, 480, nodes.Linear),
-		tunerMute:      toggle("mute", "Mute"),
+		tunerReference: param.Number("reference_hz", "A", "Hz", 400, 440, 480, nodes.Linear),
+		tunerMute:      param.Toggle("mute", "Mute"),
 	},
-	Presets: []nodes.Preset{preset("Concert", "reference_hz=440"), preset("Orchestra", "reference_hz=442"), preset("Baroque", "reference_hz=415")},
+	Presets: []nodes.Preset{param.Preset("Concert", "reference_hz=440"), param.Preset("Orchestra", "reference_hz=442"), param.Preset("Baroque", "reference_hz=415")},
 	New:     func() nodes.Node { return &tuner{} },
 }
 
@@ -96,7 +97,8 @@ func (n *tuner) Reading() float32 {
 // analyse returns the frequency, or 0 if there is no clear one.
 func (n *tuner) analyse() float64 {
 	x := n.window
-	clear(n.work[copy(n.work, x):])
+	copy(n.work, x)
+	clear(n.work[len(x):])
 	for i, c := range n.fft.Coefficients(n.bins, n.work) {
 		n.bins[i] = complex((real(c)*real(c)+imag(c)*imag(c))/float64(len(n.work)), 0)
 	}
@@ -116,7 +118,11 @@ func (n *tuner) analyse() float64 {
 		}
 	}
 	for lag := first + 1; best > tunerClarity && lag < len(match)-1; lag++ {
-		if a, b, c := match[lag-1], match[lag], match[lag+1]; b >= best*tunerNearBest && b > a && b >= c {
+		a := match[lag-1]
+		b := match[lag]
+		c := match[lag+1]
+		if b >= best*tunerNearBest && b > a && b >= c {
+			// The top of a parabola through the three gives the period's fraction.
 			return n.rate / (float64(lag) + (a-c)/(2*(a-2*b+c)))
 		}
 	}

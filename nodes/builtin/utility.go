@@ -3,6 +3,7 @@ package builtin
 import (
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -13,16 +14,16 @@ const (
 )
 
 var utilityType = nodes.Type{
-	Name: "utility", Title: "Utility", Category: tools, Rest: briefRest,
+	Name: "utility", Title: "Utility", Category: param.Tools, Rest: briefRest,
 	Summary: "Gain, polarity and stereo width",
 	Params: []nodes.Param{
-		utilityGain:   level("gain_db", "Gain"),
-		utilityInvert: toggle("invert", "Invert"),
-		utilityWidth:  number("width", "Width", "%", 0, 100, 200, nodes.Linear),
-		utilitySwap:   toggle("swap", "Swap sides"),
+		utilityGain:   param.Level("gain_db", "Gain"),
+		utilityInvert: param.Toggle("invert", "Invert"),
+		utilityWidth:  param.Number("width", "Width", "%", 0, 100, 200, nodes.Linear),
+		utilitySwap:   param.Toggle("swap", "Swap sides"),
 	},
 	Presets: []nodes.Preset{
-		preset("Mono", "width=0"), preset("Wide", "width=150"), preset("Flip polarity", "invert=true"),
+		param.Preset("Mono", "width=0"), param.Preset("Wide", "width=150"), param.Preset("Flip polarity", "invert=true"),
 	},
 	New: func() nodes.Node { return &utility{} },
 }
@@ -35,7 +36,7 @@ func (n *utility) Prepare(s nodes.Setup) error {
 }
 
 func (n *utility) Process(b *nodes.Block) {
-	gain, width := gainOf(b.Values, utilityGain), shareOf(b.Values, utilityWidth)
+	gain, width := param.Gain(b.Values, utilityGain), param.Share(b.Values, utilityWidth)
 	if b.Values.On(utilityInvert) {
 		gain = -gain
 	}

@@ -1,11 +1,15 @@
-package builtin
+// Package player is the node that plays an audio file with the transport.
+package player
 
 import (
 	"fmt"
 
 	"tutti/internal/dsp"
 	"tutti/internal/media/stream"
+	"tutti/internal/platform/lockfree"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/deck"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -15,18 +19,19 @@ const (
 	playerGain
 )
 
-var playerType = nodes.Type{
-	Name: "player", Title: "Player", Category: sources, Source: true, Display: nodes.ShowWaveform,
+// Type describes the node.
+var Type = nodes.Type{
+	Name: "player", Title: "Player", Category: param.Sources, Source: true, Display: nodes.ShowWaveform,
 	Summary: "Plays a WAV, AIFF, FLAC or MP3 file with the transport",
 	Params: []nodes.Param{
-		playerFile:  text("file", "File", nodes.File, ""),
-		playerLoop:  toggle("loop", "Loop"),
-		playerBeats: withMin("off", integer("beats", "Fit to", "beats", 0, 0, 4096)),
-		playerGain:  level("gain_db", "Gain"),
+		playerFile:  param.Text("file", "File", nodes.File, ""),
+		playerLoop:  param.Toggle("loop", "Loop"),
+		playerBeats: param.WithMinLabel("off", param.Integer("beats", "Fit to", "beats", 0, 0, 4096)),
+		playerGain:  param.Level("gain_db", "Gain"),
 	},
 	Presets: []nodes.Preset{
-		preset("Once", "loop=false"), preset("Loop", "loop=true"),
-		preset("One bar, in tempo", "loop=true beats=4"), preset("Four bars, in tempo", "loop=true beats=16"),
+		param.Preset("Once", "loop=false"), param.Preset("Loop", "loop=true"),
+		param.Preset("One bar, in tempo", "loop=true beats=4"), param.Preset("Four bars, in tempo", "loop=true beats=16"),
 	},
 	New: func() nodes.Node { return &player{} },
 }
@@ -34,14 +39,15 @@ var playerType = nodes.Type{
 type player struct {
 	file     *stream.Stream
 	rate     nodes.Rate
-	ratio    float64 // of the file's rate to that
+	ratio    float64 // the file's rate divided by the engine's
 	notice   string
 	follower nodes.Follower
 	beats    int
 	values   nodes.Values
-	level    float32 // in those
-	played   reading
-	deck
+	level    float32 // the gain in values, which is worked out only when they change
+	played   lockfree.Float
+	deck     deck.Deck
+	maxBlock int
 }
 
 func (n *player) Prepare(s nodes.Setup) (err error) {
@@ -49,14 +55,16 @@ func (n *player) Prepare(s nodes.Setup) (err error) {
 	if path == "" {
 		return nil
 	}
-	if n.file, err = stream.Open(path, s.Offline); err != nil {
+	n.file, err = stream.Open(path, s.Offline)
+	if err != nil {
 		return err
 	}
 	if n.file.Channels > 2 {
 		n.notice = fmt.Sprintf("playing the first 2 of the file's %d channels", n.file.Channels)
 	}
 	n.rate, n.ratio = s.Rate, float64(n.file.Rate)/float64(s.Rate)
-	n.prepare(s)
+	n.deck = deck.New(s)
+	n.maxBlock = s.MaxBlock
 	return nil
 }
 
@@ -67,28 +75,28 @@ func (n *player) Process(b *nodes.Block) {
 	var m nodes.Motion
 	due := n.follow(b, &m)
 	loop := b.Values.On(playerLoop)
-	if n.current != nil && m.From < float64(n.file.Frames) {
-		n.current.loop = loop // In the first pass it makes no difference yet.
+	if m.From < float64(n.file.Frames) {
+		n.deck.SetLoop(loop) // Until the file has played once, looping makes no audible difference.
 	}
 	// Looking 20 ms past the block leaves time to fade out if the disk is late.
-	ahead := m.Step * float64(len(n.sum[0])+int(n.rate/50))
+	ahead := m.Step * float64(n.maxBlock+int(n.rate/50))
 	if m.Running && n.file.Ready(nodes.Frames(m.From), loop) && n.file.Ready(nodes.Frames(m.From+ahead), loop) {
-		n.steer(n.file, &m, loop)
+		n.deck.Steer(n.file, &m, loop)
 	} else {
-		n.steer(nil, &m, loop)
+		n.deck.Steer(nil, &m, loop)
 	}
 	if !b.Values.Same(n.values) {
-		n.values, n.level = b.Values, gainOf(b.Values, playerGain)
+		n.values, n.level = b.Values, param.Gain(b.Values, playerGain)
 	}
-	leaving := n.play(&b.Audio, m.Start, n.level)
+	fadingOut := n.deck.Play(&b.Audio, m.Start, n.level)
 
 	if loop && due >= n.file.Frames {
 		due %= n.file.Frames
 	}
-	if share := float32(min(due, n.file.Frames)) / float32(n.file.Frames); dsp.Abs(share-n.played.get()) > 1e-3 || share == 0 {
-		n.played.set(share)
+	if share := float32(min(due, n.file.Frames)) / float32(n.file.Frames); dsp.Abs(share-n.played.Load()) > 1e-3 || share == 0 {
+		n.played.Store(share)
 	}
-	if !leaving { // A head that is fading out still needs its pages.
+	if !fadingOut { // A head that is fading out still needs its pages.
 		n.file.Aim(due)
 	}
 }
@@ -98,18 +106,19 @@ func (n *player) follow(b *nodes.Block, m *nodes.Motion) nodes.Frames {
 	if beats := b.Values.Int(playerBeats); beats != n.beats {
 		n.beats, n.follower = beats, nodes.Follower{}
 	}
-	var scale, due float64
-	if scale = n.ratio; n.beats > 0 {
+	var due float64
+	scale := n.ratio
+	if n.beats > 0 {
 		*m, due = n.follower.Beats(b.Sync, b.Len()), float64(b.Sync.Beat)
 		scale = float64(n.file.Frames) / float64(n.beats)
 	} else {
 		*m, due = n.follower.Frames(b.Sync, b.Len()), float64(b.Sync.Position)
 	}
-	onTape(m, scale)
+	deck.ToTapeFrames(m, scale)
 	return max(0, nodes.Frames(due*scale))
 }
 
-func (n *player) Reading() float32 { return n.played.get() }
+func (n *player) Reading() float32 { return n.played.Load() }
 
 func (n *player) Warning() string {
 	if n.file != nil && n.file.Warning() != "" {

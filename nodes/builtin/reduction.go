@@ -1,19 +1,9 @@
 package builtin
 
 import (
-	"math"
-	"sync/atomic"
-
 	"tutti/internal/dsp"
 	"tutti/internal/platform/lockfree"
 )
-
-// reading passes a number from the audio thread to a display.
-type reading struct{ bits atomic.Uint32 }
-
-func (r *reading) set(x float32) { r.bits.Store(math.Float32bits(x)) }
-
-func (r *reading) get() float32 { return math.Float32frombits(r.bits.Load()) }
 
 // reduction makes a node that embeds it a meter of gain reduction.
 type reduction struct{ cut lockfree.Peak }

@@ -1,4 +1,6 @@
-package builtin
+// Package looper is the looper: it records what comes down the chain, and loops it on
+// the bar.
+package looper
 
 import (
 	"fmt"
@@ -10,6 +12,8 @@ import (
 	"tutti/internal/dsp"
 	"tutti/internal/platform/lockfree"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/deck"
+	"tutti/nodes/builtin/internal/param"
 )
 
 const (
@@ -28,21 +32,22 @@ const (
 	loopClear
 )
 
-var looperType = nodes.Type{
-	Name: "looper", Title: "Looper", Category: sources, Source: true, Repeats: true, Display: nodes.ShowView, StateSuffix: ".wav",
+// Type describes the node.
+var Type = nodes.Type{
+	Name: "looper", Title: "Looper", Category: param.Sources, Source: true, Repeats: true, Display: nodes.ShowView, StateSuffix: ".wav",
 	Summary: "Records what comes down the chain, and loops it on the bar",
 	Params: []nodes.Param{
-		looperQuantize: choice("quantize", "Act on the", 0, "bar", "beat", "spot"),
-		looperBars:     withMin("free", evenly(integer("bars", "Length", "bars", 0, 0, 32))),
-		looperKeepBars: evenly(integer("keep_bars", "Keep", "bars", 1, 4, 16)),
+		looperQuantize: param.Choice("quantize", "Act on the", 0, "bar", "beat", "spot"),
+		looperBars:     param.WithMinLabel("free", param.Linear(param.Integer("bars", "Length", "bars", 0, 0, 32))),
+		looperKeepBars: param.Linear(param.Integer("keep_bars", "Keep", "bars", 1, 4, 16)),
 		looperSetTempo: {Key: "set_tempo", Label: "Sets tempo", Kind: nodes.Switch, Max: 1, Default: nodes.Value{Number: 1}},
-		looperGain:     level("gain_db", "Gain"),
+		looperGain:     param.Level("gain_db", "Gain"),
 	},
 	Actions: []nodes.Param{
-		loopRecord: toggle("record", "Record"), loopOverdub: toggle("overdub", "Overdub"), loopKeep: toggle("keep", "Keep last"),
-		loopUndo: toggle("undo", "Undo"), loopClear: toggle("clear", "Clear"),
+		loopRecord: param.Toggle("record", "Record"), loopOverdub: param.Toggle("overdub", "Overdub"), loopKeep: param.Toggle("keep", "Keep last"),
+		loopUndo: param.Toggle("undo", "Undo"), loopClear: param.Toggle("clear", "Clear"),
 	},
-	Presets: []nodes.Preset{preset("Free length", "bars=0"), preset("Four bars", "bars=4"), preset("Follow the band", "set_tempo=false")},
+	Presets: []nodes.Preset{param.Preset("Free length", "bars=0"), param.Preset("Four bars", "bars=4"), param.Preset("Follow the band", "set_tempo=false")},
 	New:     func() nodes.Node { return &looper{} },
 }
 
@@ -56,20 +61,20 @@ const (
 // layers. What was played arrives a round trip after the beat that it was
 // played to, so each pass is taken from that much later, and no overdub drags.
 type looper struct {
-	deck
+	deck     deck.Deck
 	rate     nodes.Rate
 	host     nodes.Remote
 	leader   nodes.Leader
 	memory   memory
 	preRoll  dsp.Stereo
 	follower nodes.Follower
-	last     nodes.Sync // as the last block left it
+	last     nodes.Sync // the transport at the end of the last block
 
-	layers  [undoLayers + 1]*layer // the last is the loop; nil is an empty one
-	depth   int                    // how many before it can be gone back to
-	made    uint64
-	pass    pass // its layer is nil while there is none
-	planned plan
+	layers      [undoLayers + 1]*layer // the undo history, which ends with the loop that plays; nil is an empty loop
+	depth       int                    // how many steps can be undone
+	lastLayerID uint64
+	pass        pass // the recording under way; its layer is nil while there is none
+	planned     plan
 
 	// From the control thread, which also allocates pages and layers.
 	presses     *lockfree.Queue[press]
@@ -77,10 +82,10 @@ type looper struct {
 	spareLayers *lockfree.Queue[*layer]
 
 	// To the control thread.
-	closed   atomic.Pointer[layer]
+	closed   atomic.Pointer[layer] // the newest loop that no pass is writing to
 	revision atomic.Uint64
-	picture  *lockfree.Latest[loopPicture]
-	played   reading
+	status   *lockfree.Latest[loopStatus]
+	played   lockfree.Float
 }
 
 type press struct {
@@ -88,21 +93,24 @@ type press struct {
 	at     nodes.Frames
 }
 
-type loopPicture struct {
+// loopStatus is what View needs to know of the audio thread's state.
+type loopStatus struct {
 	first, leads    bool
 	layer           *layer
 	bars            float64
-	active, waiting int // actions, or -1
+	active, waiting int // the action that is going on and the one that is planned, or -1
 }
 
 func (n *looper) Prepare(s nodes.Setup) error {
-	n.prepare(s)
-	n.rate, n.host, n.leader = s.Rate, s.Remote, s.Leader
-	n.memory.ring, n.preRoll = dsp.NewStereo(int(s.Rate.Frames(memoryTime))), dsp.NewStereo(min(tapePiece, int(s.Rate.Frames(seamTime))))
+	n.deck = deck.New(s)
+	n.rate = s.Rate
+	n.host = s.Remote
+	n.leader = s.Leader
+	n.memory.ring, n.preRoll = dsp.NewStereo(int(s.Rate.Frames(memoryTime))), dsp.NewStereo(min(deck.PieceFrames, int(s.Rate.Frames(seamTime))))
 	dsp.Clear(n.memory.ring) // Takes the page faults here, not on the audio thread.
 	n.presses, n.sparePages, n.spareLayers = lockfree.NewQueue[press](64), lockfree.NewQueue[*page](16), lockfree.NewQueue[*layer](4)
-	n.picture = lockfree.NewLatest[loopPicture]()
-	n.picture.Store(loopPicture{active: -1, waiting: -1})
+	n.status = lockfree.NewLatest[loopStatus]()
+	n.status.Store(loopStatus{active: -1, waiting: -1})
 	n.Tick()
 	if s.State == nil {
 		return nil
@@ -116,7 +124,7 @@ func (n *looper) Prepare(s nodes.Setup) error {
 func (n *looper) Tick() {
 	for slot := n.sparePages.Back(); slot != nil; slot = n.sparePages.Back() {
 		*slot = new(page)
-		clear((*slot).audio[0][:])
+		clear((*slot).audio[0][:]) // Takes the page faults here, not on the audio thread.
 		clear((*slot).audio[1][:])
 		n.sparePages.Push()
 	}
@@ -126,7 +134,7 @@ func (n *looper) Tick() {
 	}
 }
 
-func spare[T any](q *lockfree.Queue[*T]) *T {
+func takeSpare[T any](q *lockfree.Queue[*T]) *T {
 	slot := q.Front()
 	if slot == nil {
 		return nil
@@ -136,7 +144,7 @@ func spare[T any](q *lockfree.Queue[*T]) *T {
 	return taken
 }
 
-func (n *looper) supply() *page { return spare(n.sparePages) }
+func (n *looper) newPage() *page { return takeSpare(n.sparePages) }
 
 func (n *looper) Act(action int, at nodes.Frames) {
 	if slot := n.presses.Back(); slot != nil {
@@ -148,14 +156,16 @@ func (n *looper) Act(action int, at nodes.Frames) {
 func (n *looper) loop() *layer { return n.layers[undoLayers] }
 
 func (n *looper) push(l *layer) {
-	n.layers[copy(n.layers[:], n.layers[1:])] = l
+	copy(n.layers[:], n.layers[1:])
+	n.layers[undoLayers] = l
 	n.depth = min(n.depth+1, undoLayers)
 }
 
 func (n *looper) pop() {
 	if n.depth > 0 {
 		copy(n.layers[1:], n.layers[:])
-		n.layers[0], n.depth = nil, n.depth-1
+		n.layers[0] = nil
+		n.depth--
 	}
 }
 
@@ -169,7 +179,7 @@ func (n *looper) publish() {
 
 func (n *looper) Process(b *nodes.Block) {
 	n.memory.write(b.Audio, b.Frame)
-	n.decide(b)
+	n.handlePresses(b)
 	n.sound(b)
 	if n.pass.layer != nil && n.write(&n.pass, b.Len()) {
 		n.pass = pass{}
@@ -177,30 +187,31 @@ func (n *looper) Process(b *nodes.Block) {
 	n.publish()
 	n.last = b.Sync.After(nodes.Frames(b.Len()))
 
-	picture := loopPicture{layer: n.loop(), active: -1, waiting: n.planned.waiting()}
+	status := loopStatus{layer: n.loop(), active: -1, waiting: n.planned.waiting()}
 	if n.loop() != nil {
-		picture.bars = float64(n.loop().beats / b.Sync.Metre.Bar())
+		status.bars = float64(n.loop().beats / b.Sync.Metre.Bar())
 	}
 	if n.pass.layer != nil {
-		picture.active, picture.first, picture.leads = n.pass.action, n.pass.first, n.pass.leads
+		status.active, status.first, status.leads = n.pass.action, n.pass.first, n.pass.leads
 	}
-	n.picture.Store(picture)
+	n.status.Store(status)
 }
 
 func (n *looper) sound(b *nodes.Block) {
-	m, l := n.follower.Beats(b.Sync, b.Len()), n.loop()
-	var audible tape
+	m := n.follower.Beats(b.Sync, b.Len())
+	l := n.loop()
+	var audible deck.Tape
 	if l != nil && l.beats > 0 && m.Running {
 		m = n.onLoop(l, m, b)
 		length := float64(l.length())
-		n.played.set(float32(math.Mod(m.From, length) / length))
+		n.played.Store(float32(math.Mod(m.From, length) / length))
 		// A first pass has to be ahead of the play head.
-		if p := &n.pass; m.Running && (!p.first || float64(p.cursor) > m.From+m.Step*float64(b.Len())+2*tapePiece) {
+		if p := &n.pass; m.Running && (!p.first || float64(p.cursor) > m.From+m.Step*float64(b.Len())+2*deck.PieceFrames) {
 			audible = l
 		}
 	}
-	n.steer(audible, &m, true)
-	n.play(&b.Audio, m.Start, gainOf(b.Values, looperGain))
+	n.deck.Steer(audible, &m, true)
+	n.deck.Play(&b.Audio, m.Start, param.Gain(b.Values, looperGain))
 }
 
 // onLoop converts a motion to the loop's frames. A new loop is silent until its
@@ -212,13 +223,13 @@ func (n *looper) onLoop(l *layer, m nodes.Motion, b *nodes.Block) nodes.Motion {
 		m.Running = float64(m.Start)+wait < float64(b.Len())
 		m.Start, m.From = min(m.Start+int(wait), b.Len()), max(0, m.From+wait*m.Step)
 	}
-	onTape(&m, scale)
+	deck.ToTapeFrames(&m, scale)
 	length := float64(l.length())
 	m.From -= length * math.Floor(m.From/length)
 	return m
 }
 
-func (n *looper) Reading() float32 { return n.played.get() }
+func (n *looper) Reading() float32 { return n.played.Load() }
 
 func (n *looper) Revision() uint64 { return n.revision.Load() }
 
@@ -230,7 +241,7 @@ func (n *looper) State() io.WriterTo {
 }
 
 func (n *looper) View() nodes.View {
-	p := n.picture.Load()
+	p := n.status.Load()
 	view := nodes.View{Caption: "Empty"}
 	if p.layer != nil {
 		view.Caption, view.Peaks = fmt.Sprintf("Bars: %.4g", p.bars), p.layer.overview(600)

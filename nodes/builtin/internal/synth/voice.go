@@ -1,4 +1,4 @@
-package builtin
+package synth
 
 import (
 	"math"
@@ -27,21 +27,21 @@ const (
 
 // voice is one note of the synth.
 type voice struct {
-	stage   stage
-	down    bool
-	key     byte
-	channel int
-	born    int
-	touch   float32
+	stage        stage
+	down         bool
+	key          byte
+	channel      int
+	serial       int // the synth's noteCount when the note was played, so an older voice has a lower one
+	velocityGain float32
 
-	age, left      int // frames: in all, and until the next step
+	age, left      int // frames since the note began, and frames until the next step
 	level          float64
 	glided         glides
 	waves          [2]*dsp.Wave
 	phases, speeds [2]uint32
-	a1, a2, a3     float32 // the filter
-	s1, s2         float32
-	gains, slopes  [2]float32 // by side
+	a1, a2, a3     float32    // the filter's coefficients
+	s1, s2         float32    // and its state
+	gains, slopes  [2]float32 // each side's gain, and what each frame adds to it
 }
 
 // glides are what follows a knob or a wheel at a pace that cannot click.
@@ -57,11 +57,13 @@ func (g *glides) towards(to glides, share float64) {
 	move(&g.bend, to.bend)
 }
 
-func (v *voice) sound(out dsp.Stereo, n *synth, values nodes.Values) {
+func (v *voice) render(out dsp.Stereo, n *synth, values nodes.Values) {
 	for done := 0; done < len(out[0]) && (v.left > 0 || v.step(n, values)); {
 		count := min(v.left, len(out[0])-done)
 		v.run(out[0][done:done+count], out[1][done:done+count], n.saws.Sine())
-		v.left, v.age, done = v.left-count, v.age+count, done+count
+		v.left -= count
+		v.age += count
+		done += count
 	}
 }
 
@@ -83,8 +85,8 @@ func (v *voice) step(n *synth, p nodes.Values) bool {
 	v.glided.towards(glides{
 		shape: p.Float(synthShape) / 50, second: p.Float(synthSecond) / 100, resonance: p.Float(synthResonance) / 25,
 		// The cutoff follows the keys by half, and a harder note sweeps further.
-		cutoff: math.Log2(p.Float(synthCutoff)) + (float64(v.key)-60)/24 + sweep*p.Float(synthSweep)*(0.5+0.5*float64(v.touch)),
-		spread: p.Float(synthSpread) / 100 * float64(v.born%5-2) / 2, bend: c.bend * p.Float(synthBend),
+		cutoff: math.Log2(p.Float(synthCutoff)) + (float64(v.key)-60)/24 + sweep*p.Float(synthSweep)*(0.5+0.5*float64(v.velocityGain)),
+		spread: p.Float(synthSpread) / 100 * float64(v.serial%5-2) / 2, bend: c.bend * p.Float(synthBend),
 	}, share)
 
 	pitch := float64(v.key) + v.glided.bend + 0.5*c.wheel*math.Sin(2*math.Pi*vibratoHz*ms/1000)
@@ -98,7 +100,7 @@ func (v *voice) step(n *synth, p nodes.Values) bool {
 
 	v.envelope(p, stepMs)
 	for side, pan := range dsp.Balance(v.glided.spread) {
-		v.slopes[side] = (float32(v.level)*v.touch*voicePeak*pan - v.gains[side]) / voiceStep
+		v.slopes[side] = (float32(v.level)*v.velocityGain*voicePeak*pan - v.gains[side]) / voiceStep
 	}
 	v.left = voiceStep
 	return true
@@ -132,20 +134,29 @@ func (v *voice) run(left, right []float32, sine *dsp.Wave) {
 	first := 1 / (1 + second)
 	second *= first
 	shape := float32(v.glided.shape)
-	saw, others, turn, otherGain := shape, [2]*dsp.Wave{sine, sine}, uint32(0), (1-shape)*math.Pi/2
+	// Up to a shape of 1 the saw is mixed with a sine, and from there with the other saw.
+	sawGain := shape
+	others := [2]*dsp.Wave{sine, sine}
+	otherGain := (1 - shape) * math.Pi / 2
+	var otherPhase uint32
 	if shape > 1 {
-		saw, others, turn, otherGain = 1-0.3*(shape-1), v.waves, 1<<31, 0.7*(1-shape)
+		sawGain, others, otherPhase, otherGain = 1-0.3*(shape-1), v.waves, 1<<31, 0.7*(1-shape)
 	}
-	p0, p1, s1, s2, gl, gr := v.phases[0], v.phases[1], v.s1, v.s2, v.gains[0], v.gains[1]
+	// The loop works on copies, which stay in registers.
+	p0, p1 := v.phases[0], v.phases[1]
+	s1, s2 := v.s1, v.s2
+	gl, gr := v.gains[0], v.gains[1]
 	right = right[:len(left)]
 	for i := range left {
 		p0, p1 = p0+v.speeds[0], p1+v.speeds[1]
-		x := saw*(first*v.waves[0].At(p0)+second*v.waves[1].At(p1)) + otherGain*(first*others[0].At(p0+turn)+second*others[1].At(p1+turn))
+		x := sawGain*(first*v.waves[0].At(p0)+second*v.waves[1].At(p1)) + otherGain*(first*others[0].At(p0+otherPhase)+second*others[1].At(p1+otherPhase))
 		band, low := v.a1*s1+v.a2*(x-s2), s2+v.a2*s1+v.a3*(x-s2)
 		s1, s2 = 2*band-s1, 2*low-s2
 		gl, gr = gl+v.slopes[0], gr+v.slopes[1]
 		left[i] += low * gl
 		right[i] += low * gr
 	}
-	v.phases, v.s1, v.s2, v.gains = [2]uint32{p0, p1}, s1, s2, [2]float32{gl, gr}
+	v.phases = [2]uint32{p0, p1}
+	v.s1, v.s2 = s1, s2
+	v.gains = [2]float32{gl, gr}
 }

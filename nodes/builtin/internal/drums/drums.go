@@ -1,4 +1,6 @@
-package builtin
+// Package drums is the drum machine: a kit that is synthesised when the node is
+// prepared, and a pattern of sixteen steps for each drum.
+package drums
 
 import (
 	"math"
@@ -6,10 +8,12 @@ import (
 	"strings"
 
 	"tutti/internal/dsp"
+	"tutti/internal/platform/lockfree"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/param"
 )
 
-// After these come a pattern for each drum of the kit, then a level for each.
+// The parameters: four for the whole kit, then a pattern for each drum, then a level for each.
 const (
 	drumsGain = iota
 	drumsSwing
@@ -19,8 +23,9 @@ const (
 	drumsLevels = drumsPatterns + len(drumKit)
 )
 
-var drumsType = nodes.Type{
-	Name: "drums", Title: "Drums", Category: sources, Source: true, Hears: true, Display: nodes.ShowSteps,
+// Type describes the node.
+var Type = nodes.Type{
+	Name: "drums", Title: "Drums", Category: param.Sources, Source: true, Hears: true, Display: nodes.ShowSteps,
 	Summary: "A 16-step drum machine on the host's beat; it answers notes too",
 	Params:  drumsParams(),
 	Presets: []nodes.Preset{
@@ -36,23 +41,23 @@ var drumsType = nodes.Type{
 
 func drumsParams() []nodes.Param {
 	params := []nodes.Param{
-		drumsGain:  level("gain_db", "Gain"),
-		drumsSwing: percent("swing", "Swing", 0),
-		drumsTune:  number("tune", "Tune", "st", -12, 0, 12, nodes.Linear),
-		drumsDecay: number("decay", "Decay", "%", 10, 100, 100, nodes.Linear),
+		drumsGain:  param.Level("gain_db", "Gain"),
+		drumsSwing: param.Percent("swing", "Swing", 0),
+		drumsTune:  param.Number("tune", "Tune", "st", -12, 0, 12, nodes.Linear),
+		drumsDecay: param.Number("decay", "Decay", "%", 10, 100, 100, nodes.Linear),
 	}
 	for _, d := range drumKit {
-		params = append(params, text(d.key, d.label, nodes.Steps, d.pattern))
+		params = append(params, param.Text(d.key, d.label, nodes.Steps, d.pattern))
 	}
 	for _, d := range drumKit {
-		params = append(params, level(d.key+"_db", d.label))
+		params = append(params, param.Level(d.key+"_db", d.label))
 	}
 	return params
 }
 
 // beat is a preset in which the drums that are not named rest.
 func beat(name, settings string) nodes.Preset {
-	p := preset(name, settings)
+	p := param.Preset(name, settings)
 	for _, d := range drumKit {
 		if p.Values[d.key] == "" {
 			p.Values[d.key] = strings.Repeat(".", nodes.StepCount)
@@ -71,7 +76,7 @@ type drums struct {
 	rate   float64
 	grid   nodes.Grid
 	voices [len(drumKit)]drumVoice
-	step   reading
+	step   lockfree.Float
 }
 
 type drumVoice struct {
@@ -91,28 +96,28 @@ func (n *drums) Prepare(s nodes.Setup) error {
 	for i, d := range drumKit {
 		n.voices[i] = drumVoice{sound: d.synthesize(s.Rate), gain: dsp.NewRamp(s.Rate)}
 	}
-	n.step.set(-1)
+	n.step.Store(-1)
 	return nil
 }
 
 func (n *drums) Process(b *nodes.Block) {
-	gain := gainOf(b.Values, drumsGain)
+	gain := param.Gain(b.Values, drumsGain)
 	for i := range n.voices {
-		n.voices[i].gain.Set(gain * gainOf(b.Values, drumsLevels+i))
+		n.voices[i].gain.Set(gain * param.Gain(b.Values, drumsLevels+i))
 	}
 	if !b.Sync.Playing || b.Sync.CountingIn {
-		n.step.set(-1)
+		n.step.Store(-1)
 	}
 	// Full swing is the triplet feel: the odd steps come a third late.
 	n.grid.Begin(b.Sync, b.Len(), sixteenth, b.Values.Float(drumsSwing)/300)
 	done, notes := 0, b.MIDI
 	playUpTo := func(end int) {
 		for ; len(notes) > 0 && int(notes[0].Frame) <= end; notes = notes[1:] {
-			n.sound(dsp.Slice(b.Audio, done, int(notes[0].Frame)))
-			n.answer(b.Values, notes[0])
+			n.render(dsp.Slice(b.Audio, done, int(notes[0].Frame)))
+			n.playNote(b.Values, notes[0])
 			done = int(notes[0].Frame)
 		}
-		n.sound(dsp.Slice(b.Audio, done, end))
+		n.render(dsp.Slice(b.Audio, done, end))
 		done = end
 	}
 	for step, frame, ok := n.grid.Next(); ok; step, frame, ok = n.grid.Next() {
@@ -127,10 +132,10 @@ func (n *drums) Process(b *nodes.Block) {
 // drumKeys gives each drum of the kit its keys in General MIDI.
 var drumKeys = [len(drumKit)][]byte{{35, 36}, {38, 40}, {39}, {37}, {42, 44}, {46}, {41, 43, 45}, {47, 48, 50}}
 
-func (n *drums) answer(v nodes.Values, m nodes.MIDI) {
+func (n *drums) playNote(v nodes.Values, m nodes.MIDI) {
 	for i, keys := range drumKeys {
 		if m.Kind() == nodes.NoteOn && slices.Contains(keys, m.Data1) {
-			n.strike(v, i, touch(m.Data2, 1))
+			n.strike(v, i, param.VelocityGain(m.Data2, 1))
 		}
 	}
 }
@@ -143,7 +148,7 @@ func stepsInLoop(m nodes.Metre) int64 {
 }
 
 func (n *drums) playStep(v nodes.Values, step int) {
-	n.step.set(float32(step))
+	n.step.Store(float32(step))
 	for i := range n.voices {
 		switch v[drumsPatterns+i].Text[step] {
 		case 'x':
@@ -155,7 +160,8 @@ func (n *drums) playStep(v nodes.Values, step int) {
 }
 
 func (n *drums) strike(v nodes.Values, drum int, level float32) {
-	voice, shorten := &n.voices[drum], 100/v.Float(drumsDecay)-1
+	voice := &n.voices[drum]
+	shorten := 100/v.Float(drumsDecay) - 1
 	if n.choke(voice); drum == closedHat {
 		n.choke(&n.voices[openHat])
 	}
@@ -172,7 +178,7 @@ func (n *drums) choke(v *drumVoice) {
 	}
 }
 
-func (n *drums) sound(out dsp.Stereo) {
+func (n *drums) render(out dsp.Stereo) {
 	for i := range n.voices {
 		v := &n.voices[i]
 		if v.hit.level == 0 && v.choked.level == 0 && !v.gain.Moving() {
@@ -199,4 +205,4 @@ func (h *drumHit) next(sound []float32) float32 {
 	return x
 }
 
-func (n *drums) Reading() float32 { return n.step.get() }
+func (n *drums) Reading() float32 { return n.step.Load() }

@@ -1,10 +1,11 @@
-package builtin
+package looper
 
 import (
 	"math"
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/deck"
 )
 
 // What the looper's buttons do. Record alone is enough for one footswitch: it
@@ -12,10 +13,9 @@ import (
 
 const (
 	// A press this late, in beats, still means the bar line that has just gone.
-	grace        = 0.5
+	lateBeats    = 0.5
 	shortestLoop = 0.25 // seconds
-	// A first loop gets as many bars, by powers of two, as put the tempo here
-	// or up to twice as fast.
+	// The bars of a first loop are doubled until its tempo is at least this, in BPM.
 	slowestGuess = 80
 )
 
@@ -35,7 +35,7 @@ func (p plan) waiting() int {
 
 // inMemory returns the frame at which what was played on a beat arrives.
 func inMemory(b *nodes.Block, beat nodes.Beats) float64 {
-	return snap(float64(b.Frame+b.Lag)+float64(beat-b.Sync.Beat)*b.Sync.FramesPerBeat(), 1e-4)
+	return deck.Snap(float64(b.Frame+b.Lag)+float64(beat-b.Sync.Beat)*b.Sync.FramesPerBeat(), 1e-4)
 }
 
 // playedOn undoes inMemory.
@@ -52,16 +52,16 @@ func roundUp(beat, grid nodes.Beats) nodes.Beats {
 	if grid == 0 {
 		return max(0, beat)
 	}
-	return max(0, grid*nodes.Beats(math.Ceil(float64((beat-min(grace, grid/2))/grid))))
+	return max(0, grid*nodes.Beats(math.Ceil(float64((beat-min(lateBeats, grid/2))/grid))))
 }
 
-func (n *looper) decide(b *nodes.Block) {
+func (n *looper) handlePresses(b *nodes.Block) {
 	if n.last.Playing && !n.last.CountingIn && (!b.Sync.Playing || math.Abs(float64(b.Sync.Beat-n.last.Beat)) > 0.1) {
 		n.interrupt(b)
 	}
 	if n.pass.leads && b.Sync.Playing { // The user will play to the transport after all.
 		n.abandon()
-		n.planned = plan{true, loopRecord, roundUp(b.Sync.Beat, gridOf(b))}
+		n.planned = plan{set: true, action: loopRecord, beat: roundUp(b.Sync.Beat, gridOf(b))}
 	}
 	// A press waits for a pass that is closing, and for a start or stop that is
 	// still on its way through the latency upstream.
@@ -69,10 +69,11 @@ func (n *looper) decide(b *nodes.Block) {
 		n.press(b, p.action, float64(p.at))
 		n.presses.Pop()
 	}
-	if p := n.planned; p.set && b.Sync.Playing && p.beat < b.Sync.After(nodes.Frames(b.Len())+n.lead(p.action)).Beat && !n.closing(b) {
+	if p := n.planned; n.isDue(b, p) && !n.closing(b) {
 		n.planned = plan{}
 		n.carryOut(b, p.action, p.beat)
 	}
+	// A first pass that has filled its layer is ended as if Record had been pressed a bar ago.
 	if p := &n.pass; p.first && math.IsInf(p.end, 1) && p.cursor >= mostPages*pageFrames {
 		n.press(b, loopRecord, p.from-b.Sync.FramesPerBeat()*float64(b.Sync.Metre.Bar()))
 	}
@@ -81,14 +82,24 @@ func (n *looper) decide(b *nodes.Block) {
 	}
 }
 
-// lead is how early a plan is carried out: undo and clear have faded by the bar.
-func (n *looper) lead(action int) nodes.Frames {
+// isDue reports whether a plan has to be carried out in this block.
+func (n *looper) isDue(b *nodes.Block, p plan) bool {
+	if !p.set || !b.Sync.Playing {
+		return false
+	}
+	end := b.Sync.After(nodes.Frames(b.Len()) + n.advanceOf(p.action))
+	return p.beat < end.Beat
+}
+
+// advanceOf is how early a plan is carried out: undo and clear have faded by the bar.
+func (n *looper) advanceOf(action int) nodes.Frames {
 	if action >= loopUndo {
 		return n.rate.Frames(dsp.FadeTime)
 	}
 	return 0
 }
 
+// closing reports whether a pass reaches its end in this block, or already has.
 func (n *looper) closing(b *nodes.Block) bool {
 	return n.pass.layer != nil && n.pass.end <= float64(b.Frame+b.Lag)+float64(b.Len())
 }
@@ -105,7 +116,7 @@ func (n *looper) interrupt(b *nodes.Block) {
 		p.end = here
 	default:
 		bar := n.last.Metre.Bar()
-		if beats := bar * nodes.Beats(math.Floor(float64((n.last.Beat-p.layer.origin+grace)/bar))); beats > 0 && p.layer.beats == 0 {
+		if beats := bar * nodes.Beats(math.Floor(float64((n.last.Beat-p.layer.origin+lateBeats)/bar))); beats > 0 && p.layer.beats == 0 {
 			n.closeFirst(&then, beats)
 		} else if p.layer.beats == 0 {
 			n.abandon()
@@ -129,7 +140,8 @@ func (n *looper) press(b *nodes.Block, action int, frame float64) {
 		n.planned = plan{}
 	case action >= loopUndo && (!b.Sync.Playing || waiting.set):
 		// A second press does it at once. Any other plan is called off.
-		if n.planned = (plan{}); !waiting.set || waiting.action == action {
+		n.planned = plan{}
+		if !waiting.set || waiting.action == action {
 			n.carryOut(b, action, 0)
 		}
 	case waiting.set:
@@ -144,9 +156,9 @@ func (n *looper) press(b *nodes.Block, action int, frame float64) {
 		}
 	case open && p.first:
 		least := max(gridOf(b), nodes.Beats(shortestLoop*float64(n.rate)/b.Sync.FramesPerBeat()))
-		n.planned = plan{true, action, p.layer.origin + max(least, roundUp(playedOn(b, frame)-p.layer.origin, gridOf(b)))}
+		n.planned = plan{set: true, action: action, beat: p.layer.origin + max(least, roundUp(playedOn(b, frame)-p.layer.origin, gridOf(b)))}
 	default:
-		n.planned = plan{true, action, roundUp(playedOn(b, frame), gridOf(b))}
+		n.planned = plan{set: true, action: action, beat: roundUp(playedOn(b, frame), gridOf(b))}
 	}
 }
 
@@ -171,7 +183,7 @@ func (n *looper) pressStopped(b *nodes.Block, action int, frame float64) {
 		p.layer.origin, p.layer.beats, p.end, p.leads = 0, beats, p.start+frames, false
 		p.layer.frames.Store(int64(frames))
 		n.leader.Lead(tempoOf(beats))
-		n.planned = plan{action == loopOverdub, action, 0}
+		n.planned = plan{set: action == loopOverdub, action: action, beat: 0}
 	case action == loopKeep:
 		beats := n.keptBeats(b)
 		n.openFirst(action, frame-float64(beats)*b.Sync.FramesPerBeat(), -beats)
@@ -182,7 +194,7 @@ func (n *looper) pressStopped(b *nodes.Block, action int, frame float64) {
 		p.leads = p.first
 	default:
 		n.host.Send(nodes.TogglePlay)
-		n.planned = plan{true, action, roundUp(b.Sync.Beat, gridOf(b))}
+		n.planned = plan{set: true, action: action, beat: roundUp(b.Sync.Beat, gridOf(b))}
 	}
 }
 
@@ -211,13 +223,13 @@ func (n *looper) carryOut(b *nodes.Block, action int, beat nodes.Beats) {
 		if p.layer.beats == 0 {
 			n.closeFirst(b, beat-p.layer.origin)
 		}
-		n.planned = plan{action == loopOverdub, action, beat} // It goes straight on.
+		n.planned = plan{set: action == loopOverdub, action: action, beat: beat} // Overdub ends the first pass, and starts overdubbing at once.
 	case p.layer != nil:
 		p.end = max(inMemory(b, beat), p.from+float64(len(n.preRoll[0])))
 	case n.loop() == nil:
 		n.openFirst(loopRecord, inMemory(b, beat), beat)
 		if bars := b.Values.Int(looperBars); bars > 0 {
-			n.planned = plan{true, loopRecord, beat + nodes.Beats(bars)*b.Sync.Metre.Bar()}
+			n.planned = plan{set: true, action: loopRecord, beat: beat + nodes.Beats(bars)*b.Sync.Metre.Bar()}
 		}
 	default:
 		n.openOverdub(b, beat)
@@ -225,10 +237,10 @@ func (n *looper) carryOut(b *nodes.Block, action int, beat nodes.Beats) {
 }
 
 func (n *looper) newLayer() *layer {
-	l := spare(n.spareLayers)
+	l := takeSpare(n.spareLayers)
 	if l != nil {
-		n.made++
-		l.id = n.made
+		n.lastLayerID++
+		l.id = n.lastLayerID
 		n.push(l)
 	}
 	return l
@@ -245,13 +257,16 @@ func (n *looper) openFirst(action int, start float64, origin nodes.Beats) {
 func (n *looper) closeFirst(b *nodes.Block, beats nodes.Beats) {
 	if p := &n.pass; p.layer != nil {
 		frames := min(math.Round(float64(beats)*b.Sync.FramesPerBeat()), mostPages*pageFrames)
-		p.layer.beats, p.layer.origin, p.end = beats, p.layer.origin+beats, p.start+frames
+		p.layer.beats = beats
+		p.layer.origin += beats
+		p.end = p.start + frames
 		p.layer.frames.Store(int64(frames))
 	}
 }
 
+// stepOf returns how many frames of memory make one frame of a layer, at the present tempo.
 func stepOf(l *layer, b *nodes.Block) float64 {
-	return min(snap(float64(l.beats)*b.Sync.FramesPerBeat()/float64(l.length()), 1e-9), tapeFastest)
+	return min(deck.Snap(float64(l.beats)*b.Sync.FramesPerBeat()/float64(l.length()), 1e-9), deck.FastestStep)
 }
 
 func (n *looper) openOverdub(b *nodes.Block, beat nodes.Beats) {
@@ -265,11 +280,9 @@ func (n *looper) openOverdub(b *nodes.Block, beat nodes.Beats) {
 	for i := range (under.length() + pageFrames - 1) / pageFrames {
 		l.pages[i].Store(under.pages[i].Load())
 	}
-	if n.current != nil && n.current.tape == under {
-		n.current.tape = l // It sounds the same, so there is nothing to fade.
-	}
+	n.deck.Replace(under, l) // It sounds the same, so there is nothing to fade.
 	step, start := stepOf(l, b), inMemory(b, beat)
-	place := snap(float64((beat-l.origin)/l.beats)*float64(l.length()), 1e-4)
+	place := deck.Snap(float64((beat-l.origin)/l.beats)*float64(l.length()), 1e-4)
 	cursor := math.Floor(place - float64(len(n.preRoll[0]))/step)
 	n.pass = pass{layer: l, action: loopOverdub, cursor: nodes.Frames(cursor), from: start - (place-cursor)*step, step: step, start: start, end: math.Inf(1)}
 }

@@ -1,10 +1,11 @@
-package builtin
+package looper
 
 import (
 	"math"
 
 	"tutti/internal/dsp"
 	"tutti/nodes"
+	"tutti/nodes/builtin/internal/deck"
 )
 
 // A pass that has fallen behind catches up this many times as fast as it plays.
@@ -19,16 +20,16 @@ type pass struct {
 	layer  *layer
 	action int
 	// first means that the layer starts empty. It is then written straight,
-	// and its seam is made when its end is known.
+	// and its seam is lastLayerID when its end is known.
 	first bool
 	// leads means that it began while the transport stood, and will set the tempo.
 	leads bool
 
 	cursor nodes.Frames // the loop's next frame, counting on through repeats
 	from   float64      // the place in memory that it comes from
-	step   float64      // frames of memory for each of the loop
+	step   float64      // how many frames of memory make one frame of the loop
 
-	start, end float64 // in memory; end is +Inf until it is known
+	start, end float64 // places in memory; end is +Inf until it is known
 }
 
 // write moves the pass on, and reports whether it is over.
@@ -41,7 +42,7 @@ func (n *looper) write(p *pass, frames int) (over bool) {
 	}
 	for budget > 0 {
 		at, length := p.cursor, p.layer.length()
-		count := min(budget, tapePiece, int(math.Ceil((until-p.from)/p.step-1e-6)))
+		count := min(budget, deck.PieceFrames, int(math.Ceil((until-p.from)/p.step-1e-6)))
 		if !p.first {
 			at = (at%length + length) % length
 			count = min(count, int(length-at))
@@ -51,11 +52,11 @@ func (n *looper) write(p *pass, frames int) (over bool) {
 		if count = min(count, peakFrames-int(at%peakFrames)); count <= 0 {
 			break
 		}
-		target := p.layer.own(at/pageFrames, n.supply)
+		target := p.layer.writablePage(at/pageFrames, n.newPage)
 		if target == nil {
 			return false
 		}
-		piece := n.read(&n.memory, p.from, p.step, count, false)
+		piece := n.deck.Read(&n.memory, p.from, p.step, count, false)
 		for i := 0; i < count && !p.first; i++ {
 			here := p.from + float64(i)*p.step
 			gain := float32(min(1, max(0, min(here-p.start+fade, p.end-here)/fade)))
@@ -63,7 +64,9 @@ func (n *looper) write(p *pass, frames int) (over bool) {
 			piece[1][i] *= gain
 		}
 		target.add(int(at%pageFrames), piece)
-		p.cursor, p.from, budget = p.cursor+nodes.Frames(count), p.from+float64(count)*p.step, budget-count
+		p.cursor += nodes.Frames(count)
+		p.from += float64(count) * p.step
+		budget -= count
 	}
 	if p.first && math.IsInf(p.end, 1) {
 		p.layer.frames.Store(int64(p.cursor))
