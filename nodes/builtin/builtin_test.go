@@ -50,7 +50,8 @@ func TestNoParameterClicks(t *testing.T) {
 			h := nodetest.New(t, kind, "")
 			if kind == &synth.Type {
 				h.Set(map[string]string{"shape": "0", "cutoff_hz": "300", "sweep": "0"})
-				if h.Notes = []nodes.MIDI{nodetest.NoteOn(24, 127)}; p.Key == "cutoff_hz" || p.Key == "sweep" {
+				h.Notes = []nodes.MIDI{nodetest.NoteOn(24, 127)}
+				if p.Key == "cutoff_hz" || p.Key == "sweep" {
 					h.Set(map[string]string{"resonance": "0"})
 				}
 			}
@@ -87,7 +88,8 @@ func TestFilterSlopes(t *testing.T) {
 }
 
 func TestLimiterIsTransparentBelowItsCeilingAndNeverAboveIt(t *testing.T) {
-	h, quiet := nodetest.New(t, &limiterType, "ceiling_db=-6"), Noise(rate, 0.49, 1)
+	h := nodetest.New(t, &limiterType, "ceiling_db=-6")
+	quiet := Noise(rate, 0.49, 1)
 	if out := h.Play(quiet)[0]; h.Latency != 240 || !slices.Equal(out[240:], quiet[:rate-240]) {
 		t.Errorf("it is not a plain delay of %d", h.Latency)
 	}
@@ -136,14 +138,16 @@ func TestDrivesAliasesAreBelow90dB(t *testing.T) {
 			}
 			var alias, harmonics float64
 			for bin, c := range fourier.NewFFT(n).Coefficients(nil, wide)[1:] {
-				if level := cmplx.Abs(c) * 2 / n; (bin+1)*5%hz != 0 {
+				level := cmplx.Abs(c) * 2 / n
+				if (bin+1)*5%hz != 0 {
 					alias = max(alias, level)
 				} else if (bin+1)*5 != hz {
 					harmonics = max(harmonics, level)
 				}
 			}
 			db := dsp.Decibels(float32(alias)) - Level(out, float64(hz), rate)
-			if t.Logf("%q at %d Hz: %.0f dB", settings, hz, db); db > -90 || hz < 6000 && harmonics < 0.01 {
+			t.Logf("%q at %d Hz: %.0f dB", settings, hz, db)
+			if db > -90 || hz < 6000 && harmonics < 0.01 {
 				t.Fail()
 			}
 		}
@@ -184,7 +188,8 @@ func TestChorusAndUtility(t *testing.T) {
 
 func TestTunerFindsThePitchUnderItsHarmonics(t *testing.T) {
 	for _, key := range []float64{23, 28.1, 40, 63.75, 88} {
-		h, tone := nodetest.New(t, &tunerType, ""), Noise(rate, 0.01, 1)
+		h := nodetest.New(t, &tunerType, "")
+		tone := Noise(rate, 0.01, 1)
 		for harmonic, level := range []float64{0.1, 0.2, 0.15, 0.05} {
 			dsp.Mix(tone, Sine(rate, nodetest.Hz(key)*float64(harmonic+1), rate, level), 1)
 		}

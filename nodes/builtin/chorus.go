@@ -65,9 +65,13 @@ func (n *chorus) Process(b *nodes.Block) {
 	for i := range b.Len() {
 		sin, cos := math.Sincos(n.phase)
 		n.phase += step
-		depth, delay, feedback, mix := n.depth.Next(), n.delay.Next(), n.feedback.Next(), n.mix.Next()
+		depth := n.depth.Next()
+		delay := n.delay.Next()
+		feedback := n.feedback.Next()
+		mix := n.mix.Next()
 		for s, sweep := range [2]float32{float32(sin), float32(cos)} {
-			dry, wet := b.Audio[s][i], n.lines[s].ReadBetween(max(2, delay*(1+depth*sweep)))
+			dry := b.Audio[s][i]
+			wet := n.lines[s].ReadBetween(max(2, delay*(1+depth*sweep)))
 			n.lines[s].Write(dry + wet*feedback)
 			b.Audio[s][i] = dsp.Lerp(dry, wet, mix)
 		}

@@ -77,7 +77,10 @@ func (n *delay) Process(b *nodes.Block) {
 	}
 
 	for i := range b.Len() {
-		old, tone, feedback, cross := n.old.Next(), n.tone.Next(), n.feedback.Next(), n.cross.Next()
+		old := n.old.Next()
+		tone := n.tone.Next()
+		feedback := n.feedback.Next()
+		cross := n.cross.Next()
 		for s := range n.lines {
 			echo := dsp.Lerp(n.lines[s].Read(n.frames), n.lines[s].Read(n.oldFrames), old)
 			n.damped[s] += (echo - n.damped[s]) * tone

@@ -55,7 +55,8 @@ type driveSide struct {
 
 func (n *drive) Prepare(s nodes.Setup) error {
 	ramps(s.Rate, &n.amount, &n.bias, &n.output, &n.mix)
-	n.tone, n.dry = dsp.NewFilter(s.Rate), dsp.NewStereo(s.MaxBlock)
+	n.tone = dsp.NewFilter(s.Rate)
+	n.dry = dsp.NewStereo(s.MaxBlock)
 	n.dryLine = latencycomp.NewDelay(s.MaxBlock, 0)
 	n.dryLine.Reserve(dsp.OversamplerDelay)
 	n.dcLag = dsp.Lag(float64(s.Rate) / (2 * math.Pi * 5))

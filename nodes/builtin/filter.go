@@ -36,12 +36,14 @@ var filterType = nodes.Type{
 type filter struct{ first, second dsp.Filter }
 
 func (n *filter) Prepare(s nodes.Setup) error {
-	n.first, n.second = dsp.NewFilter(s.Rate), dsp.NewFilter(s.Rate)
+	n.first = dsp.NewFilter(s.Rate)
+	n.second = dsp.NewFilter(s.Rate)
 	return nil
 }
 
 func (n *filter) Process(b *nodes.Block) {
-	shape, hz := filterShapes[b.Values.Int(filterMode)], b.Values.Float(filterCutoff)
+	shape := filterShapes[b.Values.Int(filterMode)]
+	hz := b.Values.Float(filterCutoff)
 	// Only the first stage resonates: from flat to a peak of 21 dB.
 	const flat = math.Sqrt2 / 2
 	n.first.Set(dsp.Design(shape, b.Sync.Rate, hz, flat*math.Exp2(b.Values.Float(filterResonance)/25), 0))

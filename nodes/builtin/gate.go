@@ -51,8 +51,10 @@ func (n *gate) Prepare(s nodes.Setup) error {
 func (n *gate) Process(b *nodes.Block) {
 	v, rate := b.Values, b.Sync.Rate
 	n.floor.Set(param.Gain(v, gateFloor))
-	threshold, hold := param.Gain(v, gateThreshold), 1+int(param.Frames(v, gateHold, rate))
-	attack, release := float32(1/param.Frames(v, gateAttack, rate)), float32(1/param.Frames(v, gateRelease, rate))
+	threshold := param.Gain(v, gateThreshold)
+	hold := 1 + int(param.Frames(v, gateHold, rate))
+	attack := float32(1 / param.Frames(v, gateAttack, rate))
+	release := float32(1 / param.Frames(v, gateRelease, rate))
 
 	key, lowest := keyOf(b), float32(1)
 	for i := range b.Len() {

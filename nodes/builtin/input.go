@@ -31,7 +31,8 @@ type input struct {
 }
 
 func (n *input) Prepare(s nodes.Setup) error {
-	n.gain, n.scratch = dsp.NewRamp(s.Rate), dsp.NewStereo(s.MaxBlock)
+	n.gain = dsp.NewRamp(s.Rate)
+	n.scratch = dsp.NewStereo(s.MaxBlock)
 	return nil
 }
 

@@ -41,12 +41,14 @@ type latency struct {
 }
 
 func (n *latency) Prepare(s nodes.Setup) error {
-	n.remote, n.line = s.Remote, latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
+	n.remote = s.Remote
+	n.line = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
 	return nil
 }
 
 func (n *latency) Update(v nodes.Values) {
-	frames, claim := nodes.Frames(v.Int(latencyFrames)), nodes.Frames(v.Int(latencyClaim))
+	frames := nodes.Frames(v.Int(latencyFrames))
+	claim := nodes.Frames(v.Int(latencyClaim))
 	if claim < 0 {
 		claim = frames
 	}

@@ -70,8 +70,10 @@ func (n *limiter) Prepare(s nodes.Setup) error {
 	n.line = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
 	n.line.Reserve(nodes.Frames(longest))
 	ramps(s.Rate, &n.gain, &n.ceiling)
-	n.gains, n.limits = make([]float32, s.MaxBlock), make([]float32, s.MaxBlock)
-	n.peaks, n.sums = make([]neededCut, size), make([]uint64, size)
+	n.gains = make([]float32, s.MaxBlock)
+	n.limits = make([]float32, s.MaxBlock)
+	n.peaks = make([]neededCut, size)
+	n.sums = make([]uint64, size)
 	n.span = int(n.lookahead(s.Values)) + 1
 	return nil
 }
@@ -99,7 +101,8 @@ func (n *limiter) Process(b *nodes.Block) {
 			cut = 1 - n.limits[i]/level
 		}
 		held := n.hold(cut)
-		if n.released = max(held, n.released+(held-n.released)*release); n.released < 1e-7 {
+		n.released = max(held, n.released+(held-n.released)*release)
+		if n.released < 1e-7 {
 			n.released = 0
 		}
 		n.gains[i] = 1 - n.average(n.released)

@@ -88,7 +88,8 @@ func (n *midiPlayer) Process(b *nodes.Block) {
 		n.releasing = !n.held.Empty()
 	}
 	if m.Relocated {
-		if n.repeatStart = 0; n.timing.repeat > 0 {
+		n.repeatStart = 0
+		if n.timing.repeat > 0 {
 			n.repeatStart = n.timing.repeat * math.Floor(m.From/n.timing.repeat)
 		}
 		n.next = sort.Search(len(events), func(i int) bool { return n.repeatStart+n.timing.place(events[i]) >= m.From-m.Step/2 })
@@ -104,7 +105,8 @@ func (n *midiPlayer) Process(b *nodes.Block) {
 		}
 		e := events[n.next].MIDI
 		frame := float64(m.Start) + max(0, math.Floor((n.repeatStart+n.timing.place(events[n.next])-m.From)/m.Step+0.5001))
-		if e.Frame = int32(min(frame, math.MaxInt32)); int(e.Frame) >= b.Len() || !b.Emit(e) {
+		e.Frame = int32(min(frame, math.MaxInt32))
+		if int(e.Frame) >= b.Len() || !b.Emit(e) {
 			return
 		}
 		n.held.Note(e)

@@ -77,8 +77,10 @@ func (n *reverb) Prepare(s nodes.Setup) error {
 	for i, ms := range tankLengths {
 		n.tank[i], n.feedback[i] = line(ms), dsp.NewRamp(s.Rate)
 	}
-	n.sway, n.swayStep = 1, cmplx.Rect(1, 2*math.Pi*0.6/float64(s.Rate))
-	n.lowCut, n.feed = dsp.NewFilter(s.Rate), dsp.NewStereo(s.MaxBlock)
+	n.sway = 1
+	n.swayStep = cmplx.Rect(1, 2*math.Pi*0.6/float64(s.Rate))
+	n.lowCut = dsp.NewFilter(s.Rate)
+	n.feed = dsp.NewStereo(s.MaxBlock)
 	ramps(s.Rate, &n.damping, &n.blend.dry, &n.blend.wet)
 	// These two bend the pitch of the tail as they move, so they move slowly.
 	n.size = dsp.NewRampOver(s.Rate.Frames(300 * time.Millisecond))
@@ -124,7 +126,8 @@ func (n *reverb) diffuse(side int, x, predelay float32) float32 {
 func (n *reverb) stir(in [2]float32) [2]float32 {
 	size, damping := n.size.Next(), n.damping.Next()
 	n.sway *= n.swayStep
-	a, b := 0.12*n.perMs*float32(real(n.sway)), 0.12*n.perMs*float32(imag(n.sway))
+	a := 0.12 * n.perMs * float32(real(n.sway))
+	b := 0.12 * n.perMs * float32(imag(n.sway))
 	sway := [8]float32{a, b, -a, -b} // The four long lines stand still.
 
 	var x [8]float32

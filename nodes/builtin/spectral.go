@@ -52,7 +52,9 @@ type spectral struct {
 }
 
 func (n *spectral) Prepare(s nodes.Setup) error {
-	n.setup, n.in, n.work = s, dsp.NewStereo(s.MaxBlock), dsp.NewStereo(s.MaxBlock)
+	n.setup = s
+	n.in = dsp.NewStereo(s.MaxBlock)
+	n.work = dsp.NewStereo(s.MaxBlock)
 	return nil
 }
 
@@ -118,7 +120,8 @@ func newTransform(size int, rate nodes.Rate) *transform {
 		t.window[i] = float32(0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size)))
 	}
 	for side := range t.bins {
-		t.bins[side], t.held[side] = make([]complex128, size/2+1), make([]float64, size/2+1)
+		t.bins[side] = make([]complex128, size/2+1)
+		t.held[side] = make([]float64, size/2+1)
 	}
 	return t
 }
@@ -175,9 +178,11 @@ func (t *transform) shape(bins []complex128, held []float64) {
 	if smear := param.Frames(v, spectralSmear, t.rate); smear > 0 {
 		linger = math.Pow(1e-3, size/fftOverlap/smear)
 	}
-	frozen, mix := v.On(spectralFreeze), complex(v.Float(spectralMix)/100, 0)
+	frozen := v.On(spectralFreeze)
+	mix := complex(v.Float(spectralMix)/100, 0)
 	for i, dry := range bins {
-		wet, power := dry, real(dry)*real(dry)+imag(dry)*imag(dry)
+		wet := dry
+		power := real(dry)*real(dry) + imag(dry)*imag(dry)
 		level := math.Sqrt(power)
 		if level < floor {
 			keep := power * power / (floor * floor * floor * floor)

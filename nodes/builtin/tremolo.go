@@ -80,7 +80,9 @@ func (n *tremolo) Process(b *nodes.Block) {
 }
 
 func (n *tremolo) gainAt(beat float64) (gain [2]float32) {
-	depth, steep, spread := n.depth.Next(), 1+15*n.shape.Next(), float64(n.spread.Next())
+	depth := n.depth.Next()
+	steep := 1 + 15*n.shape.Next()
+	spread := float64(n.spread.Next())
 	for s := range gain {
 		wave := float32(math.Cos(2 * math.Pi * (beat/n.division + float64(s)*spread/2)))
 		gain[s] = 1 - depth*(1-min(max(wave*steep, -1), 1))/2

@@ -57,8 +57,13 @@ func (n *tuner) Prepare(s nodes.Setup) error {
 	for size < 2*int(s.Rate)/tunerLowest {
 		size *= 2
 	}
-	n.queue, n.gain, n.rate = lockfree.NewQueue[[tunerChunk]float32](2*size/tunerChunk), dsp.NewRamp(s.Rate), float64(s.Rate)
-	n.window, n.work, n.bins, n.fft = make([]float64, size), make([]float64, 2*size), make([]complex128, size+1), fourier.NewFFT(2*size)
+	n.queue = lockfree.NewQueue[[tunerChunk]float32](2 * size / tunerChunk)
+	n.gain = dsp.NewRamp(s.Rate)
+	n.rate = float64(s.Rate)
+	n.window = make([]float64, size)
+	n.work = make([]float64, 2*size)
+	n.bins = make([]complex128, size+1)
+	n.fft = fourier.NewFFT(2 * size)
 	return nil
 }
 
@@ -67,7 +72,8 @@ func (n *tuner) Update(v nodes.Values) { n.reference = v.Float(tunerReference) }
 func (n *tuner) Process(b *nodes.Block) {
 	for i := 0; i < b.Len() && n.queue.Back() != nil; i++ {
 		n.queue.Back()[n.filled] = (b.Audio[0][i] + b.Audio[1][i]) / 2
-		if n.filled++; n.filled == tunerChunk {
+		n.filled++
+		if n.filled == tunerChunk {
 			n.queue.Push()
 			n.filled = 0
 		}

@@ -36,7 +36,8 @@ func (n *utility) Prepare(s nodes.Setup) error {
 }
 
 func (n *utility) Process(b *nodes.Block) {
-	gain, width := param.Gain(b.Values, utilityGain), param.Share(b.Values, utilityWidth)
+	gain := param.Gain(b.Values, utilityGain)
+	width := param.Share(b.Values, utilityWidth)
 	if b.Values.On(utilityInvert) {
 		gain = -gain
 	}
@@ -45,12 +46,14 @@ func (n *utility) Process(b *nodes.Block) {
 	}
 	n.gain.Set(gain)
 	n.gain.Apply(b.Audio)
-	if n.width.Set(width); n.width.At(1) {
+	n.width.Set(width)
+	if n.width.At(1) {
 		return
 	}
 	for i, left := range b.Audio[0] {
 		right := b.Audio[1][i]
-		mid, side := (left+right)/2, (left-right)/2*n.width.Next()
+		mid := (left + right) / 2
+		side := (left - right) / 2 * n.width.Next()
 		b.Audio[0][i], b.Audio[1][i] = mid+side, mid-side
 	}
 }

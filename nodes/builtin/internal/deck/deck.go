@@ -132,7 +132,10 @@ func (d *Deck) Steer(t Tape, m *nodes.Motion, loop bool) {
 		}
 		d.current.fade.Set(1)
 	}
-	d.current.tape, d.current.at, d.current.step, d.current.loop = t, m.From, m.Step, loop
+	d.current.tape = t
+	d.current.at = m.From
+	d.current.step = m.Step
+	d.current.loop = loop
 }
 
 func (d *Deck) quietest() *playHead {
@@ -148,7 +151,8 @@ func (d *Deck) quietest() *playHead {
 // Play adds the heads to out, the current one from a frame on. It reports
 // whether any is still fading out.
 func (d *Deck) Play(out *dsp.Stereo, start int, gain float32) (fadingOut bool) {
-	if d.gain.Set(gain); start == 0 && d.mixDirectly(out[0], out[1]) {
+	d.gain.Set(gain)
+	if start == 0 && d.mixDirectly(out[0], out[1]) {
 		return false
 	}
 	sum := dsp.Slice(d.sum, 0, len(out[0]))

@@ -162,7 +162,8 @@ func (n *drums) playStep(v nodes.Values, step int) {
 func (n *drums) strike(v nodes.Values, drum int, level float32) {
 	voice := &n.voices[drum]
 	shorten := 100/v.Float(drumsDecay) - 1
-	if n.choke(voice); drum == closedHat {
+	n.choke(voice)
+	if drum == closedHat {
 		n.choke(&n.voices[openHat])
 	}
 	voice.hit = drumHit{

@@ -64,7 +64,8 @@ func (l *layer) writablePage(index nodes.Frames, newPage func() *page) *page {
 	if p == nil {
 		return nil
 	}
-	if p.owner = l.id; old != nil {
+	p.owner = l.id
+	if old != nil {
 		p.audio = old.audio
 		for i := range p.peaks {
 			p.peaks[i].Store(old.peaks[i].Load())

@@ -106,9 +106,12 @@ func (n *looper) Prepare(s nodes.Setup) error {
 	n.rate = s.Rate
 	n.host = s.Remote
 	n.leader = s.Leader
-	n.memory.ring, n.preRoll = dsp.NewStereo(int(s.Rate.Frames(memoryTime))), dsp.NewStereo(min(deck.PieceFrames, int(s.Rate.Frames(seamTime))))
+	n.memory.ring = dsp.NewStereo(int(s.Rate.Frames(memoryTime)))
+	n.preRoll = dsp.NewStereo(min(deck.PieceFrames, int(s.Rate.Frames(seamTime))))
 	dsp.Clear(n.memory.ring) // Takes the page faults here, not on the audio thread.
-	n.presses, n.sparePages, n.spareLayers = lockfree.NewQueue[press](64), lockfree.NewQueue[*page](16), lockfree.NewQueue[*layer](4)
+	n.presses = lockfree.NewQueue[press](64)
+	n.sparePages = lockfree.NewQueue[*page](16)
+	n.spareLayers = lockfree.NewQueue[*layer](4)
 	n.status = lockfree.NewLatest[loopStatus]()
 	n.status.Store(loopStatus{active: -1, waiting: -1})
 	n.Tick()
@@ -192,7 +195,9 @@ func (n *looper) Process(b *nodes.Block) {
 		status.bars = float64(n.loop().beats / b.Sync.Metre.Bar())
 	}
 	if n.pass.layer != nil {
-		status.active, status.first, status.leads = n.pass.action, n.pass.first, n.pass.leads
+		status.active = n.pass.action
+		status.first = n.pass.first
+		status.leads = n.pass.leads
 	}
 	n.status.Store(status)
 }
@@ -221,7 +226,8 @@ func (n *looper) onLoop(l *layer, m nodes.Motion, b *nodes.Block) nodes.Motion {
 	m.From -= float64(l.origin)
 	if wait := math.Ceil(-m.From/m.Step - 1e-4); n.pass.first && wait > 0 {
 		m.Running = float64(m.Start)+wait < float64(b.Len())
-		m.Start, m.From = min(m.Start+int(wait), b.Len()), max(0, m.From+wait*m.Step)
+		m.Start = min(m.Start+int(wait), b.Len())
+		m.From = max(0, m.From+wait*m.Step)
 	}
 	deck.ToTapeFrames(&m, scale)
 	length := float64(l.length())
@@ -244,10 +250,12 @@ func (n *looper) View() nodes.View {
 	p := n.status.Load()
 	view := nodes.View{Caption: "Empty"}
 	if p.layer != nil {
-		view.Caption, view.Peaks = fmt.Sprintf("Bars: %.4g", p.bars), p.layer.overview(600)
+		view.Caption = fmt.Sprintf("Bars: %.4g", p.bars)
+		view.Peaks = p.layer.overview(600)
 	}
 	if p.active >= 0 {
-		view.Caption, view.Active = "Overdubbing", []int{p.active}
+		view.Caption = "Overdubbing"
+		view.Active = []int{p.active}
 	}
 	if p.leads {
 		view.Caption = "Recording. Press Record again where the loop ends: that sets the tempo."

@@ -28,7 +28,8 @@ func (m *memory) write(audio dsp.Stereo, at nodes.Frames) {
 
 func (m *memory) Read(dst dsp.Stereo, at nodes.Frames, _ bool) {
 	dsp.Clear(dst)
-	from, to := max(at, m.start), min(at+nodes.Frames(len(dst[0])), m.end)
+	from := max(at, m.start)
+	to := min(at+nodes.Frames(len(dst[0])), m.end)
 	for side := 0; side < 2 && from < to; side++ {
 		part := dst[side][from-at : to-at]
 		copied := copy(part, m.ring[side][from%m.size():])

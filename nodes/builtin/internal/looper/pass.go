@@ -34,7 +34,8 @@ type pass struct {
 
 // write moves the pass on, and reports whether it is over.
 func (n *looper) write(p *pass, frames int) (over bool) {
-	reach, fade := float64(dsp.Reach(p.step)), float64(len(n.preRoll[0]))
+	reach := float64(dsp.Reach(p.step))
+	fade := float64(len(n.preRoll[0]))
 	until := min(p.end, float64(n.memory.end)-fade-2*reach)
 	budget := int(float64(catchUp*frames) / p.step)
 	if p.first && p.cursor == 0 {
@@ -49,7 +50,8 @@ func (n *looper) write(p *pass, frames int) (over bool) {
 		} else if at >= mostPages*pageFrames {
 			break
 		}
-		if count = min(count, peakFrames-int(at%peakFrames)); count <= 0 {
+		count = min(count, peakFrames-int(at%peakFrames))
+		if count <= 0 {
 			break
 		}
 		target := p.layer.writablePage(at/pageFrames, n.newPage)
@@ -71,7 +73,8 @@ func (n *looper) write(p *pass, frames int) (over bool) {
 	if p.first && math.IsInf(p.end, 1) {
 		p.layer.frames.Store(int64(p.cursor))
 	}
-	if over = p.from >= p.end-1e-3; over && p.first {
+	over = p.from >= p.end-1e-3
+	if over && p.first {
 		n.makeSeam(p.layer)
 	}
 	return over

@@ -134,7 +134,8 @@ func (n *looper) press(b *nodes.Block, action int, frame float64) {
 	p, open := &n.pass, n.pass.layer != nil
 	switch waiting := n.planned; {
 	case action >= loopUndo && open:
-		if n.abandon(); action == loopClear {
+		n.abandon()
+		if action == loopClear {
 			n.carryOut(b, action, 0)
 		}
 		n.planned = plan{}
@@ -173,14 +174,18 @@ func (n *looper) pressStopped(b *nodes.Block, action int, frame float64) {
 		}
 		beats := bar * nodes.Beats(b.Values.Int(looperBars))
 		if tempo := tempoOf(beats); tempo < 10 || tempo > 999 {
-			if beats = bar; tempoOf(bar) > 999 {
+			beats = bar
+			if tempoOf(bar) > 999 {
 				beats = b.Sync.Metre.Pulse()
 			}
 			for tempoOf(beats) < slowestGuess {
 				beats *= 2
 			}
 		}
-		p.layer.origin, p.layer.beats, p.end, p.leads = 0, beats, p.start+frames, false
+		p.layer.origin = 0
+		p.layer.beats = beats
+		p.end = p.start + frames
+		p.leads = false
 		p.layer.frames.Store(int64(frames))
 		n.leader.Lead(tempoOf(beats))
 		n.planned = plan{set: action == loopOverdub, action: action, beat: 0}
@@ -200,7 +205,8 @@ func (n *looper) pressStopped(b *nodes.Block, action int, frame float64) {
 
 // keptBeats halves what is asked for until memory holds it.
 func (n *looper) keptBeats(b *nodes.Block) nodes.Beats {
-	bar, bars := b.Sync.Metre.Bar(), b.Values.Int(looperKeepBars)
+	bar := b.Sync.Metre.Bar()
+	bars := b.Values.Int(looperKeepBars)
 	for bars > 1 && float64(bars+1)*float64(bar)*b.Sync.FramesPerBeat() > float64(n.memory.size()) {
 		bars /= 2
 	}

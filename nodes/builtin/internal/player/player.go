@@ -62,7 +62,8 @@ func (n *player) Prepare(s nodes.Setup) (err error) {
 	if n.file.Channels > 2 {
 		n.notice = fmt.Sprintf("playing the first 2 of the file's %d channels", n.file.Channels)
 	}
-	n.rate, n.ratio = s.Rate, float64(n.file.Rate)/float64(s.Rate)
+	n.rate = s.Rate
+	n.ratio = float64(n.file.Rate) / float64(s.Rate)
 	n.deck = deck.New(s)
 	n.maxBlock = s.MaxBlock
 	return nil
@@ -86,7 +87,8 @@ func (n *player) Process(b *nodes.Block) {
 		n.deck.Steer(nil, &m, loop)
 	}
 	if !b.Values.Same(n.values) {
-		n.values, n.level = b.Values, param.Gain(b.Values, playerGain)
+		n.values = b.Values
+		n.level = param.Gain(b.Values, playerGain)
 	}
 	fadingOut := n.deck.Play(&b.Audio, m.Start, n.level)
 
@@ -109,10 +111,12 @@ func (n *player) follow(b *nodes.Block, m *nodes.Motion) nodes.Frames {
 	var due float64
 	scale := n.ratio
 	if n.beats > 0 {
-		*m, due = n.follower.Beats(b.Sync, b.Len()), float64(b.Sync.Beat)
+		*m = n.follower.Beats(b.Sync, b.Len())
+		due = float64(b.Sync.Beat)
 		scale = float64(n.file.Frames) / float64(n.beats)
 	} else {
-		*m, due = n.follower.Frames(b.Sync, b.Len()), float64(b.Sync.Position)
+		*m = n.follower.Frames(b.Sync, b.Len())
+		due = float64(b.Sync.Position)
 	}
 	deck.ToTapeFrames(m, scale)
 	return max(0, nodes.Frames(due*scale))

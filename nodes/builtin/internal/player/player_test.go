@@ -22,7 +22,8 @@ func TestPlayerLoopsSeamlesslyAndFollowsTheTempo(t *testing.T) {
 	h.Sync.Beat, h.Sync.Position = 0, 0
 	out = append(out, h.Play(silence[:1080])[0]...)
 	h.Sync.Playing = false
-	if out = append(out, h.Play(silence[:1000])[0]...); Steepest(out) > 0.015 || out[len(out)-1] != 0 {
+	out = append(out, h.Play(silence[:1000])[0]...)
+	if Steepest(out) > 0.015 || out[len(out)-1] != 0 {
 		t.Errorf("a rewind or a stop steps by %g", Steepest(out))
 	}
 }

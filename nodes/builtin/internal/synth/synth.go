@@ -84,7 +84,10 @@ type controllers struct {
 }
 
 func (n *synth) Prepare(s nodes.Setup) error {
-	n.gain, n.sum, n.saws, n.rate = dsp.NewRamp(s.Rate), dsp.NewStereo(s.MaxBlock), dsp.SharedSaws(), float64(s.Rate)
+	n.gain = dsp.NewRamp(s.Rate)
+	n.sum = dsp.NewStereo(s.MaxBlock)
+	n.saws = dsp.SharedSaws()
+	n.rate = float64(s.Rate)
 	return nil
 }
 
@@ -111,7 +114,8 @@ func (n *synth) render(out dsp.Stereo, v nodes.Values) {
 }
 
 func (n *synth) handleMIDI(m nodes.MIDI, values nodes.Values) {
-	c, controller := &n.channels[m.Channel()], m.Kind() == nodes.ControlChange
+	c := &n.channels[m.Channel()]
+	controller := m.Kind() == nodes.ControlChange
 	switch {
 	case m.Kind() == nodes.PitchBend:
 		c.bend = m.Bend()

@@ -51,7 +51,8 @@ func TestSynthStealsItsOldestVoice(t *testing.T) {
 
 func TestSynthIsBandLimited(t *testing.T) {
 	for _, shape := range []string{"50", "100"} {
-		out, hz := nodetest.New(t, &Type, plainSine+" shape="+shape).Hear(nodetest.NoteOn(100, 127)), nodetest.Hz(100)
+		out := nodetest.New(t, &Type, plainSine+" shape="+shape).Hear(nodetest.NoteOn(100, 127))
+		hz := nodetest.Hz(100)
 		nodetest.Near(t, "the third harmonic", Level(out, 3*hz, rate)-Level(out, hz, rate), -9.5, 0.5)
 		for harmonic := 10.0; harmonic < 18; harmonic++ {
 			if alias := Level(out, rate-harmonic*hz, rate); alias > -100 {

@@ -73,7 +73,8 @@ func (v *voice) step(n *synth, p nodes.Values) bool {
 		v.stage = silent
 		return false
 	}
-	ms, stepMs := float64(v.age)*1000/n.rate, voiceStep*1000/n.rate
+	ms := float64(v.age) * 1000 / n.rate
+	stepMs := voiceStep * 1000 / n.rate
 	sweep := ms / max(p.Float(synthSweepAttack), 1e-9)
 	if since := ms - p.Float(synthSweepAttack); since >= 0 {
 		sweep = fall(since, p.Float(synthSweepDecay))
@@ -92,11 +93,14 @@ func (v *voice) step(n *synth, p nodes.Values) bool {
 	pitch := float64(v.key) + v.glided.bend + 0.5*c.wheel*math.Sin(2*math.Pi*vibratoHz*ms/1000)
 	for i, offset := range [2]float64{0, p.Float(synthInterval) + p.Float(synthDetune)/100} {
 		frequency := min(440*math.Exp2((pitch+offset-69)/12)/n.rate, 0.499)
-		v.waves[i], v.speeds[i] = n.saws.For(frequency), uint32(frequency*(1<<32))
+		v.waves[i] = n.saws.For(frequency)
+		v.speeds[i] = uint32(frequency * (1 << 32))
 	}
 	g := math.Tan(math.Pi * min(math.Exp2(v.glided.cutoff)/n.rate, 0.48))
 	a1 := 1 / (1 + g*(g+math.Sqrt2*math.Exp2(-v.glided.resonance)))
-	v.a1, v.a2, v.a3 = float32(a1), float32(g*a1), float32(g*g*a1)
+	v.a1 = float32(a1)
+	v.a2 = float32(g * a1)
+	v.a3 = float32(g * g * a1)
 
 	v.envelope(p, stepMs)
 	for side, pan := range dsp.Balance(v.glided.spread) {
@@ -112,7 +116,8 @@ func fall(ms, time float64) float64 { return math.Exp(-6.908 * ms / time) }
 func (v *voice) envelope(p nodes.Values, ms float64) {
 	switch sustain := p.Float(synthSustain) / 100; v.stage {
 	case attacking:
-		if v.level += ms / p.Float(synthAttack); v.level >= 1 {
+		v.level += ms / p.Float(synthAttack)
+		if v.level >= 1 {
 			v.level, v.stage = 1, decaying
 		}
 		return
@@ -140,7 +145,10 @@ func (v *voice) run(left, right []float32, sine *dsp.Wave) {
 	otherGain := (1 - shape) * math.Pi / 2
 	var otherPhase uint32
 	if shape > 1 {
-		sawGain, others, otherPhase, otherGain = 1-0.3*(shape-1), v.waves, 1<<31, 0.7*(1-shape)
+		sawGain = 1 - 0.3*(shape-1)
+		others = v.waves
+		otherPhase = 1 << 31
+		otherGain = 0.7 * (1 - shape)
 	}
 	// The loop works on copies, which stay in registers.
 	p0, p1 := v.phases[0], v.phases[1]
