@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -29,20 +28,6 @@ func tempoIs(t *testing.T, peer *linktest.Peer, tempo nodes.Tempo) {
 	t.Helper()
 	statusIs(t, fmt.Sprint("both are at ", tempo), func(s control.Status) bool {
 		return s.LinkPeers == 1 && s.Tempo == tempo && transport.Same(peer.Report(hostclock.Now(), 4).Tempo, tempo)
-	})
-}
-
-// inPhase waits until the beat that a status gives is one that the peer had while
-// it was being asked for, give or take a few blocks.
-func inPhase(t *testing.T, peer *linktest.Peer) {
-	t.Helper()
-	client, err := control.Dial("")
-	OK(t, err)
-	defer func() { _ = client.Close() }()
-	Eventually(t, "they are in phase", func() bool {
-		s, err := control.Ask[control.Status](client, control.Request{Words: []string{"status"}})
-		off := transport.Nearest(s.Beat-peer.Report(hostclock.Now(), 4).Phase, 4)
-		return err == nil && s.Playing && s.Beat > 0 && math.Abs(float64(off))*60/float64(s.Tempo) < 0.005
 	})
 }
 
@@ -140,35 +125,6 @@ func TestLinkStartStop(t *testing.T) {
 	statusIs(t, "it has stopped", func(s control.Status) bool { return !s.Playing })
 	peer.Play(hostclock.Now(), 4)
 	inPhase(t, peer)
-}
-
-// clickOffsets records two ports at once, and returns how many milliseconds each of
-// our clicks is after the nearest of the other's.
-func clickOffsets(t *testing.T, dir, ours, theirs string) (offsets []float64) {
-	path := filepath.Join(dir, "both.wav")
-	Run(t, "jack_rec", "-f", path, "-d", "4", "-b", "24", "-B", "1048576", ours, theirs)
-	both := ReadAudio(t, path)
-	for _, a := range Onsets(both[0], 0.05, 5000) {
-		for _, b := range Onsets(both[1], 0.05, 5000) {
-			if off := float64(a-b) / 48; math.Abs(off) < 200 && min(a, b) > 5000 {
-				offsets = append(offsets, off)
-			}
-		}
-	}
-	return offsets
-}
-
-// wantTogether tries again if need be, since a dummy server loses time whenever the
-// machine stalls, and each side takes a moment to follow that.
-func wantTogether(t *testing.T, dir, ours, theirs string) {
-	t.Helper()
-	for range 8 {
-		offsets := clickOffsets(t, dir, ours, theirs)
-		if t.Logf("offsets in ms: %.2f", offsets); len(offsets) >= 6 && slices.Min(offsets) > -1 && slices.Max(offsets) < 1 {
-			return
-		}
-	}
-	t.Error("the clicks are not within 1 ms")
 }
 
 func TestLinkHutClicksWithUs(t *testing.T) { // AUDIOENGINE-1

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -28,13 +29,13 @@ func TestRealSocketsMakeNoGarbage(t *testing.T) {
 		first.SetTempo(first.State().Tempo+1, hostclock.Now())
 		time.Sleep(300 * ms)
 	}
-	// The runtime allocates now and then for a new thread, so the best round counts.
-	least := testing.AllocsPerRun(1, round)
-	for tries := 0; least > 0 && tries < 5; tries++ {
-		least = min(least, testing.AllocsPerRun(1, round))
+	// The runtime allocates now and then for a new thread, so a minority of rounds may.
+	counts := make([]float64, 7)
+	for i := range counts {
+		counts[i] = testing.AllocsPerRun(1, round)
 	}
-	if least > 0 {
-		t.Errorf("%v allocations in a round", least)
+	if slices.Sorted(slices.Values(counts))[len(counts)/2] > 0 {
+		t.Errorf("allocations in each round: %v", counts)
 	}
 	Eventually(t, "the tempo has travelled", func() bool { return first.State().Tempo == second.State().Tempo })
 }
