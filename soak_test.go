@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -77,9 +76,7 @@ func (g *gig) plugIn() { g.jack = StartJack(g.t, 48000, 512) }
 // try fails the test only if the engine is gone: a random edit may well be refused.
 func (g *gig) try(format string, args ...any) error {
 	_, err := g.client.Do(control.Request{Words: strings.Fields(fmt.Sprintf(format, args...))})
-	if g.engine.Ended() || g.window.Ended() {
-		g.t.Fatalf("a crash: the engine %v, the window %v", g.engine.ProcessState, g.window.ProcessState)
-	}
+	OK(g.t, g.checkAlive())
 	return err
 }
 
@@ -153,19 +150,18 @@ func (g *gig) song(length time.Duration, mishap func()) (seconds float64) {
 			time.Sleep(40 * time.Millisecond)
 		}
 	}
-	recording := func() bool { s := g.status(); return s.Recording && s.Backend == "jack" }
 	g.do("rewind", "record")
 	playTo(length.Seconds() / 2)
 	before := g.status().Seconds
 	mishap()
-	Eventually(g.t, "it records on", recording)
+	Eventually(g.t, "it records on", g.records)
 	playTo(max(length.Seconds(), g.status().Seconds+1))
 
 	sequencer.End(syscall.SIGTERM) // One of its notes is always down.
 	g.letGo(len(g.down))
 	g.do("midi B04000", "set Keys/1/bypass off")
-	Eventually(g.t, "no note is stuck", func() bool { return g.keysLevel.Load() == 0 })
-	Eventually(g.t, "it still records", recording)
+	OK(g.t, g.checkSilence(30*time.Second))
+	Eventually(g.t, "it still records", g.records)
 	g.do("stop")
 	seconds = g.status().Seconds
 	g.checkTakes(int(before*48000), int(seconds*48000+0.5))
@@ -177,66 +173,42 @@ func (g *gig) song(length time.Duration, mishap func()) (seconds float64) {
 	return seconds
 }
 
-// checkTakes wants all of a song on the disk, but for the time without a device.
+// checkTakes reads a song's takes, judges them, and deletes them.
 func (g *gig) checkTakes(beforeMishap, frames int) {
 	dir := filepath.Join(g.home, "takes")
-	Eventually(g.t, "the takes are closed", func() bool { return !strings.Contains(strings.Join(g.openFiles(), " "), dir) })
-	takes, _ := filepath.Glob(filepath.Join(dir, "*-Witness.wav"))
-	outages := strings.Count(g.engine.Said(), "device is gone") - g.outages
-	if g.outages += outages; len(takes) == 0 || len(takes) > 1+outages {
-		g.t.Fatalf("%d takes, after %d outages", len(takes), outages)
+	g.awaitClosedTakes()
+	song := recordedSong{frames: frames, beforeMishap: beforeMishap}
+	song.outages = strings.Count(g.engine.Said(), "device is gone") - g.outages
+	g.outages += song.outages
+	paths, _ := filepath.Glob(filepath.Join(dir, "*-Witness.wav"))
+	for _, path := range paths {
+		of := func(channel string) []float32 { return ReadAudio(g.t, strings.Replace(path, "Witness", channel, 1))[0] }
+		take := soakTake{witness: of("Witness"), master: of("Master"), keys: of("Keys")}
+		song.takes = append(song.takes, take)
+		g.loudest = max(g.loudest, min(dsp.Peak(take.keys), dsp.Peak(take.master)))
 	}
-	for i, path := range takes {
-		take := ReadAudio(g.t, path)[0]
-		start := frames - len(take)
-		if i == 0 {
-			start = 0
-		} else if i < len(takes)-1 {
-			start = slices.Index(g.witness, take[0])
-		}
-		for k, x := range take {
-			if x != g.witness[(start+k)%len(g.witness)] {
-				g.t.Fatalf("%s is wrong from frame %d of %d", path, k, len(take))
-			}
-		}
-		master := ReadAudio(g.t, strings.Replace(path, "Witness", "Master", 1))[0]
-		keys := ReadAudio(g.t, strings.Replace(path, "Witness", "Keys", 1))[0]
-		if outages == 0 && (len(take) != frames || len(master) != frames || len(keys) != frames) || i == 0 && len(take) < beforeMishap {
-			g.t.Fatalf("%s has %d frames, Master %d and Keys %d, of %d", path, len(take), len(master), len(keys), frames)
-		}
-		g.loudest = max(g.loudest, min(dsp.Peak(keys), dsp.Peak(master)))
-	}
+	OK(g.t, song.check(g.witness))
 	OK(g.t, os.RemoveAll(dir))
 }
 
-func (g *gig) openFiles() (paths []string) {
-	links, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", g.engine.Process.Pid))
-	for _, link := range links {
-		path, _ := os.Readlink(link)
-		paths = append(paths, path)
-	}
-	return paths
+func (g *gig) awaitClosedTakes() {
+	dir := filepath.Join(g.home, "takes")
+	Eventually(g.t, "the takes are closed", func() bool { return !strings.Contains(strings.Join(g.openFiles(), " "), dir) })
 }
 
 func TestSoak(t *testing.T) {
 	g := newGig(t)
 	mishaps := []func(){g.killNodes, g.killWindow, g.killDevice, func() { g.do("set Keys/1/isolate on"); g.killNodes(); g.do("undo") }}
-	var memory, files []float64
+	var songs footprint
 	var played float64
-	for played < soakFor.Seconds() || len(memory) < len(mishaps) {
-		played += g.song(min(*soakFor/5, 30*time.Second), mishaps[len(memory)%len(mishaps)])
-		memory, files = append(memory, math.Round(Resident(t, g.engine.Process.Pid))), append(files, float64(len(g.openFiles())))
+	for played < soakFor.Seconds() || len(songs.memory) < len(mishaps) {
+		played += g.song(min(*soakFor/5, 30*time.Second), mishaps[len(songs.memory)%len(mishaps)])
+		songs.measure(g)
 	}
-	t.Logf("%.0f s in %d songs, with %d edits and %d outages\nMB: %v\nopen files: %v", played, len(memory), g.edits, g.outages, memory, files)
-	if g.loudest < 0.05 || g.edits < 40 {
-		t.Errorf("too little has happened: %d edits, and a level of %g", g.edits, g.loudest)
-	}
-	// The first quarter fills the undo history. A short run has no trend to look at.
-	for name, series := range map[string][]float64{"memory": memory, "open files": files} {
-		if n := len(series) / 4; n >= 4 && median(series[3*n:]) > 1.15*median(series[n:2*n]) {
-			t.Errorf("%s grew from %g to %g", name, median(series[n:2*n]), median(series[3*n:]))
-		}
+	t.Logf("%.0f s in %d songs, with %d edits and %d outages\n%v", played, len(songs.memory), g.edits, g.outages, songs)
+	OK(t, checkEffort(g.edits, g.loudest))
+	// Songs differ too much for a few of them to show a trend. TestSoakDrills needs no long run.
+	if len(songs.memory) >= drills {
+		OK(t, songs.checkLeaks())
 	}
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
