@@ -27,8 +27,8 @@ import (
 // on a long sysex, and loses the first messages.
 type native struct {
 	bay *Bay
-	// scouts list the inputs and the outputs.
-	scouts [2]rtmidi.MIDI
+	// listers are an input and an output that are never opened, and only list the ports.
+	listers [2]rtmidi.MIDI
 }
 
 // Native opens the system's own MIDI, or returns nil if it has none or
@@ -50,23 +50,28 @@ func Native(bay *Bay) midi.System {
 }
 
 // numbering matches what ALSA and WinMM put after a name, which is not stable.
-var numbering = regexp.MustCompile(map[bool]string{false: ` \d+:\d+$`, true: ` \d+$`}[runtime.GOOS == "windows"])
+var numbering = func() *regexp.Regexp {
+	if runtime.GOOS == "windows" {
+		return regexp.MustCompile(` \d+$`)
+	}
+	return regexp.MustCompile(` \d+:\d+$`)
+}()
 
-func addresses(scout rtmidi.MIDI) (all []string) {
-	count, _ := scout.PortCount()
+func addresses(lister rtmidi.MIDI) (all []string) {
+	count, _ := lister.PortCount()
 	for i := range count {
-		address, _ := scout.PortName(i) // One that has just gone has none.
+		address, _ := lister.PortName(i) // One that has just gone has none.
 		all = append(all, address)
 	}
 	return all
 }
 
 func (n *native) Plugs() (plugs []midi.Plug) {
-	for side, scout := range n.scouts {
+	for side, lister := range n.listers {
 		if runtime.GOOS != "windows" {
 			plugs = append(plugs, midi.Plug{Name: midi.VirtualName, Output: side == 1})
 		}
-		plugs = append(plugs, plugsOf(addresses(scout), side == 1)...)
+		plugs = append(plugs, plugsOf(addresses(lister), side == 1)...)
 	}
 	return plugs
 }
@@ -91,7 +96,7 @@ func plugsOf(addresses []string, output bool) (plugs []midi.Plug) {
 	return plugs
 }
 
-// RtMidi's own words for an error are in memory that it has freed.
+// errRefused stands in for RtMidi's own error, whose text lies in memory that it has freed.
 var errRefused = errors.New("the system would not open the port")
 
 func (n *native) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
@@ -112,11 +117,15 @@ func (n *native) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
 		_ = in.SetCallback(func(_ rtmidi.MIDIIn, data []byte, _ float64) { n.bay.Receive(port, data, hostclock.Now()) })
 		device, c = in, nativeIn{in}
 	}
-	err, name := errRefused, map[bool]string{false: "in", true: "out"}[plug.Output]
+	name := "in"
+	if plug.Output {
+		name = "out"
+	}
+	err := errRefused
 	if plug.Address == "" {
 		err = device.OpenVirtualPort(name)
 	}
-	// Ports open by their place in a list, so that has to be this device's own.
+	// A port is opened by its index, which holds only in the list of the device that opens it.
 	for i, address := range addresses(device) {
 		if address == plug.Address && address != "" && err != nil {
 			err = device.OpenPort(i, name)
@@ -129,6 +138,10 @@ func (n *native) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
 	return c, nil
 }
 
+// handleField is the private field in which gomidi keeps RtMidi's handle of an input.
+// A test checks that against gomidi's source.
+const handleField = "in"
+
 type nativeIn struct{ in rtmidi.MIDIIn }
 
 func (nativeIn) Alive() bool { return true }
@@ -136,7 +149,8 @@ func (nativeIn) Alive() bool { return true }
 // Close stops the input first. gomidi's own forgets the callback before it does
 // that, and a message in between would panic on a C thread.
 func (c nativeIn) Close() {
-	C.rtmidi_close_port(reflect.ValueOf(c.in).Elem().FieldByName("in").UnsafePointer())
+	handle := reflect.ValueOf(c.in).Elem().FieldByName(handleField)
+	C.rtmidi_close_port(handle.UnsafePointer())
 	_ = c.in.Close()
 }
 

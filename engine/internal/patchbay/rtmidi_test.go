@@ -1,12 +1,22 @@
 package patchbay
 
 import (
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"os"
+	"path/filepath"
 	"reflect"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
 	"gitlab.com/gomidi/midi/v2/drivers/rtmididrv/imported/rtmidi"
+
+	. "tutti/internal/testkit"
 )
 
 func TestADeviceKeepsItsNameUnderAnotherNumber(t *testing.T) {
@@ -22,11 +32,46 @@ func TestADeviceKeepsItsNameUnderAnotherNumber(t *testing.T) {
 	}
 }
 
-// Closing an input reaches into gomidi. A machine with no MIDI cannot try that,
-// so this stands guard over the version that it was checked against.
-func TestGomidiIsTheVersionThatCloseWasWrittenFor(t *testing.T) {
-	file, _ := runtime.FuncForPC(reflect.ValueOf(rtmidi.NewMIDIIn).Pointer()).FileLine(reflect.ValueOf(rtmidi.NewMIDIIn).Pointer())
-	if !strings.Contains(file, "@v2.3.24/") {
-		t.Errorf("check nativeIn.Close against %s", file)
+// Closing an input reaches into gomidi by reflection. A machine with no MIDI cannot open
+// an input to try that, so this reads the source that gomidi was compiled from.
+func TestGomidiKeepsTheHandleWhereCloseLooksForIt(t *testing.T) {
+	constructor := reflect.ValueOf(rtmidi.NewMIDIIn).Pointer()
+	path, _ := runtime.FuncForPC(constructor).FileLine(constructor)
+	file, err := parser.ParseFile(token.NewFileSet(), path, nil, 0)
+	OK(t, err)
+
+	var handleType, made string
+	ast.Inspect(file, func(node ast.Node) bool {
+		switch node := node.(type) {
+		case *ast.TypeSpec:
+			if s, ok := node.Type.(*ast.StructType); ok && node.Name.Name == "midiIn" {
+				handleType = fieldType(s, handleField)
+			}
+		case *ast.FuncDecl:
+			if node.Name.Name == "NewMIDIIn" {
+				last := node.Body.List[len(node.Body.List)-1].(*ast.ReturnStmt)
+				made = types.ExprString(last.Results[0])
+			}
+		}
+		return true
+	})
+	if !strings.HasPrefix(made, "&midiIn{") || handleType != "C.RtMidiInPtr" {
+		t.Errorf("NewMIDIIn returns %q, whose field %q is a %q: check nativeIn.Close against %s", made, handleField, handleType, path)
 	}
+
+	header, err := os.ReadFile(filepath.Join(filepath.Dir(path), "rtmidi_c.h"))
+	OK(t, err)
+	if !regexp.MustCompile(`void rtmidi_close_port ?\(RtMidiPtr \w+\);`).Match(header) {
+		t.Error("rtmidi_close_port is no longer as rtmidi.go declares it")
+	}
+}
+
+// fieldType returns a field's type as it is written, or "".
+func fieldType(s *ast.StructType, name string) string {
+	for _, field := range s.Fields.List {
+		if slices.ContainsFunc(field.Names, func(n *ast.Ident) bool { return n.Name == name }) {
+			return types.ExprString(field.Type)
+		}
+	}
+	return ""
 }

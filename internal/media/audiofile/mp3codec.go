@@ -2,7 +2,8 @@ package audiofile
 
 /*
 // miniaudio, which malgo compiles into the program, holds a maintained MP3
-// decoder that malgo has no Go binding for.
+// decoder that malgo has no Go binding for. It is private to miniaudio, so a test
+// checks all that is assumed of it here.
 int ma_dr_mp3dec_decode_frame(void *state, const void *packet, int size, void *samples, void *info);
 */
 import "C"
@@ -15,8 +16,8 @@ import (
 
 // mp3Codec decodes one packet after another. The zero value is ready.
 type mp3Codec struct {
-	state [2048]uint64 // opaque; the decoder needs 6,668 bytes
-	info  [16]int32    // likewise 20 bytes, of which the second word is the channels
+	state [2048]uint64 // room for miniaudio's ma_dr_mp3dec, which takes 6,668 bytes
+	info  [16]int32    // room for its frame info: five words, of which the second is the channels
 	pcm   [2 * 1152]int16
 }
 

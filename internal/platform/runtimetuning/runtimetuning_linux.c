@@ -1,7 +1,10 @@
 #include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 // In nanoseconds.
 enum { ORDINARY_SLACK = 2000000, MONITOR_SLACK = 100000000 };
@@ -9,6 +12,7 @@ enum { ORDINARY_SLACK = 2000000, MONITOR_SLACK = 100000000 };
 static pthread_t monitor;
 static bool found;
 static _Thread_local volatile bool slowed;
+static atomic_int slowed_thread;
 
 static void set_slack(unsigned long slack) { prctl(PR_SET_TIMERSLACK, slack, 0UL, 0UL, 0UL); }
 
@@ -33,7 +37,8 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
         set_slack(MONITOR_SLACK);
     }
     if (!found && !error) {
-        monitor = *thread, found = true;
+        monitor = *thread;
+        found = true;
     }
     return error;
 }
@@ -42,7 +47,10 @@ static void slow_down(int signal) {
     (void)signal;
     slowed = true;
     set_slack(MONITOR_SLACK);
+    slowed_thread = syscall(SYS_gettid);
 }
+
+int tutti_slowed_thread(void) { return slowed_thread; }
 
 // Only a thread itself may set its slack, and a signal is the one way to have it do so.
 void tutti_slow_monitor(void) {

@@ -1,0 +1,24 @@
+package audiofile
+
+// DecodedPacket is what miniaudio's decoder has left in the memory that it was given.
+type DecodedPacket struct {
+	Size    int // of the packet, by Tutti's reading of its header
+	Samples []float32
+	State   []uint64
+	Info    []int32
+}
+
+// DecodePackets passes the first packets of an MP3 file through a zeroed decoder, and
+// describes the last of them.
+func DecodePackets(data []byte, count int) (last DecodedPacket) {
+	var codec mp3Codec
+	for range count {
+		header, _ := parseMP3Header(data)
+		last.Size = header.size
+		last.Samples = codec.decode(nil, data[:header.size], header.channels)
+		data = data[header.size:]
+	}
+	last.State = codec.state[:]
+	last.Info = codec.info[:]
+	return last
+}
