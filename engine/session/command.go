@@ -43,16 +43,19 @@ type Syntax struct {
 // Words splits a line at spaces, except within quotes. A backslash is an
 // ordinary character, since paths on Windows have them.
 func Words(line string) (words []string, err error) {
-	for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
+	line = strings.TrimSpace(line)
+	for line != "" {
 		var word string
 		if mark := line[:1]; mark == `"` || mark == "'" {
 			var closed bool
-			if word, line, closed = strings.Cut(line[1:], mark); !closed {
+			word, line, closed = strings.Cut(line[1:], mark)
+			if !closed {
 				return nil, fmt.Errorf("a %s is not closed", mark)
 			}
 		}
 		end := strings.IndexFunc(line+" ", unicode.IsSpace)
-		words, line = append(words, word+line[:end]), line[end:]
+		words = append(words, word+line[:end])
+		line = strings.TrimSpace(line[end:])
 	}
 	return words, nil
 }
@@ -60,13 +63,15 @@ func Words(line string) (words []string, err error) {
 // Command turns the words after a verb into a command. A name with spaces needs
 // no quotes: the longest run of words that names something is the target.
 func (s *Session) Command(verb string, syntax Syntax, words []string) (Command, error) {
-	cmd, usage := Command{Verb: verb}, errors.New("usage: "+syntax.Usage)
+	cmd := Command{Verb: verb}
+	usage := errors.New("usage: " + syntax.Usage)
 	if syntax.Target {
 		err := usage
 		for n := min(len(words)-syntax.Least, longestName/2); n > 0 && err != nil; n-- {
 			var key []string
 			var failure error
-			if cmd.Subject, key, failure = s.resolve(strings.Join(words[:n], " "), syntax.Keyed); failure == nil {
+			cmd.Subject, key, failure = s.resolve(strings.Join(words[:n], " "), syntax.Keyed)
+			if failure == nil {
 				words, err = slices.Concat(key, words[n:]), nil
 				syntax.Most += len(key)
 			} else if errors.Is(err, usage) || !errors.As(failure, new(noChannel)) {
@@ -79,7 +84,8 @@ func (s *Session) Command(verb string, syntax Syntax, words []string) (Command, 
 	} else if len(words) < syntax.Least {
 		return cmd, usage
 	}
-	if last := syntax.Most - 1; len(words) > syntax.Most {
+	if len(words) > syntax.Most {
+		last := syntax.Most - 1
 		if last < 0 {
 			return cmd, usage
 		}

@@ -145,7 +145,8 @@ const mostPorts = 32
 
 func namesField(key string, dst *[]string) field {
 	return field{key, jsonNames, func(text string) error {
-		if *dst = splitNames(text); len(*dst) > mostPorts {
+		*dst = splitNames(text)
+		if len(*dst) > mostPorts {
 			return fmt.Errorf("more than the limit of %d ports", mostPorts)
 		}
 		return nil
@@ -181,14 +182,16 @@ func (s *Session) nodeFields(n *Node) fields {
 	return fields{
 		switchField("bypass", &n.Bypass),
 		{"isolate", jsonSwitch, func(text string) error {
-			if n.Isolate = nil; text == "auto" {
+			if text == "auto" {
+				n.Isolate = nil
 				return nil
 			}
 			n.Isolate = new(bool)
 			return switchField("", n.Isolate).set(text)
 		}},
 		{"latency", jsonNumber, func(text string) error {
-			if n.Latency = nil; text == "auto" {
+			if text == "auto" {
+				n.Latency = nil
 				return nil
 			}
 			v, err := latencyParam.Parse(text)

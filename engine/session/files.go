@@ -40,10 +40,11 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// respelt follows a path as those systems do: whatever the case of its names, and
+// respelt follows a path as Windows and macOS do: whatever the case of its names, and
 // however their accents are encoded. A name that two files would fit stays as it is.
 func respelt(path string) string {
-	dir, name := filepath.Dir(path), norm.NFC.String(filepath.Base(path))
+	dir := filepath.Dir(path)
+	name := norm.NFC.String(filepath.Base(path))
 	if dir == path || exists(path) {
 		return path
 	}
@@ -86,7 +87,8 @@ func relative(dir, path string) string {
 	return path
 }
 
-// stateFor returns the state's file in the same way.
+// stateFor returns the path of the node's state to write into a session file in dir.
+// It stays as written if it still leads to the same file.
 func (n *Node) stateFor(dir string) string {
 	if n.State == "" || n.state != "" && locate(dir, n.state) == n.State {
 		return n.state
@@ -133,13 +135,13 @@ func (d *Document) Relink(copies map[string]string) {
 		c = next.own(c)
 		for i := range c.Nodes {
 			n := c.own(i)
-			if twin, moved := copies[n.State]; moved {
-				n.State = twin
+			if copied, moved := copies[n.State]; moved {
+				n.State = copied
 			}
 			for k, v := range n.Values {
 				if p := n.Kind.Params[k]; p.Kind == nodes.File && v.Text != "" {
-					// Even one that stays is then saved as a relative path.
-					_ = n.setParam(p.Key, cmp.Or(copies[v.Text], v.Text), "") // Any text is a path.
+					// A file that was not copied is set again too, so that it is saved as a relative path.
+					_ = n.setParam(p.Key, cmp.Or(copies[v.Text], v.Text), "") // It cannot fail: the text is already a valid path.
 				}
 			}
 		}

@@ -28,14 +28,29 @@ const (
 	jsonObject jsonKind = "an object in { }"
 )
 
-// longestNames has room for every channel.
+// longestNames is the most bytes in a list of names: enough to name every channel.
 const longestNames = 2 * mostChannels * longestName
 
-func (k jsonKind) check(raw json.RawMessage) error {
-	is := map[byte]jsonKind{'"': jsonText, 't': jsonSwitch, 'f': jsonSwitch, '[': jsonList, '{': jsonObject, 'n': "null"}[raw[0]]
-	if is == "" {
-		is = jsonNumber
+// jsonKindOf tells a valid value's kind from its first character.
+func jsonKindOf(raw json.RawMessage) jsonKind {
+	switch raw[0] {
+	case '"':
+		return jsonText
+	case 't', 'f':
+		return jsonSwitch
+	case '[':
+		return jsonList
+	case '{':
+		return jsonObject
+	case 'n':
+		return "null"
 	}
+	return jsonNumber
+}
+
+// check refuses a value that is not of this kind.
+func (k jsonKind) check(raw json.RawMessage) error {
+	is := jsonKindOf(raw)
 	if k == jsonNames && len(raw) > longestNames {
 		return fmt.Errorf("more than the limit of %d KB of names", longestNames>>10)
 	}

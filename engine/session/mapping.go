@@ -46,7 +46,7 @@ func Modes() []string {
 	return []string{string(Absolute), string(Toggle), string(Momentary), string(Relative), string(Relative64)}
 }
 
-// Message is the messages of one control.
+// Message identifies one control: the status byte that it sends, and its number.
 type Message struct {
 	Status, Number byte
 }
@@ -95,7 +95,7 @@ func (s *Session) mappingFields(m *Mapping) fields {
 	// A placeholder's ranges are unknown, and a plugin's may have changed.
 	limits := nodes.Param{Min: -1e300, Max: 1e300}
 	if d, err := s.Dial(m.Target); err == nil && (s.Node(m.Target.Subject) == nil || s.Node(m.Target.Subject).ours()) {
-		limits.Min, limits.Max, limits.Unit, limits.MinLabel = d.Min, d.Max, d.Unit, d.MinLabel
+		limits = nodes.Param{Min: d.Min, Max: d.Max, Unit: d.Unit, MinLabel: d.MinLabel}
 	}
 	end := func(key string, dst *float64) field {
 		limits.Key = key
@@ -107,13 +107,15 @@ func (s *Session) mappingFields(m *Mapping) fields {
 			return err
 		}},
 		{"port", jsonText, func(text string) error {
-			if m.Port = text; text == AllPorts {
+			m.Port = text
+			if text == AllPorts {
 				m.Port = ""
 			}
 			return nil
 		}},
 		{"mode", jsonText, func(text string) error {
-			if m.Mode = Mode(text); !slices.Contains(Modes(), text) {
+			m.Mode = Mode(text)
+			if !slices.Contains(Modes(), text) {
 				return suggest.Unknown("mode", text, Modes())
 			}
 			return nil
@@ -151,7 +153,9 @@ func (e *edit) addMapping() error {
 	message, err := parseMessage(e.cmd.Arg(1))
 	m := newMapping(t, d, message)
 	m.Port = e.cmd.Arg(2)
-	if e.Mappings = append(slices.DeleteFunc(e.Mappings, func(old Mapping) bool { return old.Target == t }), m); len(e.Mappings) > mostMappings {
+	e.Mappings = slices.DeleteFunc(e.Mappings, func(old Mapping) bool { return old.Target == t })
+	e.Mappings = append(e.Mappings, m)
+	if len(e.Mappings) > mostMappings {
 		return fmt.Errorf("more than the limit of %d mappings", mostMappings)
 	}
 	return err
@@ -176,7 +180,8 @@ func (r reader) readMapping(o object) error {
 	text := map[string]string{}
 	for _, key := range []string{"message", "target", "channel"} {
 		var err error
-		if text[key], err = o.required(key); err != nil && (key != "channel" || o[key] != nil) {
+		text[key], err = o.required(key)
+		if err != nil && (key != "channel" || o[key] != nil) {
 			return err
 		}
 	}
@@ -188,7 +193,7 @@ func (r reader) readMapping(o object) error {
 	if n := r.Node(t.Subject); err != nil && (n == nil || n.ours()) {
 		return within("target", err)
 	}
-	message, _ := parseMessage(text["message"]) // Filling in says what is wrong.
+	message, _ := parseMessage(text["message"]) // fill parses it again below, and reports any error.
 	r.Mappings = append(r.Mappings, newMapping(t, d, message))
 	return o.fill(r.mappingFields(&r.Mappings[len(r.Mappings)-1]), "channel", "target")
 }

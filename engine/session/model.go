@@ -96,11 +96,11 @@ type Node struct {
 	// Reloads counts how often the user has had the node made afresh.
 	Reloads int
 
-	// The parameters as they were written, so that a node which cannot be
-	// loaded is saved back untouched, and the folder their paths start from.
+	// params are the parameters as they were written, so that a node which cannot be
+	// loaded is saved back untouched.
 	params map[string]json.RawMessage
-	base   string
-	state  string
+	base   string // the folder that the paths in params start from
+	state  string // the path of State as it was written
 	// found is what the library had under the type's name, fitting or not.
 	found *nodes.Type
 }
@@ -162,19 +162,22 @@ func (c *Channel) sendIndex(id ID) int {
 
 func (s *Session) clone() *Session {
 	next := *s
-	next.Channels, next.Scenes, next.Mappings = slices.Clone(s.Channels), slices.Clone(s.Scenes), slices.Clone(s.Mappings)
+	next.Channels = slices.Clone(s.Channels)
+	next.Scenes = slices.Clone(s.Scenes)
+	next.Mappings = slices.Clone(s.Mappings)
 	return &next
 }
 
 // own replaces a channel of a clone by a copy that may be changed.
 func (s *Session) own(c *Channel) *Channel {
 	mine := *c
-	mine.Nodes, mine.Sends = slices.Clone(c.Nodes), slices.Clone(c.Sends)
+	mine.Nodes = slices.Clone(c.Nodes)
+	mine.Sends = slices.Clone(c.Sends)
 	s.Channels[slices.Index(s.Channels, c)] = &mine
 	return &mine
 }
 
-// own does the same for a node of an owned channel.
+// own replaces a node by a copy that may be changed. The channel must be such a copy itself.
 func (c *Channel) own(index int) *Node {
 	mine := *c.Nodes[index]
 	c.Nodes[index] = &mine

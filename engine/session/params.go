@@ -12,12 +12,14 @@ import (
 // written. If either fails, it is a placeholder.
 func (n *Node) bind(library nodes.Library) {
 	n.Kind, n.Values = nil, nil
-	if n.found, n.Missing = library.Lookup(n.Type); n.Missing != nil {
+	n.found, n.Missing = library.Lookup(n.Type)
+	if n.Missing != nil {
 		return
 	}
 	values := n.found.Defaults()
 	for _, key := range slices.Sorted(maps.Keys(n.params)) {
-		if n.Missing = n.readParam(key, values); n.Missing != nil {
+		n.Missing = n.readParam(key, values)
+		if n.Missing != nil {
 			return
 		}
 	}
@@ -46,7 +48,8 @@ func (n *Node) readParam(key string, into nodes.Values) error {
 // dropMisfits forgets the parameters that the type does not take any more.
 func (n *Node) dropMisfits() {
 	if n.found != nil {
-		scratch, fitting := n.found.Defaults(), maps.Clone(n.params)
+		scratch := n.found.Defaults()
+		fitting := maps.Clone(n.params)
 		maps.DeleteFunc(fitting, func(key string, _ json.RawMessage) bool { return n.readParam(key, scratch) != nil })
 		n.params = fitting
 	}
@@ -104,7 +107,8 @@ func (n *Node) setParam(key, text, dir string) error {
 	}
 	params := map[string]json.RawMessage{}
 	maps.Copy(params, n.params)
-	n.params, n.Values = params, slices.Clone(n.Values)
+	n.params = params
+	n.Values = slices.Clone(n.Values)
 	delete(n.params, p.Alias)
 	n.params[p.Key], n.Values[i] = literal, v
 	return nil

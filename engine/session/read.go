@@ -149,7 +149,8 @@ func (r reader) declare(raw json.RawMessage, objects map[*Channel]object) error 
 	}
 	c := r.Master()
 	if name != Master || objects[c] != nil {
-		if c, err = r.addChannel(name); err != nil {
+		c, err = r.addChannel(name)
+		if err != nil {
 			return err
 		}
 	}
@@ -212,7 +213,7 @@ func (r reader) readNode(c *Channel, o object) (err error) {
 	c.Nodes = append(c.Nodes, n)
 	n.Type, err = o.required("type")
 	n.bind(r.library)
-	// A misspelt "type" is better named as that than as missing.
+	// Unknown keys are reported first, so that a misspelt "type" is not just called missing.
 	if err := o.fill(r.nodeFields(n), "type", "params", "state"); err != nil {
 		return err
 	}
@@ -223,14 +224,16 @@ func (r reader) readNode(c *Channel, o object) (err error) {
 		n.params, err = readObject(o["params"], !n.ours())
 		err = within("params", err)
 	}
-	if n.bind(r.library); err == nil && n.ours() {
+	n.bind(r.library)
+	if err == nil && n.ours() {
 		return n.Missing
 	}
 	return err
 }
 
 func (r reader) readState(n *Node, o object) (err error) {
-	if n.state, err = o.required("state"); err != nil {
+	n.state, err = o.required("state")
+	if err != nil {
 		return err
 	}
 	if _, err := (nodes.Param{Kind: nodes.File}).Parse(n.state); err != nil {

@@ -68,7 +68,7 @@ func (s *Session) sceneFields(scene *Scene) fields {
 // snapshot lists the settings as they are.
 func (s *Session) snapshot() (all []setting) {
 	for _, c := range s.Channels {
-		alone := Session{Channels: []*Channel{c}} // Spares each look-up a search.
+		alone := Session{Channels: []*Channel{c}} // With one channel in it, no look-up has to search them all.
 		for _, id := range c.subjects() {
 			sound, _ := alone.controls(id)
 			for _, key := range slices.Sorted(maps.Keys(sound)) {
@@ -90,7 +90,8 @@ func (s *Session) snapshot() (all []setting) {
 func (e *edit) store() error {
 	i := slices.IndexFunc(e.Scenes, func(scene Scene) bool { return scene.Name == e.cmd.Arg(0) })
 	if i < 0 {
-		if i = len(e.Scenes); i == mostScenes {
+		i = len(e.Scenes)
+		if i == mostScenes {
 			return fmt.Errorf("more than the limit of %d scenes", mostScenes)
 		}
 		e.Scenes = append(e.Scenes, Scene{ID: newID()})
@@ -156,7 +157,8 @@ func (r reader) readScene(o object) error {
 		settings, err := readObject(channels[name], false)
 		for _, rest := range slices.Sorted(maps.Keys(settings)) {
 			var x setting
-			if x, err = r.readSetting(name, rest, settings[rest]); err != nil {
+			x, err = r.readSetting(name, rest, settings[rest])
+			if err != nil {
 				err = within(suggest.Clip(rest), err)
 				break
 			}
@@ -171,10 +173,12 @@ func (r reader) readScene(o object) error {
 }
 
 func (r reader) readSetting(channel, rest string, raw json.RawMessage) (x setting, err error) {
-	if x.Target, err = r.join(channel, rest); err != nil {
+	x.Target, err = r.join(channel, rest)
+	if err != nil {
 		return x, err
 	}
-	if x.text, err = jsonValue.text(raw); err != nil {
+	x.text, err = jsonValue.text(raw)
+	if err != nil {
 		return x, err
 	}
 	p := Control(x.Key)

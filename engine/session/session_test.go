@@ -171,11 +171,13 @@ func TestUndoWalksEveryStateAndMergesAGesture(t *testing.T) {
 		OK(t, d.Apply(Command{Verb: "tempo", Args: []string{text}, Gesture: 5}, func(*Session) error { return nil }))
 	}
 	for i, want := range slices.Backward(states) {
-		if OK(t, d.Undo()); encode(t, d.Session(), "") != want || d.Unsaved() != (i > 0) {
+		OK(t, d.Undo())
+		if encode(t, d.Session(), "") != want || d.Unsaved() != (i > 0) {
 			t.Fatalf("state %d is not back", i)
 		}
 	}
-	if OK(t, d.Redo()); d.Session().Channels[0].Name != "A" || len(slices.Compact(states)) != 20 {
+	OK(t, d.Redo())
+	if d.Session().Channels[0].Name != "A" || len(slices.Compact(states)) != 20 {
 		t.Error("redo failed, or an edit changed nothing")
 	}
 }
@@ -202,7 +204,8 @@ func FuzzParse(f *testing.F) {
 		}
 		saved := encode(t, s, "/songs")
 		again, err := Parse([]byte(saved), "/songs", catalog)
-		if OK(t, err); encode(t, again, "/songs") != saved {
+		OK(t, err)
+		if encode(t, again, "/songs") != saved {
 			t.Error("it changes on its way through a file")
 		}
 	})
@@ -223,7 +226,8 @@ func TestWhatIsPastALimitIsRefusedInBoundedMemory(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := Parse([]byte(`{"version":1,`+body+`}`), "/songs", catalog)
 		runtime.ReadMemStats(&after)
-		if Refused(t, err, want); after.TotalAlloc-before.TotalAlloc > 48*size || len(err.Error()) > 300 {
+		Refused(t, err, want)
+		if after.TotalAlloc-before.TotalAlloc > 48*size || len(err.Error()) > 300 {
 			t.Errorf("%s: %d MB allocated, for %.300v", want, (after.TotalAlloc-before.TotalAlloc)>>20, err)
 		}
 	}

@@ -1,7 +1,6 @@
 package session
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -102,16 +101,21 @@ func (s *Session) split(t Target) (channel, rest string) {
 func (s *Session) join(channel, rest string) (t Target, err error) {
 	part, key, nested := strings.Cut(rest, "/")
 	if channel == "" {
-		if t = (Target{s.numbered(part), key}); !nested {
-			t = Target{0, rest}
-		} else if t.Subject == 0 {
+		if !nested {
+			return Target{0, rest}, nil
+		}
+		t = Target{s.numbered(part), key}
+		if t.Subject == 0 {
 			err = suggest.Unknown("target", rest, nil)
 		}
 		return t, err
 	}
 	c, err := s.named(channel)
-	if err != nil || !nested {
-		return Target{cmp.Or(c, &Channel{}).ID, rest}, err
+	if err != nil {
+		return Target{Key: rest}, err
+	}
+	if !nested {
+		return Target{c.ID, rest}, nil
 	}
 	t.Subject, err = c.part(part)
 	return Target{t.Subject, key}, err
