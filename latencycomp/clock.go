@@ -28,9 +28,10 @@ type Clock struct {
 	offset float64 // nanoseconds from base to end
 	age    float64 // seconds since the last gap
 
-	last, rough float64 // the last block's error, and the mean change from one to the next
-	slip        float64 // the least error of those in a row that are all off one way
-	slipped     int     // how many they are
+	lastError float64 // how late the last block was, in nanoseconds
+	jitter    float64 // the mean change of that error from one block to the next
+	slip      float64 // the least error in the present run of blocks that are all early, or all late
+	slipped   int     // how many blocks that run has
 }
 
 // ClockAt returns a reading in which a frame is the earliest, and has that time.
@@ -49,19 +50,24 @@ func (c *Clock) Begin(rate Rate, start Frames, n int, at HostTime) {
 		late -= c.step(late, length)
 	}
 	c.age = min(c.age+length, max(length, settleTime.Seconds()))
-	c.rate, c.end, c.base, c.offset = rate, start, at, -late*(1-length/c.age)
+	c.rate = rate
+	c.end = start
+	c.base = at
+	c.offset = -late * (1 - length/c.age)
 }
 
 // step returns how far the clock has to jump, which is mostly not at all.
 func (c *Clock) step(late, length float64) float64 {
-	if math.Abs(late) < max(float64(leastSlip), 2*c.rough) || late*c.slip < 0 {
+	if math.Abs(late) < max(float64(leastSlip), 2*c.jitter) || late*c.slip < 0 {
 		c.slipped = 0
 	}
 	if c.slipped == 0 || math.Abs(late) < math.Abs(c.slip) {
 		c.slip = late
 	}
-	c.last, c.rough = late, c.rough+(math.Abs(late-c.last)-c.rough)/256
-	if c.slipped++; c.slipped < 8 || float64(c.slipped)*length < slipTime.Seconds() {
+	c.jitter += (math.Abs(late-c.lastError) - c.jitter) / 256
+	c.lastError = late
+	c.slipped++
+	if c.slipped < 8 || float64(c.slipped)*length < slipTime.Seconds() {
 		return 0
 	}
 	c.slipped = 0

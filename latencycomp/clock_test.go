@@ -23,7 +23,8 @@ func TestTheLatencyClockSchedules(t *testing.T) {
 			t.Errorf("%s: %d, want %d", what, pair[0], pair[1])
 		}
 	}
-	if c.Begin(rate, 48000, 100, second.Add(time.Second)); c.FrameAt(second.Add(time.Second)) != 48000 {
+	c.Begin(rate, 48000, 100, second.Add(time.Second))
+	if c.FrameAt(second.Add(time.Second)) != 48000 {
 		t.Error("it does not start afresh after a gap")
 	}
 }
@@ -52,7 +53,8 @@ func TestTheClockFollowsAnXrunAtOnceAndIgnoresAStall(t *testing.T) {
 			truth = truth.Add(8 * time.Millisecond)
 		}
 		at := truth
-		if stalled := HostTime(rate.Duration(1004 * n)); block >= 1000 {
+		if block >= 1000 {
+			stalled := HostTime(rate.Duration(1004 * n))
 			at = max(at, stalled)
 		}
 		c.Begin(rate, block*n, n, at)

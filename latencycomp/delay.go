@@ -15,14 +15,14 @@ import (
 type Delay struct {
 	block, fade int
 
-	reserved Frames               // control thread
-	grown    atomic.Pointer[ring] // waits for the audio thread
+	reserved Frames               // the longest delay that there is room for; only the control thread uses it
+	grown    atomic.Pointer[ring] // a larger ring that the audio thread has yet to adopt
 
 	ring     *ring
-	written  int // frames that have entered the ring
-	fadeIn   int // frames still to be faded as they enter
-	now, was Frames
-	fading   int // frames left of the crossfade from was to now
+	written  int    // frames that have entered the ring
+	fadeIn   int    // frames still to be faded as they enter
+	now, was Frames // the delay, and the one that is fading out
+	fading   int    // frames left of the crossfade from was to now
 	running  bool
 }
 
@@ -69,7 +69,8 @@ func (d *Delay) Process(sig [2][]float32, frames Frames) {
 	if first {
 		d.now = frames
 	} else if frames != d.now && d.fading == 0 {
-		d.was, d.now, d.fading = d.now, frames, d.fade
+		d.was, d.now = d.now, frames
+		d.fading = d.fade
 	}
 	n := len(sig[0])
 	for side := range sig {

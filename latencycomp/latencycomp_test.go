@@ -115,7 +115,8 @@ func TestPresentationClockCatchesUpAtHalfSpeed(t *testing.T) {
 		if i >= 100 {
 			want = start
 		}
-		if last = c.Next(start, 0, block); last != want {
+		last = c.Next(start, 0, block)
+		if last != want {
 			t.Fatalf("block %d: got %d, want %d", i, last, want)
 		}
 	}

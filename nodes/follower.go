@@ -18,7 +18,7 @@ const (
 // more than 1 ms before the start of the last block.
 type Follower struct {
 	running bool
-	lastDue float64
+	lastDue float64 // the place that was due at the start of the last block
 	at      float64 // where the head is at the start of the coming block
 	slope   float64 // frames of error worked off in each frame
 }
@@ -48,7 +48,7 @@ func (f *Follower) Frames(s Sync, n int) Motion {
 }
 
 func (f *Follower) follow(playing bool, rate Rate, n int, due, step float64) Motion {
-	if playing && f.running && due == f.at && f.slope == 0 { // as it nearly always is
+	if playing && f.running && due == f.at && f.slope == 0 { // The usual case: the head is exactly on time.
 		f.lastDue, f.at = due, due+float64(n)*step
 		return Motion{Running: true, From: due, Step: step}
 	}
@@ -64,7 +64,9 @@ func (f *Follower) follow(playing bool, rate Rate, n int, due, step float64) Mot
 	behind := (due - f.at) / step
 	switch {
 	case !f.running || wait > 0 || f.lastDue-due > step*nudgeWithin*float64(rate) || math.Abs(behind) > relocateAfter*float64(rate):
-		m.Relocated, m.Start, m.From = true, int(wait), max(0, due+wait*step)
+		m.Relocated = true
+		m.Start = int(wait)
+		m.From = max(0, due+wait*step)
 		f.slope = 0
 	case math.Abs(behind) < exactWithin:
 		m.From, f.slope = due, 0

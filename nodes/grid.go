@@ -24,9 +24,13 @@ func (g *Grid) Begin(s Sync, n int, spacing Beats, swing float64) {
 	carriesOn := g.sync.Playing && spacing == g.spacing &&
 		float64(g.sync.Beat-s.Beat)*s.FramesPerBeat() <= nudgeWithin*float64(s.Rate) &&
 		math.Abs(float64(s.Beat-expected))*s.FramesPerBeat() <= relocateAfter*float64(s.Rate)
-	g.sync, g.frames, g.spacing, g.swing = s, n, spacing, swing
+	g.sync = s
+	g.frames = n
+	g.spacing = spacing
+	g.swing = swing
 	if s.Playing && !carriesOn {
-		for g.next = int64(math.Floor(float64(s.Beat/spacing))) - 1; g.frameOf(g.next) < 0; {
+		g.next = int64(math.Floor(float64(s.Beat/spacing))) - 1
+		for g.frameOf(g.next) < 0 {
 			g.next++
 		}
 	}
@@ -38,7 +42,8 @@ func (g *Grid) Next() (step int64, frame int, ok bool) {
 	if !g.sync.Playing {
 		return 0, 0, false
 	}
-	if frame = g.frameOf(g.next); frame >= g.frames {
+	frame = g.frameOf(g.next)
+	if frame >= g.frames {
 		return 0, 0, false
 	}
 	g.next++

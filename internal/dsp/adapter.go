@@ -23,7 +23,8 @@ func (a *Adapter) Process(s Stereo) {
 	for i := range s[0] {
 		s[0][i], a.block[0][a.at] = a.block[0][a.at], s[0][i]
 		s[1][i], a.block[1][a.at] = a.block[1][a.at], s[1][i]
-		if a.at++; a.at == len(a.block[0]) {
+		a.at++
+		if a.at == len(a.block[0]) {
 			a.process(a.block)
 			a.at = 0
 		}

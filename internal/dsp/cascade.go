@@ -10,11 +10,11 @@ import (
 type Cascade struct {
 	system  vec.System
 	state   [2][vec.Width]float32 // by side; the filters' own are copied from it
-	current bool                  // whether the system is that of the filters
+	current bool                  // whether system matches the filters' present sections
 	filters [vec.Width / 2]Filter
 }
 
-// NewCascade returns one that starts at the first sections it is given.
+// NewCascade returns a cascade that starts at the first sections it is given.
 func NewCascade(rate latencycomp.Rate) (c Cascade) {
 	for i := range c.filters {
 		c.filters[i] = NewFilter(rate)
@@ -47,12 +47,14 @@ func (c *Cascade) Process(s *Stereo) {
 		}
 		f.Process(Slice(*s, done, n))
 		for side, state := range f.state {
-			c.state[side][2*i], c.state[side][2*i+1] = float32(state[0]), float32(state[1])
+			c.state[side][2*i] = float32(state[0])
+			c.state[side][2*i+1] = float32(state[1])
 		}
 	}
 }
 
-// derive tries each cause by itself, once all have arrived.
+// derive works out the system, unless a filter is still gliding. It sets each input frame
+// and each state to 1 in turn, and notes what the filters make of that.
 func (c *Cascade) derive() {
 	for i := range c.filters {
 		if c.filters[i].left > 0 {
@@ -67,7 +69,8 @@ func (c *Cascade) derive() {
 			c.filters[i].target.filter(now[:vec.Width], (*[2]float64)(now[vec.Width+2*i:]))
 		}
 		for i := range vec.Width {
-			c.system[cause].Out[i], c.system[cause].Change[i] = float32(now[i]), float32(now[vec.Width+i]-before[vec.Width+i])
+			c.system[cause].Out[i] = float32(now[i])
+			c.system[cause].Change[i] = float32(now[vec.Width+i] - before[vec.Width+i])
 		}
 	}
 	c.current = true
@@ -79,6 +82,8 @@ func (c Section) filter(s []float64, state *[2]float64) {
 	for i, x := range s {
 		band := a * (state[0] + c.g*(x-state[1]))
 		low := state[1] + c.g*band
-		state[0], state[1], s[i] = 2*band-state[0], 2*low-state[1], c.dry*x+c.band*band+c.low*low
+		state[0] = 2*band - state[0]
+		state[1] = 2*low - state[1]
+		s[i] = c.dry*x + c.band*band + c.low*low
 	}
 }

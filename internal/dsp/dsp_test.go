@@ -17,7 +17,8 @@ func TestAnImpulseConfirmsEveryAdaptersDelay(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, size := range []int{1, 2, 31, 64, 128, 256, 512, 1000, 1024, 2048} {
 		adapter := dsp.NewAdapter(size, func(block dsp.Stereo) {
-			if dsp.Scale(block[0], 2); len(block[0]) != size {
+			dsp.Scale(block[0], 2)
+			if len(block[0]) != size {
 				t.Fatalf("a block of %d, not %d", len(block[0]), size)
 			}
 		})
@@ -36,7 +37,8 @@ func TestAnImpulseConfirmsEveryAdaptersDelay(t *testing.T) {
 
 func TestTheInterpolatorHasNoDelayAndNoAliases(t *testing.T) {
 	read := func(hz, step float64) []float32 {
-		src, dst := Sine(40000, hz, 48000, 1), dsp.NewStereo(8000)
+		src := Sine(40000, hz, 48000, 1)
+		dst := dsp.NewStereo(8000)
 		dsp.NewInterpolator().Read(dst, dsp.Stereo{src, src}, 4800, step)
 		return dst[0]
 	}
@@ -58,15 +60,18 @@ func TestDenormalsAreFlushed(t *testing.T) {
 	flushed := slices.Clone(tiny)
 	dsp.Scale(flushed, 1e-10)
 	mode.Restore()
-	if dsp.Scale(tiny, 1e-10); math.Float32bits(flushed[0]) != 0 || tiny[0] == 0 {
+	dsp.Scale(tiny, 1e-10)
+	if math.Float32bits(flushed[0]) != 0 || tiny[0] == 0 {
 		t.Errorf("%g while flushing, and %g after", flushed[0], tiny[0])
 	}
 }
 
 func TestACascadeIsItsFourFiltersAlsoWhileTheyGlide(t *testing.T) {
-	random, cascade := rand.New(rand.NewPCG(2, 2)), dsp.NewCascade(48000)
+	random := rand.New(rand.NewPCG(2, 2))
+	cascade := dsp.NewCascade(48000)
 	filters := slices.Repeat([]dsp.Filter{dsp.NewFilter(48000)}, 4)
-	got, want := dsp.Stereo{Noise(48000, 0.1, 1), Noise(48000, 0.1, 2)}, dsp.Stereo{Noise(48000, 0.1, 1), Noise(48000, 0.1, 2)}
+	got := dsp.Stereo{Noise(48000, 0.1, 1), Noise(48000, 0.1, 2)}
+	want := dsp.Stereo{Noise(48000, 0.1, 1), Noise(48000, 0.1, 2)}
 	for at, blocks := 0, 0; at < 48000; blocks++ {
 		end := min(48000, at+1+random.IntN(300))
 		for i := range filters {
@@ -87,8 +92,10 @@ func TestACascadeIsItsFourFiltersAlsoWhileTheyGlide(t *testing.T) {
 
 func TestTheFFTAgreesWithGonumsAndComesBack(t *testing.T) {
 	for size := 64; size <= 8192; size *= 4 {
-		signal, back := dsp.Stereo{Noise(size, 1, 1), Noise(size, 1, 2)}, dsp.NewStereo(size)
-		fft, bins := dsp.NewFFT(size), [2][]complex128{make([]complex128, size/2+1), make([]complex128, size/2+1)}
+		signal := dsp.Stereo{Noise(size, 1, 1), Noise(size, 1, 2)}
+		back := dsp.NewStereo(size)
+		fft := dsp.NewFFT(size)
+		bins := [2][]complex128{make([]complex128, size/2+1), make([]complex128, size/2+1)}
 		fft.Analyse(bins, signal)
 		fft.Synthesise(back, bins)
 		for side, samples := range signal {
@@ -101,7 +108,8 @@ func TestTheFFTAgreesWithGonumsAndComesBack(t *testing.T) {
 					t.Fatalf("size %d, bin %d: %g, want %g", size, k, bins[side][k], want)
 				}
 			}
-			if dsp.Scale(back[side], 1/float32(size)); Difference(back[side], samples) > 1e-5 {
+			dsp.Scale(back[side], 1/float32(size))
+			if Difference(back[side], samples) > 1e-5 {
 				t.Errorf("size %d does not come back", size)
 			}
 		}

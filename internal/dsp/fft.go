@@ -56,10 +56,13 @@ func (f *FFT) Synthesise(s Stereo, bins [2][]complex128) {
 	for k, left := range bins[0] {
 		right, mirror := bins[1][k], -k&(size-1)
 		if mirror == k { // These two bins of a real signal have no phase.
-			left, right = complex(real(left), 0), complex(real(right), 0)
+			left = complex(real(left), 0)
+			right = complex(real(right), 0)
 		}
-		s[0][k], s[1][k] = float32(real(left)-imag(right)), float32(imag(left)+real(right))
-		s[0][mirror], s[1][mirror] = float32(real(left)+imag(right)), float32(real(right)-imag(left))
+		s[0][k] = float32(real(left) - imag(right))
+		s[1][k] = float32(imag(left) + real(right))
+		s[0][mirror] = float32(real(left) + imag(right))
+		s[1][mirror] = float32(real(right) - imag(left))
 	}
 	z := f.transform(vec.Complex{Re: s[1], Im: s[0]})
 	for i := range size {

@@ -69,7 +69,7 @@ func (c Section) towards(to Section, t float64) Section {
 // Filter runs a [Section] on both sides, and glides when it changes.
 type Filter struct {
 	now, target Section
-	left, glide int
+	left, glide int           // frames until now reaches target, and frames in a whole glide
 	state       [2][2]float64 // by side, the two integrators
 }
 
@@ -105,13 +105,15 @@ func (f *Filter) run(left, right []float32) {
 	a1 := 1 / (1 + c.g*(c.g+c.k))
 	a2 := c.g * a1
 	a3 := c.g * a2
-	l1, l2, r1, r2 := f.state[0][0], f.state[0][1], f.state[1][0], f.state[1][1]
+	l1, l2 := f.state[0][0], f.state[0][1]
+	r1, r2 := f.state[1][0], f.state[1][1]
 	right = right[:len(left)]
 	for i := range left {
 		l, r := float64(left[i]), float64(right[i])
 		lBand, lLow := a1*l1+a2*(l-l2), l2+a2*l1+a3*(l-l2)
 		rBand, rLow := a1*r1+a2*(r-r2), r2+a2*r1+a3*(r-r2)
-		l1, l2, r1, r2 = 2*lBand-l1, 2*lLow-l2, 2*rBand-r1, 2*rLow-r2
+		l1, l2 = 2*lBand-l1, 2*lLow-l2
+		r1, r2 = 2*rBand-r1, 2*rLow-r2
 		left[i] = float32(c.dry*l + c.band*lBand + c.low*lLow)
 		right[i] = float32(c.dry*r + c.band*rBand + c.low*rLow)
 	}

@@ -25,7 +25,8 @@ func (l *Line) Read(back int) float32 { return l.ring[(l.at-back)&(len(l.ring)-1
 func (l *Line) ReadBetween(back float32) float32 {
 	whole := int(back)
 	t := back - float32(whole)
-	a, b, c, d := l.Read(whole-1), l.Read(whole), l.Read(whole+1), l.Read(whole+2)
+	a, b := l.Read(whole-1), l.Read(whole)
+	c, d := l.Read(whole+1), l.Read(whole+2)
 	return b + 0.5*t*(c-a+t*(2*a-5*b+4*c-d+t*(3*(b-c)+d-a)))
 }
 
@@ -41,7 +42,8 @@ func newHistory(n int) history { return history{twice: make([]float32, 2*n)} }
 func (h *history) push(x float32) {
 	n := len(h.twice) / 2
 	h.twice[h.at], h.twice[h.at+n] = x, x
-	if h.at++; h.at == n {
+	h.at++
+	if h.at == n {
 		h.at = 0
 	}
 }

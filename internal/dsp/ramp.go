@@ -14,9 +14,10 @@ const FadeTime = 10 * time.Millisecond
 // Ramp moves a value to its target in a straight line. The line depends only
 // on the frames that have passed, never on where blocks end.
 type Ramp struct {
-	to, slope    float32 // the second for each frame that is left
-	left, length int
-	set          bool
+	to           float32 // the target
+	slope        float32 // how far the value is from the target, for each frame that is left
+	left, length int     // frames until the target, and frames in a whole ramp
+	set          bool    // false until the first target, which is jumped to
 }
 
 // NewRamp returns a ramp of [FadeTime], which starts at its first target.
@@ -26,14 +27,20 @@ func NewRamp(rate latencycomp.Rate) Ramp { return NewRampOver(rate.Frames(FadeTi
 func NewRampOver(length latencycomp.Frames) Ramp { return Ramp{length: int(length)} }
 
 // Jump sets the value at once.
-func (r *Ramp) Jump(v float32) { r.to, r.left, r.set = v, 0, true }
+func (r *Ramp) Jump(v float32) {
+	r.to = v
+	r.left = 0
+	r.set = true
+}
 
 // Set aims at v, from wherever the ramp is.
 func (r *Ramp) Set(v float32) {
 	if !r.set {
 		r.Jump(v)
 	} else if v != r.to {
-		r.to, r.slope, r.left = v, (r.Value()-v)/float32(r.length), r.length
+		r.slope = (r.Value() - v) / float32(r.length)
+		r.to = v
+		r.left = r.length
 	}
 }
 

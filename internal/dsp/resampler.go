@@ -62,7 +62,9 @@ func (r *Resampler) Yield(n int) int { return max(0, ((n+1)*r.to-r.position+r.fr
 // by frames that lie after the last input frame.
 func (r *Resampler) Convert(dst [][]float32, want int, src [][]float32, have int) {
 	for port := range src {
-		past, position, taken := &r.past[port], r.position, 0
+		past := &r.past[port]
+		position := r.position
+		taken := 0
 		for i := range want {
 			for ; position >= r.to; position -= r.to {
 				past.push(src[port][taken])

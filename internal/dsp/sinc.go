@@ -86,6 +86,7 @@ func (p Interpolator) Read(dst, src Stereo, position, step float64) {
 			r += tap * right[j]
 			x += stride
 		}
-		dst[0][i], dst[1][i] = l/float32(width), r/float32(width)
+		dst[0][i] = l / float32(width)
+		dst[1][i] = r / float32(width)
 	}
 }

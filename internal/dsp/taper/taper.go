@@ -61,7 +61,7 @@ func ValueAt(p nodes.Param, travel float64) float64 {
 	return min(max(x, p.Min), p.Max) + 0 // The sum turns -0 into 0.
 }
 
-// Decimals returns how many are worth showing.
+// Decimals returns how many decimal places of a value are worth showing.
 func Decimals(p nodes.Param, x float64) int {
 	switch span := p.Max - p.Min; {
 	case p.Kind == nodes.Number && p.Taper == nodes.Logarithmic && x > 0 && x < 0.1:

@@ -1,6 +1,7 @@
 // Package vec holds the vector kernels: AVX2 with FMA where the processor has it,
-// AVX-512 for the one that gains most, and NEON. Each has a twin in plain Go, which says what it does, serves all other
-// processors, and finishes the frames that do not fill a vector.
+// AVX-512 for the one that gains most, and NEON. Each has a twin in plain Go, which
+// says what it does, serves all other processors, and finishes the frames that do not
+// fill a vector.
 //
 // Mix, Scale and Ramp round each product, as their twins do. So a signal and its
 // inverse cancel exactly, wherever they lie in a block. Nothing here allocates.
@@ -87,7 +88,8 @@ func peakGo(s []float32, bits uint32) uint32 {
 // Prefetch asks for up to n frames to be brought into the cache, while other work
 // goes on. A processor does not guess that for hundreds of streams at once.
 func Prefetch(s []float32, n int) {
-	if n = whole(min(n, len(s), 256)); n > 0 {
+	n = whole(min(n, len(s), 256))
+	if n > 0 {
 		prefetch(&s[0], n)
 	}
 }
@@ -136,7 +138,8 @@ func (m *System) runGo(state *[Width]float32, s []float32) {
 	for ; len(s) >= Width; s = s[Width:] {
 		var causes [2 * Width]float32
 		var out, change [Width]float32
-		copy(causes[copy(causes[:], s[:Width]):], state[:])
+		copy(causes[:Width], s)
+		copy(causes[Width:], state[:])
 		for j, x := range causes {
 			for i := range Width {
 				out[i] += m[j].Out[i] * x
@@ -157,7 +160,10 @@ type Complex struct{ Re, Im []float32 }
 // half as many w as there are numbers.
 func Butterflies(dst, src, w Complex) {
 	half := len(w.Re)
-	_, _, _, _, _ = dst.Re[:2*half], dst.Im[:2*half], src.Re[:2*half], src.Im[:2*half], w.Im[:half]
+	// The kernel checks no bounds, so a slice that is too short has to panic here.
+	_, _ = dst.Re[:2*half], dst.Im[:2*half]
+	_, _ = src.Re[:2*half], src.Im[:2*half]
+	_ = w.Im[:half]
 	n := whole(half)
 	if n > 0 {
 		butterflies(&dst.Re[0], &dst.Im[0], &src.Re[0], &src.Im[0], &w.Re[0], &w.Im[0], half, n)
@@ -168,7 +174,9 @@ func Butterflies(dst, src, w Complex) {
 func butterfliesGo(dst, src, w Complex, from int) {
 	for i, half := from, len(w.Re); i < half; i++ {
 		re, im := src.Re[i]-src.Re[half+i], src.Im[i]-src.Im[half+i]
-		dst.Re[2*i], dst.Im[2*i] = src.Re[i]+src.Re[half+i], src.Im[i]+src.Im[half+i]
-		dst.Re[2*i+1], dst.Im[2*i+1] = re*w.Re[i]-im*w.Im[i], re*w.Im[i]+im*w.Re[i]
+		dst.Re[2*i] = src.Re[i] + src.Re[half+i]
+		dst.Im[2*i] = src.Im[i] + src.Im[half+i]
+		dst.Re[2*i+1] = re*w.Re[i] - im*w.Im[i]
+		dst.Im[2*i+1] = re*w.Im[i] + im*w.Re[i]
 	}
 }
