@@ -33,7 +33,7 @@ type Heard struct {
 
 // Bay outlives mixers and devices, so a port keeps its number.
 type Bay struct {
-	// The audio thread consumes the first, and produces the others.
+	// The audio thread consumes Arrivals, and produces Departures and Heard.
 	Arrivals, Departures *lockfree.Queue[Timed]
 	Heard                *lockfree.Queue[Heard]
 

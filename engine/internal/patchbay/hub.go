@@ -14,58 +14,68 @@ import (
 // Wants is the ports that a session names.
 type Wants struct{ In, Out []string }
 
+func (w Wants) has(plug midi.Plug) bool {
+	if plug.Output {
+		return slices.Contains(w.Out, plug.Name)
+	}
+	return slices.Contains(w.In, plug.Name)
+}
+
 // Hub keeps ports open by name. Scan and Drop are for one thread, and Send for
 // another.
 type Hub struct {
 	bay *Bay
 	now func() latencycomp.HostTime
 
-	mu    sync.Mutex // guards links against Send
-	links map[socket]link
+	mu   sync.Mutex // guards open against Send
+	open map[endpoint]openPort
 }
 
-type socket struct {
+// endpoint is one port of one system.
+type endpoint struct {
 	system midi.System
 	plug   midi.Plug
 }
 
-type link struct {
+type openPort struct {
 	midi.Connection // nil if it would not open
 	port            midi.Port
 }
 
 // NewHub returns a hub with nothing open.
 func NewHub(bay *Bay, now func() latencycomp.HostTime) *Hub {
-	return &Hub{bay: bay, now: now, links: map[socket]link{}}
+	return &Hub{bay: bay, now: now, open: map[endpoint]openPort{}}
 }
 
 // Scan brings the open ports in line with what is there, and returns that.
 // Every hardware input is opened, so that MIDI learn hears it; but only those of
 // the first system that has any, since JACK may show the same devices again.
 func (h *Hub) Scan(systems []midi.System, wants Wants) (list []control.Port) {
-	wanted, hardware := map[socket]bool{}, midi.System(nil)
+	wanted := map[endpoint]bool{}
+	var hardware midi.System // the first that has a hardware input
 	for _, system := range systems {
 		for _, plug := range system.Plugs() {
-			if plug.Hardware && !plug.Output && hardware == nil {
+			hardwareInput := plug.Hardware && !plug.Output
+			if hardwareInput && hardware == nil {
 				hardware = system
 			}
-			named := slices.Contains(map[bool][]string{false: wants.In, true: wants.Out}[plug.Output], plug.Name)
-			wanted[socket{system, plug}] = named || plug.Name == midi.VirtualName || plug.Hardware && !plug.Output && hardware == system
+
+			wanted[endpoint{system, plug}] = wants.has(plug) || plug.Name == midi.VirtualName || hardwareInput && hardware == system
 			if port := (control.Port{Name: plug.Name, Output: plug.Output}); !slices.Contains(list, port) {
 				list = append(list, port)
 			}
 		}
 	}
-	h.unlink(func(s socket, l link) bool { return !wanted[s] || l.Connection != nil && !l.Alive() }, true)
+	h.forget(func(s endpoint, l openPort) bool { return !wanted[s] || l.Connection != nil && !l.Alive() }, true)
 	for s, want := range wanted {
-		if _, open := h.links[s]; !want || open {
+		if _, isOpen := h.open[s]; !want || isOpen {
 			continue
 		}
 		if port, ok := h.bay.Number(s.plug.Name); ok {
 			// One that fails is not tried again until it has been away.
 			connection, _ := s.system.Open(s.plug, port)
 			h.mu.Lock()
-			h.links[s] = link{connection, port}
+			h.open[s] = openPort{connection, port}
 			h.mu.Unlock()
 		}
 	}
@@ -74,19 +84,20 @@ func (h *Hub) Scan(systems []midi.System, wants Wants) (list []control.Port) {
 
 // Drop forgets a system that is about to close with all its ports.
 func (h *Hub) Drop(system midi.System) {
-	h.unlink(func(s socket, _ link) bool { return s.system == system }, false)
+	h.forget(func(s endpoint, _ openPort) bool { return s.system == system }, false)
 }
 
 // Close closes every port.
-func (h *Hub) Close() { h.unlink(func(socket, link) bool { return true }, true) }
+func (h *Hub) Close() { h.forget(func(endpoint, openPort) bool { return true }, true) }
 
-func (h *Hub) unlink(gone func(socket, link) bool, closing bool) {
-	for s, l := range h.links {
+// forget drops the ports that are gone, and has the notes of each input released.
+func (h *Hub) forget(gone func(endpoint, openPort) bool, closing bool) {
+	for s, l := range h.open {
 		if !gone(s, l) {
 			continue
 		}
 		h.mu.Lock()
-		delete(h.links, s)
+		delete(h.open, s)
 		h.mu.Unlock()
 		if l.Connection != nil && closing {
 			l.Close()
@@ -103,10 +114,11 @@ func (h *Hub) Send() (wait time.Duration, more bool) {
 	defer h.mu.Unlock()
 	queue := h.bay.Departures
 	for d := queue.Front(); d != nil; d = queue.Front() {
-		if wait = time.Duration(d.Time - h.now()); wait > 0 {
+		wait = time.Duration(d.Time - h.now())
+		if wait > 0 {
 			return wait, true
 		}
-		for s, l := range h.links {
+		for s, l := range h.open {
 			if sender, ok := l.Connection.(midi.Sender); ok && s.plug.Output && l.port == d.Port {
 				_ = sender.Send([]byte{d.Status, d.Data1, d.Data2}[:midi.Size(d.Status)]) // A scan finds out if it is gone.
 			}

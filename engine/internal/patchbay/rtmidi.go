@@ -85,7 +85,8 @@ func plugsOf(addresses []string, output bool) (plugs []midi.Plug) {
 		if client, port, ok := strings.Cut(name, ":"); ok && strings.HasPrefix(port, client) {
 			name = port
 		}
-		if seen[name]++; seen[name] > 1 {
+		seen[name]++
+		if seen[name] > 1 {
 			name = fmt.Sprintf("%s #%d", name, seen[name])
 		}
 		if address != "" && !strings.HasPrefix(address, identity.Name) {

@@ -46,7 +46,7 @@ type Probe struct {
 	done         atomic.Bool
 
 	inputs [ports.Most][]float32
-	quiet  []float32
+	quiet  []float32 // silence, which the mixer gets in place of the probed inputs
 }
 
 // New prepares a measurement between the given ports.
@@ -83,7 +83,9 @@ func (p *Probe) Play(out [][]float32, n int) {
 	}
 	for _, port := range p.out {
 		if port < len(out) {
-			clear(out[port][copy(out[port][:n], p.burst[min(p.at, len(p.burst)):]):n])
+			rest := p.burst[min(p.at, len(p.burst)):]
+			copied := copy(out[port][:n], rest)
+			clear(out[port][copied:n])
 		}
 	}
 	p.at += n
@@ -99,7 +101,8 @@ func (p *Probe) Result() (control.Ping, error) {
 	match := correlate(p.heard, p.burst)[:len(p.heard)-len(p.burst)]
 	peak, power := 0, 0.0
 	for i, x := range match {
-		if power += x * x; math.Abs(x) > math.Abs(match[peak]) {
+		power += x * x
+		if math.Abs(x) > math.Abs(match[peak]) {
 			peak = i
 		}
 	}

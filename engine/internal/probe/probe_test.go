@@ -14,9 +14,11 @@ const rate, block = 48000, 64
 
 // loop runs a probe through a cable of the given length and a pedal.
 func loop(trip int, pedal func(x float32, frame int) float32) (control.Ping, error) {
-	p, cable := New(rate, ports.Pair{}, ports.Pair{}), make([]float32, trip)
+	p := New(rate, ports.Pair{}, ports.Pair{})
+	cable := make([]float32, trip)
 	for frame := 0; !p.Done(); frame += block {
-		in, out := make([]float32, block), make([]float32, block)
+		in := make([]float32, block)
+		out := make([]float32, block)
 		for i := range in {
 			in[i] = pedal(cable[frame+i], frame+i)
 		}
@@ -28,7 +30,8 @@ func loop(trip int, pedal func(x float32, frame int) float32) (control.Ping, err
 }
 
 func TestItFindsTheTripThroughPoorCables(t *testing.T) {
-	noise, hum := Noise(2*rate, level, 1), Sine(2*rate, 50, rate, 0.3)
+	noise := Noise(2*rate, level, 1)
+	hum := Sine(2*rate, 50, rate, 0.3)
 	for name, pedal := range map[string]func(float32, int) float32{
 		"clean":             func(x float32, _ int) float32 { return x },
 		"inverted":          func(x float32, _ int) float32 { return -x },

@@ -22,7 +22,7 @@ func openAIFF(r *Reader, start int64) (decoder, error) {
 			common = r.body(c, 22)
 		case c.id == "SSND" && sound == nil:
 			stated = c.size
-			r.finish(c, start+8+int64(order.Uint32(head[4:])), c.size <= soundHeader, order)
+			r.extendUnclosed(c, start+8+int64(order.Uint32(head[4:])), c.size <= soundHeader, order)
 			sound = c
 		}
 	}

@@ -75,7 +75,8 @@ func TestFilesFromOtherProgramsPlayAsTheirSource(t *testing.T) {
 		}
 		for _, at := range []int{25000, 3, 12345, frames - 500} {
 			piece := dsp.NewStereo(500)
-			if r.Read(piece[:], audiofile.Frames(at)); Difference(piece[1], got[1][at:at+500]) > 1e-5 {
+			r.Read(piece[:], audiofile.Frames(at))
+			if Difference(piece[1], got[1][at:at+500]) > 1e-5 {
 				t.Errorf("%s: a seek to %d differs", command, at)
 			}
 		}
@@ -88,7 +89,9 @@ func TestFilesFromOtherProgramsPlayAsTheirSource(t *testing.T) {
 func TestWAVFilesAsPeopleHaveThem(t *testing.T) {
 	source, want := master(t)
 	plain := convert(t, source, "sox IN OUT.wav")
-	head, format, data := plain[:12], plain[12:36], plain[36:]
+	head := plain[:12]
+	format := plain[12:36]
+	data := plain[36:]
 	odd := []byte("LIST\x03\x00\x00\x00abc\x00")
 	for name, file := range map[string][]byte{
 		"chunks all round": slices.Concat(head, odd, format, odd, data, odd),
@@ -140,11 +143,13 @@ func FuzzReader(f *testing.F) {
 		runtime.ReadMemStats(&before)
 		r, audio, err := read(data)
 		if err == nil {
-			if r.Read(audio[:], r.Frames/2); !dsp.Finite(audio[0]) || !dsp.Finite(audio[1]) {
+			r.Read(audio[:], r.Frames/2)
+			if !dsp.Finite(audio[0]) || !dsp.Finite(audio[1]) {
 				t.Error("it plays what is not a number")
 			}
 		}
-		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 64<<20 {
+		runtime.ReadMemStats(&after)
+		if after.TotalAlloc-before.TotalAlloc > 64<<20 {
 			t.Errorf("%d bytes made it allocate %d", len(data), after.TotalAlloc-before.TotalAlloc)
 		}
 	})

@@ -14,8 +14,8 @@ type chunk struct {
 	offset, size int64 // of its body
 }
 
-// chunks walks from an offset until the file, or its sense, ends. The walk goes
-// on from the size that the caller leaves in each chunk.
+// chunks walks from an offset until the file ends, or what follows is no chunk. The
+// caller may correct a chunk's size, and the walk goes on from the corrected end.
 func (r *Reader) chunks(at int64, order binary.ByteOrder) iter.Seq[*chunk] {
 	return func(yield func(*chunk) bool) {
 		for range mostChunks {
@@ -27,8 +27,9 @@ func (r *Reader) chunks(at int64, order binary.ByteOrder) iter.Seq[*chunk] {
 			if !yield(&c) {
 				return
 			}
+			at = c.offset + c.size
 			// An odd chunk is padded, but some writers forget.
-			if at = c.offset + c.size; c.size%2 == 1 && !r.chunkAt(at) {
+			if c.size%2 == 1 && !r.chunkAt(at) {
 				at++
 			}
 		}
@@ -54,10 +55,10 @@ func (r *Reader) body(c *chunk, limit int) []byte {
 	return r.bytesAt(c.offset, int(min(c.size, int64(limit))))
 }
 
-// finish extends an audio chunk whose writer died before it wrote the size.
+// extendUnclosed extends an audio chunk whose writer died before it wrote the size.
 // That is so if neither the file's end nor another chunk follows the audio,
 // unless the container's own size shows that what follows is foreign.
-func (r *Reader) finish(c *chunk, containerEnd int64, empty bool, order binary.ByteOrder) {
+func (r *Reader) extendUnclosed(c *chunk, containerEnd int64, empty bool, order binary.ByteOrder) {
 	end, size := c.offset+c.size, r.source.Size()
 	if end+1 >= size {
 		return

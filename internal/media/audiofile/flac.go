@@ -108,7 +108,9 @@ func (f *flacFile) seek(at Frames) {
 			high = middle
 		}
 	}
-	f.first, f.end, f.next = 0, 0, low
+	f.first = 0
+	f.end = 0
+	f.next = low
 }
 
 // find decodes the first sound packet that starts between two offsets.
@@ -127,7 +129,11 @@ func (f *flacFile) find(from, to int64) bool {
 
 // decode reads a packet, if one with the right checksums is at the offset.
 func (f *flacFile) decode(offset int64) (ok bool) {
-	defer func() { ok = recover() == nil && ok }() // The library trusts its input.
+	defer func() {
+		if recover() != nil { // The library may panic on a damaged packet.
+			ok = false
+		}
+	}()
 	rest := io.NewSectionReader(f.r.source, offset, f.r.source.Size()-offset)
 	f.in.Reset(rest)
 	packet, err := frame.New(f.in)
@@ -145,10 +151,12 @@ func (f *flacFile) decode(offset int64) (ok bool) {
 			f.samples = append(f.samples, float32(channel.Samples[i])*scale)
 		}
 	}
-	if f.first = Frames(packet.Num); packet.HasFixedBlockSize {
+	f.first = Frames(packet.Num)
+	if packet.HasFixedBlockSize {
 		f.first *= f.blockSize
 	}
 	read, _ := rest.Seek(0, io.SeekCurrent)
-	f.end, f.next = f.first+Frames(packet.BlockSize), offset+read-int64(f.in.Buffered())
+	f.end = f.first + Frames(packet.BlockSize)
+	f.next = offset + read - int64(f.in.Buffered())
 	return true
 }

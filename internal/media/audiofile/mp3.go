@@ -29,14 +29,17 @@ func parseMP3Header(b []byte) (h mp3Header, ok bool) {
 	if len(b) < 4 || b[0] != 0xFF || b[1]&0xE6 != 0xE2 {
 		return h, false
 	}
-	version, bitrate, rate := b[1]>>3&3, b[2]>>4, b[2]>>2&3
+	version := b[1] >> 3 & 3
+	bitrate := b[2] >> 4
+	rate := b[2] >> 2 & 3
 	if version == 1 || bitrate == 0 || bitrate == 15 || rate == 3 {
 		return h, false
 	}
 	kbps := [15]int{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}
 	h = mp3Header{rate: [3]int{44100, 48000, 32000}[rate] / [4]int{4, 0, 2, 1}[version], channels: 2, frames: 576}
 	if mpeg1 := version == 3; mpeg1 {
-		kbps, h.frames = [15]int{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320}, 1152
+		kbps = [15]int{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320}
+		h.frames = 1152
 	}
 	if mono := b[3]>>6 == 3; mono {
 		h.channels = 1
@@ -53,7 +56,8 @@ func mp3Run(b []byte) bool {
 		if !ok || h.size > len(b) {
 			return false
 		}
-		if b = b[h.size:]; len(b) == 0 {
+		b = b[h.size:]
+		if len(b) == 0 {
 			break
 		}
 	}
@@ -64,10 +68,10 @@ func mp3Run(b []byte) bool {
 type mp3File struct {
 	r       *Reader
 	header  mp3Header
-	packets []int64 // offsets
+	packets []int64 // where each packet starts in the file
 	lead    Frames  // decoded frames before the music starts
 	codec   mp3Codec
-	decoded int // the packet in samples
+	decoded int // the index of the packet that samples holds, or -1
 	samples []float32
 	raw     [mp3Longest]byte
 }
@@ -103,7 +107,9 @@ func (m *mp3File) index(at int64) {
 			if len(m.packets) > 0 && skipped > 0 {
 				m.r.warn("part of the file is damaged, and is skipped")
 			}
-			m.packets, step, skipped = append(m.packets, at), h.size, 0
+			m.packets = append(m.packets, at)
+			step = h.size
+			skipped = 0
 		} else {
 			skipped++
 		}
@@ -138,14 +144,16 @@ func (m *mp3File) readGaplessTag() {
 	}
 	m.lead = Frames(tag[21])<<4 + Frames(tag[22])>>4 + mp3DecoderDelay
 	m.r.Frames -= m.lead
-	if padding := Frames(tag[22]&15)<<8 + Frames(tag[23]); whole {
+	if whole {
+		padding := Frames(tag[22]&15)<<8 + Frames(tag[23])
 		m.r.Frames -= max(0, padding-mp3DecoderDelay)
 	}
 }
 
 func (m *mp3File) piece(at Frames) ([]float32, Frames) {
 	at += m.lead
-	packet, within := int(at/m.header.frames), at%m.header.frames
+	packet := int(at / m.header.frames)
+	within := at % m.header.frames
 	if packet != m.decoded && packet != m.decoded+1 {
 		// Two packets fill the filter bank, and they need their reservoir.
 		settle := max(0, packet-2)

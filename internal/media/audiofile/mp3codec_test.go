@@ -11,7 +11,11 @@ import (
 // The decoder is private to miniaudio, and is declared here by hand, so the compiler would
 // not notice if an upgrade changed its structures or its sample format.
 func TestMiniaudiosMP3DecoderIsAsDeclared(t *testing.T) {
-	const stateBytes, infoWords, packetFrames = 6668, 5, 1152
+	const (
+		stateBytes   = 6668
+		infoWords    = 5
+		packetFrames = 1152
+	)
 	source, _ := master(t)
 	for mode, channels := range map[string]int{"m": 1, "s": 2} {
 		got := audiofile.DecodePackets(convert(t, source, "lame -t -b 128 -m "+mode+" IN OUT"), 10)

@@ -152,7 +152,8 @@ func (r *Reader) setFormat(rate float64, channels int) error {
 	if channels < 1 || channels > mostChannels {
 		return fmt.Errorf("the header gives %d channels", channels)
 	}
-	r.Rate, r.Channels = latencycomp.Rate(rate+0.5), channels
+	r.Rate = latencycomp.Rate(rate + 0.5)
+	r.Channels = channels
 	return nil
 }
 
@@ -185,8 +186,10 @@ func (r *Reader) Read(dst [][]float32, at Frames) {
 			r.warn("the file holds samples that are not numbers, which play as silence")
 		}
 		for c := range min(len(dst), max(2, r.Channels)) {
-			from, to := samples[min(c, r.Channels-1):], dst[c][next-at:][:n]
-			for i, j, step := 0, 0, r.Channels; i < len(to); i, j = i+1, j+step {
+			from := samples[min(c, r.Channels-1):]
+			to := dst[c][next-at:][:n]
+			step := r.Channels
+			for i, j := 0, 0; i < len(to); i, j = i+1, j+step {
 				to[i] = from[j]
 			}
 		}

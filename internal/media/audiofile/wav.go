@@ -37,7 +37,7 @@ func openWAV(r *Reader, start int64) (decoder, error) {
 				end = start + 8 + int64(min(order.Uint64(ds64), 1<<60))
 				c.size = int64(min(order.Uint64(ds64[8:]), 1<<60))
 			}
-			r.finish(c, end, c.size == 0, order)
+			r.extendUnclosed(c, end, c.size == 0, order)
 			data = c
 		}
 	}

@@ -59,7 +59,8 @@ func (w *Writer) Write(audio dsp.Stereo) error {
 }
 
 func (w *Writer) encodeAll(audio dsp.Stereo) []byte {
-	if w.buffer = w.buffer[:0]; w.depth == Float32 {
+	w.buffer = w.buffer[:0]
+	if w.depth == Float32 {
 		w.buffer = slices.Grow(w.buffer, 8*len(audio[0]))[:8*len(audio[0])]
 		for i, left := range audio[0] {
 			binary.LittleEndian.PutUint64(w.buffer[8*i:], uint64(math.Float32bits(left))|uint64(math.Float32bits(audio[1][i]))<<32)
@@ -134,7 +135,9 @@ func (w *Writer) header() []byte {
 	if large {
 		b = append(size32(append(b, "RF64"...), riff), "WAVEds64"...)
 		b = le.AppendUint32(b, ds64Size)
-		b = le.AppendUint64(le.AppendUint64(le.AppendUint64(b, riff), data), uint64(w.frames))
+		b = le.AppendUint64(b, riff)
+		b = le.AppendUint64(b, data)
+		b = le.AppendUint64(b, uint64(w.frames))
 		b = le.AppendUint32(b, 0)
 	} else {
 		b = append(size32(append(b, "RIFF"...), riff), "WAVEJUNK"...)
@@ -146,9 +149,12 @@ func (w *Writer) header() []byte {
 		tag, formatSize = wavFloat, 18
 	}
 	b = le.AppendUint32(append(b, "fmt "...), formatSize)
-	b = le.AppendUint16(le.AppendUint16(b, tag), 2)
-	b = le.AppendUint32(le.AppendUint32(b, uint32(w.rate)), uint32(int64(w.rate)*w.frameSize()))
-	b = le.AppendUint16(le.AppendUint16(b, uint16(w.frameSize())), uint16(w.depth))
+	b = le.AppendUint16(b, tag)
+	b = le.AppendUint16(b, 2) // channels
+	b = le.AppendUint32(b, uint32(w.rate))
+	b = le.AppendUint32(b, uint32(int64(w.rate)*w.frameSize())) // bytes a second
+	b = le.AppendUint16(b, uint16(w.frameSize()))
+	b = le.AppendUint16(b, uint16(w.depth))
 	if w.depth == Float32 {
 		b = le.AppendUint16(b, 0)
 		b = size32(le.AppendUint32(append(b, "fact"...), 4), uint64(w.frames))

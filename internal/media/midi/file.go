@@ -22,6 +22,12 @@ const (
 	mostEvents  = 2_000_000
 )
 
+// The meta events that matter here.
+const (
+	metaTempo      = "\x51"
+	metaEndOfTrack = "\x2F"
+)
+
 // Song is a MIDI file, with its tracks merged.
 type Song struct {
 	Events []Timed
@@ -84,7 +90,8 @@ func Decode(data []byte) (*Song, error) {
 		return nil, errors.New("this is not a MIDI file")
 	}
 	data = data[start:]
-	format, division := binary.BigEndian.Uint16(data[8:]), binary.BigEndian.Uint16(data[12:])
+	format := binary.BigEndian.Uint16(data[8:])
+	division := binary.BigEndian.Uint16(data[12:])
 	if format > 1 {
 		return nil, fmt.Errorf("this is a MIDI file of type %d; save it as type 0 or 1", format)
 	}
@@ -110,23 +117,29 @@ func Decode(data []byte) (*Song, error) {
 }
 
 func (d *decoder) track(data []byte) {
+	giveUp := func() {
+		data = nil
+		d.warning = "part of the file is damaged or missing"
+	}
 	take := func(n int) []byte {
 		if n < 0 || n > len(data) {
-			data, d.warning = nil, "part of the file is damaged or missing"
+			giveUp()
 			return nil
 		}
 		taken := data[:n]
 		data = data[n:]
 		return taken
 	}
+	// number reads a variable-length quantity.
 	number := func() (n int) {
 		for i := range min(4, len(data)) {
-			if n = n<<7 | int(data[i]&0x7F); data[i] < 0x80 {
+			n = n<<7 | int(data[i]&0x7F)
+			if data[i] < 0x80 {
 				take(i + 1)
 				return n
 			}
 		}
-		take(-1)
+		giveUp()
 		return 0
 	}
 	var at int64
@@ -134,7 +147,7 @@ func (d *decoder) track(data []byte) {
 	for len(data) > 0 && len(d.ticks) <= mostEvents {
 		delta := number()
 		if len(data) == 0 {
-			take(1)
+			giveUp()
 			return
 		}
 		at += int64(delta)
@@ -145,15 +158,16 @@ func (d *decoder) track(data []byte) {
 		switch {
 		case status == 0xFF:
 			kind := string(take(1))
-			if body := take(number()); kind == "\x51" && len(body) == 3 {
+			body := take(number())
+			if kind == metaTempo && len(body) == 3 {
 				d.ticks = append(d.ticks, tick{at: at, tempo: int(body[0])<<16 | int(body[1])<<8 | int(body[2])})
-			} else if kind == "\x2F" {
+			} else if kind == metaEndOfTrack {
 				data = nil
 			}
 		case status == 0xF0 || status == 0xF7:
 			take(number())
 		case status < 0x80 || status > 0xF0:
-			take(-1)
+			giveUp()
 			return
 		default:
 			running = status
@@ -170,7 +184,8 @@ func (d *decoder) time(division uint16) *Song {
 	slices.SortStableFunc(d.ticks, func(a, b tick) int { return cmp.Compare(a.at, b.at) })
 	song := &Song{Metrical: division&0x8000 == 0, Warning: d.warning}
 	perTick := 0.5 / float64(division)
-	if frames := -float64(int8(division >> 8)); !song.Metrical {
+	if !song.Metrical {
+		frames := -float64(int8(division >> 8)) // SMPTE frames a second; 29 stands for 29.97
 		if frames == 29 {
 			frames = 30000.0 / 1001
 		}
@@ -179,7 +194,8 @@ func (d *decoder) time(division uint16) *Song {
 	var last int64
 	for _, t := range append(d.ticks, tick{at: d.end}) {
 		song.End = Timed{nodes.Beats(t.at) / nodes.Beats(division), song.End.Seconds + float64(t.at-last)*perTick, t.MIDI}
-		if last = t.at; t.Status != 0 {
+		last = t.at
+		if t.Status != 0 {
 			song.Events = append(song.Events, song.End)
 		} else if t.tempo > 0 && song.Metrical {
 			perTick = float64(t.tempo) / 1e6 / float64(division)

@@ -43,7 +43,8 @@ func TestFilesAsPeopleHaveThem(t *testing.T) {
 		}
 		var got []string
 		for _, e := range song.Events {
-			if got = append(got, fmt.Sprintf("%.4g:%X", e.Seconds, e.Status)); song.Metrical {
+			got = append(got, fmt.Sprintf("%.4g:%X", e.Seconds, e.Status))
+			if song.Metrical {
 				got[len(got)-1] = fmt.Sprint(e.Beat, "/", got[len(got)-1])
 			}
 		}

@@ -6,8 +6,8 @@ import (
 	"tutti/nodes"
 )
 
-// Held remembers what has been pressed and not let go, so that it can be when
-// its source goes away. The zero value holds nothing.
+// Held remembers the keys, pedals and bends that are down, so that they can be released
+// when their source goes away. The zero value holds nothing.
 type Held struct {
 	keys           [16][2]uint64
 	sustain, bends uint16
@@ -15,10 +15,14 @@ type Held struct {
 
 // Note follows a message.
 func (h *Held) Note(m nodes.MIDI) {
-	channel, word, bit := m.Channel(), m.Data1>>6&1, uint64(1)<<(m.Data1&63)
+	channel := m.Channel()
+	word := m.Data1 >> 6 & 1
+	bit := uint64(1) << (m.Data1 & 63)
 	mark := func(set *uint16, on bool) {
-		if *set &^= 1 << channel; on {
+		if on {
 			*set |= 1 << channel
+		} else {
+			*set &^= 1 << channel
 		}
 	}
 	switch kind := m.Kind(); {

@@ -7,7 +7,7 @@ import "tutti/nodes"
 type Line struct {
 	ring       [4 * BufferSize]waiting
 	head, tail int
-	last       nodes.Frames
+	last       nodes.Frames // when the newest event is due; none after it may be due earlier
 }
 
 type waiting struct {
@@ -27,9 +27,11 @@ func (l *Line) Process(b *Buffer, start nodes.Frames, n int, delay nodes.Frames)
 			l.tail++
 		}
 	}
-	for b.Clear(); l.head < l.tail; l.head++ {
+	b.Clear()
+	for ; l.head < l.tail; l.head++ {
 		w := l.ring[l.head%len(l.ring)]
-		if w.Frame = int32(max(0, w.due-start)); int(w.Frame) >= n || !b.Add(w.Event) {
+		w.Frame = int32(max(0, w.due-start))
+		if int(w.Frame) >= n || !b.Add(w.Event) {
 			return
 		}
 	}

@@ -43,7 +43,7 @@ const (
 	ClockStop     = 0xFC
 )
 
-// IsClock reports whether a status is one of those.
+// IsClock reports whether a status is that of a MIDI clock message.
 func IsClock(status byte) bool {
 	return status == SongPosition || status == ClockTick || status >= ClockStart && status <= ClockStop
 }
@@ -84,7 +84,8 @@ func Parse(data []byte) (m nodes.MIDI, ok bool) {
 	if len(data) < 2 || data[0] < 0x80 || data[0] >= 0xF0 || len(data) < Size(data[0]) {
 		return m, false
 	}
-	if m.Status, m.Data1 = data[0], data[1]; Size(m.Status) == 3 {
+	m.Status, m.Data1 = data[0], data[1]
+	if Size(m.Status) == 3 {
 		m.Data2 = data[2]
 	}
 	if m.Kind() == nodes.NoteOn && m.Data2 == 0 {
@@ -101,8 +102,8 @@ func Releases(m nodes.MIDI) bool {
 }
 
 // Admits reports whether a queue of some size, with so many in it, should take
-// a message. Its second half is kept for releases, and its very end for the one
-// that stands for all the others.
+// a message. Its second half is kept for releases, and its very end for
+// [Unplugged], which releases all that a port holds.
 func Admits(m nodes.MIDI, count, size int) bool {
 	return count < size/2 || count < size-MostPorts && Releases(m) || count < size && m.Status == Unplugged
 }
@@ -127,7 +128,8 @@ func (b *Buffer) Add(e Event) bool {
 		return false
 	}
 	at := len(*b)
-	for *b = append(*b, e); at > 0 && (*b)[at-1].Frame > e.Frame; at-- {
+	*b = append(*b, e)
+	for ; at > 0 && (*b)[at-1].Frame > e.Frame; at-- {
 		(*b)[at] = (*b)[at-1]
 	}
 	(*b)[at] = e

@@ -19,10 +19,13 @@ type resident struct {
 	damage      string
 }
 
+// from returns the audio from a frame on, or nil if that frame is not resident.
 func (r *resident) from(at Frames) (left, right []float32) {
 	if at >= 0 && at < Frames(len(r.front[0])) {
 		return r.front[0][at:], r.front[1][at:]
-	} else if at -= r.backAt; at >= 0 && at < Frames(len(r.back[0])) {
+	}
+	at -= r.backAt
+	if at >= 0 && at < Frames(len(r.back[0])) {
 		return r.back[0][at:], r.back[1][at:]
 	}
 	return nil, nil
@@ -43,12 +46,14 @@ func load(s *Stream) *resident {
 		r.front = read(0, s.Frames)
 	} else {
 		r.backAt = Frames(s.pages-tailPages) * pageFrames
-		r.front, r.back = read(0, headPages*pageFrames), read(r.backAt, s.Frames)
+		r.front = read(0, headPages*pageFrames)
+		r.back = read(r.backAt, s.Frames)
 	}
 	r.damage = s.file.Warning()
 	return r
 }
 
+// version tells one content of a file from another.
 type version struct {
 	path     string
 	frames   Frames
@@ -60,6 +65,7 @@ var shared = struct {
 	all map[version]weak.Pointer[resident]
 }{all: map[version]weak.Pointer[resident]{}}
 
+// share returns the resident audio of a file, and loads it unless another stream has.
 func share(path string, s *Stream) *resident {
 	info, err := os.Stat(path)
 	// A file's time is too coarse to tell two writes apart that were close together.

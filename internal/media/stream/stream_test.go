@@ -19,11 +19,13 @@ func TestALongFileStreamsExactlyAcrossJumpsAndItsSeam(t *testing.T) {
 		for _, at := range []Frames{0, 500000, 130000, 700001, s.Frames - 5000, s.Frames + 400000} {
 			s.Aim(at % s.Frames)
 			Eventually(t, "the disk has delivered", func() bool { return s.Ready(at, true) && s.Ready(at+5000, true) && s.Ready(at+9999, true) })
-			if s.Read(got, at, true); !slices.Equal(got[1], twice[at:at+10000]) {
+			s.Read(got, at, true)
+			if !slices.Equal(got[1], twice[at:at+10000]) {
 				t.Errorf("offline %t: wrong at %d", offline, at)
 			}
 		}
-		if s.Read(got, s.Frames-1, false); len(Hits(got[0])) != 1 {
+		s.Read(got, s.Frames-1, false)
+		if len(Hits(got[0])) != 1 {
 			t.Error("it plays past its end")
 		}
 		OK(t, s.Close())

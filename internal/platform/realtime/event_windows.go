@@ -34,7 +34,7 @@ func (e Event) Wait(_ uint32, limit time.Duration) {
 // Close releases the event.
 func (e Event) Close() { _ = windows.CloseHandle(windows.Handle(e)) }
 
-// NewBell returns one for a thread of this process, and the way to release it.
+// NewBell returns a bell for a thread of this process, and a function that releases it.
 func NewBell(*atomic.Uint32) (bell Bell, release func(), err error) {
 	e, err := NewEvent("")
 	return e, e.Close, err

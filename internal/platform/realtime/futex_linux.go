@@ -40,7 +40,7 @@ func (f Futex) Wait(seen uint32, limit time.Duration) {
 	}
 }
 
-// NewBell returns one for a thread of this process, and the way to release it.
+// NewBell returns a bell for a thread of this process, and a function that releases it.
 func NewBell(word *atomic.Uint32) (bell Bell, release func(), err error) {
 	return Futex{word}, func() {}, nil
 }

@@ -30,11 +30,12 @@ func (b *SocketBell) Ring() { _, _ = unix.Write(b.fd, b.one[:]) }
 // Wait uses select, since poll counts in whole milliseconds.
 func (b *SocketBell) Wait(_ uint32, limit time.Duration) {
 	b.set.Zero()
-	if b.limit = unix.NsecToTimeval(int64(limit)); b.fd < unix.FD_SETSIZE {
+	if b.fd < unix.FD_SETSIZE {
 		b.set.Set(b.fd)
 	} else {
-		b.limit = unix.NsecToTimeval(int64(min(limit, 50*time.Microsecond)))
+		limit = min(limit, 50*time.Microsecond) // select cannot watch it, so it is polled.
 	}
+	b.limit = unix.NsecToTimeval(int64(limit))
 	_, _ = unix.Select(min(b.fd+1, unix.FD_SETSIZE), &b.set, nil, nil, &b.limit)
 	_, _ = unix.Read(b.fd, b.drained[:])
 }

@@ -50,7 +50,8 @@ func (p *Pending) Commit() error {
 	}
 	// So that the new name outlives a power cut too, where folders can be synced.
 	if dir, err := os.Open(filepath.Dir(p.target)); err == nil {
-		_, _ = dir.Sync(), dir.Close()
+		_ = dir.Sync()
+		_ = dir.Close()
 	}
 	return Explain("write", p.target, err)
 }

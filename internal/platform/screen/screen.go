@@ -10,7 +10,8 @@ import (
 	"fyne.io/fyne/v2/app"
 )
 
-// Check is quick, and can be wrong only in hoping.
+// Check quickly looks for a display. An error means that there is none, but [Open] may
+// still fail without one.
 func Check() error {
 	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
 		return errors.New("there is no display (DISPLAY is not set)")

@@ -71,7 +71,8 @@ func Listen(path string) (net.Listener, error) {
 		}
 	}
 	// The socket is private from its first moment.
-	defer syscall.Umask(syscall.Umask(0o077))
+	oldMask := syscall.Umask(0o077)
+	defer syscall.Umask(oldMask)
 	listener, err := net.Listen("unix", path)
 	if err == nil {
 		_ = os.Chmod(path, 0o600)

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	pipes = `\\.\pipe\`
-	room  = 64 << 10 // With none, each write would wait for its reader.
+	pipes      = `\\.\pipe\`
+	bufferSize = 64 << 10 // With no buffer, each write would wait for its reader.
 )
 
 // locate turns any path into the name of a pipe, and returns the user's SID.
@@ -50,7 +50,7 @@ func Listen(path string) (net.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	listener, err := winio.ListenPipe(pipe, &winio.PipeConfig{SecurityDescriptor: "D:P(A;;GA;;;" + sid + ")", InputBufferSize: room, OutputBufferSize: room})
+	listener, err := winio.ListenPipe(pipe, &winio.PipeConfig{SecurityDescriptor: "D:P(A;;GA;;;" + sid + ")", InputBufferSize: bufferSize, OutputBufferSize: bufferSize})
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s (is an engine already running?): %w", pipe, err)
 	}

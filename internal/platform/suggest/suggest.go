@@ -44,7 +44,8 @@ func Line(text string, most int) string {
 func clip(text string, most int) string {
 	count := 0
 	for i := range text {
-		if count++; count > most {
+		count++
+		if count > most {
 			return text[:i] + "…"
 		}
 	}

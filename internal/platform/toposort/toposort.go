@@ -17,13 +17,15 @@ func Sort[T comparable](items []T, feeds func(T) []T) (sorted, loop []T) {
 			}
 			return finished
 		}
-		done[item], trail = false, append(trail, item)
+		done[item] = false
+		trail = append(trail, item)
 		for _, earlier := range feeds(item) {
 			if !visit(earlier) {
 				return false
 			}
 		}
-		done[item], trail = true, trail[:len(trail)-1]
+		done[item] = true
+		trail = trail[:len(trail)-1]
 		sorted = append(sorted, item)
 		return true
 	}
