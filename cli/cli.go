@@ -71,17 +71,17 @@ type jsonFlag struct {
 // Main runs a command line, without the program's name, and returns its exit code.
 // The manifest is the text of FyneApp.toml.
 func Main(args []string, manifest string) int {
-	complain := joinConsole()
+	reportError := joinConsole()
 	parser := kong.Must(&commandLine{}, kong.Name("tutti"), kong.Vars{"manifest": manifest},
 		kong.Description("A mixer and effect host in which every path is in time."),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 	parsed, err := parser.Parse(args)
 	if err != nil {
-		complain(fmt.Errorf("%w (see tutti --help)", err))
+		reportError(fmt.Errorf("%w (see tutti --help)", err))
 		return 2
 	}
 	if err := parsed.Run(); err != nil {
-		complain(err)
+		reportError(err)
 		return 1
 	}
 	return 0

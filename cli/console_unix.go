@@ -2,4 +2,4 @@
 
 package cli
 
-func joinConsole() (complain func(error)) { return printError }
+func joinConsole() (reportError func(error)) { return printError }

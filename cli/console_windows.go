@@ -9,7 +9,7 @@ import (
 // joinConsole writes to the console that the program was started from, if any. The
 // packaged one has none of its own, so that a double click opens only the window.
 // With nowhere to write, an error gets a message box.
-func joinConsole() (complain func(error)) {
+func joinConsole() (reportError func(error)) {
 	usable := func(f *os.File) bool {
 		kind, _ := windows.GetFileType(windows.Handle(f.Fd()))
 		return kind != windows.FILE_TYPE_UNKNOWN

@@ -56,7 +56,8 @@ func (c latencyCommand) Run() error {
 	for _, part := range l.Parts() {
 		rows = append(rows, fmt.Sprintf("%s\t%d\t%.2f", part.Type, part.Frames, milliseconds(part.Frames, l.Rate)))
 	}
-	trip, basis := l.Total+l.Budget.Latency().RoundTrip(), l.Budget.Basis()
+	trip := l.Total + l.Budget.Latency().RoundTrip()
+	basis := l.Budget.Basis()
 	if c.Backend == "" {
 		basis = "with no device; add one with --backend"
 	}
@@ -83,7 +84,8 @@ func (c measureCommand) Run() error {
 		if err != nil {
 			return err
 		}
-		if values[i], err = t.Params[i].Parse(text); err != nil {
+		values[i], err = t.Params[i].Parse(text)
+		if err != nil {
 			return fmt.Errorf("%s: %w", key, err)
 		}
 	}

@@ -79,7 +79,8 @@ func valuesOf(p nodes.Param) string {
 	case nodes.Inputs, nodes.Outputs:
 		return `a port such as "1", or a pair such as "1/2"`
 	default:
-		low, high := p.Format(nodes.Value{Number: p.Min}), p.Format(nodes.Value{Number: p.Max})
+		low := p.Format(nodes.Value{Number: p.Min})
+		high := p.Format(nodes.Value{Number: p.Max})
 		if p.MinLabel != "" {
 			low += " (" + p.MinLabel + ")"
 		}

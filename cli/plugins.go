@@ -16,19 +16,21 @@ type pluginsCommand struct {
 }
 
 func (c pluginsCommand) Run() error {
-	plugins, watched := library.New().Plugins, term.IsTerminal(int(os.Stderr.Fd()))
+	plugins := library.New().Plugins
+	onTerminal := term.IsTerminal(int(os.Stderr.Fd()))
 	if c.Rescan {
 		plugins.Rescan()
 	}
 	all := plugins.AwaitAll(func(l nodes.Listing) {
-		if watched {
+		if onTerminal {
 			fmt.Fprintf(os.Stderr, "Scanning: %d of %d   \r", l.Scanned, l.ToScan)
 		}
 	})
 	if c.JSON {
 		return printJSON(append([]nodes.Entry{}, all.Entries...))
 	}
-	rows, failures := []string{"Name\tFormat\tType"}, []string{}
+	rows := []string{"Name\tFormat\tType"}
+	failures := []string{}
 	for _, e := range all.Entries {
 		if e.Error == "" {
 			rows = append(rows, e.Title+"\t"+e.Format+"\t"+e.Name)

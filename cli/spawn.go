@@ -23,7 +23,8 @@ func (c windowCommand) running() bool {
 		return false
 	}
 	defer func() { _ = client.Close() }()
-	defer time.AfterFunc(3*time.Second, func() { _ = client.Close() }).Stop()
+	timeout := time.AfterFunc(3*time.Second, func() { _ = client.Close() })
+	defer timeout.Stop()
 	_, err = client.Do(control.Request{Words: []string{"status"}})
 	return err == nil
 }
@@ -36,7 +37,7 @@ func (c windowCommand) startFirst(args ...string) error {
 	}, args...)...)
 }
 
-// restart starts one in place of another that has crashed.
+// restart starts an engine in place of another that has crashed.
 func (c windowCommand) restart(last *control.Revival) error {
 	if last == nil {
 		return c.startFirst()
@@ -67,14 +68,14 @@ func (c windowCommand) startEngine(args ...string) error {
 	}
 	ended := make(chan struct{})
 	go func() {
-		_ = cmd.Wait() // The log says more.
+		_ = cmd.Wait() // If it failed, the log gives the cause.
 		close(ended)
 	}()
 	for !c.running() {
 		select {
 		case <-ended:
-			said, _ := os.ReadFile(log.Name())
-			return errors.New("the engine did not start: " + strings.TrimPrefix(strings.TrimSpace(string(said)), "tutti: "))
+			logged, _ := os.ReadFile(log.Name())
+			return errors.New("the engine did not start: " + strings.TrimPrefix(strings.TrimSpace(string(logged)), "tutti: "))
 		case <-time.After(5 * time.Millisecond):
 		}
 	}

@@ -18,7 +18,7 @@ import (
 
 func (c windowCommand) Run() error {
 	if c.Session != "" {
-		// The cause is better told here than in a window, or from a log.
+		// A session that will not open is reported here, on the terminal, and not later in a log.
 		if _, err := session.Open(c.Session, builtin.Catalog()); err != nil {
 			return err
 		}

@@ -35,7 +35,7 @@ type gate struct {
 	line  *latencycomp.Delay
 	gains []float32
 	gain  float32
-	open  nodes.Frames // for how much longer
+	open  nodes.Frames // how much longer the gate stays open
 }
 
 func (g *gate) Prepare(s nodes.Setup) error {
@@ -53,12 +53,14 @@ func (g *gate) latency(v nodes.Values) nodes.Frames {
 func (g *gate) Update(v nodes.Values) { g.Remote.Send(nodes.LatencyReport(g.latency(v))) }
 
 func (g *gate) Process(b *nodes.Block) {
-	ahead, level := g.latency(b.Values), float32(math.Pow(10, b.Values.Float(threshold)/20))
+	ahead := g.latency(b.Values)
+	level := float32(math.Pow(10, b.Values.Float(threshold)/20))
 	for i := range b.Len() {
 		if l, r := b.Audio[0][i], b.Audio[1][i]; max(l, -l, r, -r) > level {
 			g.open = ahead + g.Rate.Frames(hold)
 		}
-		if g.open--; g.open >= 0 {
+		g.open--
+		if g.open >= 0 {
 			g.gain = min(1, g.gain+1/float32(max(ahead, 1)))
 		} else {
 			g.gain = max(0, g.gain-1/float32(g.Rate.Frames(hold)))

@@ -22,6 +22,7 @@ func build(c *window.Controls) fyne.CanvasObject {
 		for step := range pads[i] {
 			pads[i][step] = widget.NewButton("", func() {
 				pattern := []byte(c.Values()[i].Text)
+				// A click turns a rest into a hit, a hit into an accent, and an accent into a rest.
 				pattern[step] = "xX."[strings.IndexByte(".xX", pattern[step])]
 				c.Set(i, nodes.Value{Text: string(pattern)})
 			})

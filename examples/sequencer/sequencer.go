@@ -41,7 +41,7 @@ type sequencer struct {
 	grid    nodes.Grid
 	strings [rows]pluck
 	held    [rows]byte   // the key that each row has sent down the chain, or 0
-	playing atomic.Int32 // the step, from 1, or 0
+	playing atomic.Int32 // the step that is playing, counted from 1; 0 while stopped
 }
 
 // pluck is a point that spirals in to zero. Striking adds to it, so that a note
@@ -62,7 +62,8 @@ func (s *sequencer) Process(b *nodes.Block) {
 	s.grid.Begin(b.Sync, b.Len(), sixteenth, 0)
 	for step, frame, ok := s.grid.Next(); ok; step, frame, ok = s.grid.Next() {
 		s.ring(b, done, frame)
-		if s.release(b, frame); step >= 0 { // Only a click sounds in a count-in.
+		s.release(b, frame)
+		if step >= 0 { // Only a click sounds in a count-in.
 			s.strike(b, int(step%nodes.StepCount), frame)
 		}
 		done = frame

@@ -15,7 +15,7 @@ import (
 	"tutti/nodes/builtin"
 )
 
-const lookEvery = 250 * time.Millisecond
+const pollEvery = 250 * time.Millisecond
 
 // playAlone runs an engine of the app's own, until a host turns up or the program
 // is to end. So the app has devices, MIDI ports and takes as the mixer does.
@@ -25,7 +25,7 @@ func (a *App) playAlone() (conn net.Conn, err error) {
 	go func() {
 		defer close(looked)
 		defer stop()
-		for tick := time.Tick(lookEvery); conn == nil; {
+		for tick := time.Tick(pollEvery); conn == nil; {
 			select {
 			case <-ctx.Done():
 				return
@@ -42,7 +42,7 @@ func (a *App) playAlone() (conn net.Conn, err error) {
 	}
 	err = engine.Serve(ctx, engine.Options{
 		Library: append(builtin.Catalog(), &kind), Host: nodes.Host{Name: kind.Title}, Demo: a.session(), Private: true, Threads: 1, Link: a.link.Load, Audio: audio,
-		Company: a.noteCompany,
+		Company: a.setLinkPeers,
 		Notify:  func(n control.Notice) { fmt.Fprintf(os.Stderr, "%s: %s\n", a.kind.Name, n.Text) },
 	})
 	stop()
@@ -50,7 +50,7 @@ func (a *App) playAlone() (conn net.Conn, err error) {
 	return conn, err
 }
 
-// session returns the text of one with only the app's node in it.
+// session returns the text of a session with only the app's node in it.
 func (a *App) session() []byte {
 	type node struct {
 		Type string `json:"type"`
@@ -75,6 +75,6 @@ func (a *App) session() []byte {
 	return fmt.Appendf(nil, `{"version": 1, "channels": [%s]}`, text)
 }
 
-func (a *App) noteCompany(peers int, phase float64) {
+func (a *App) setLinkPeers(peers int, phase float64) {
 	a.locked(func() { a.peers, a.phase = peers, phase })
 }

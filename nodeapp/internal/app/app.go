@@ -34,20 +34,20 @@ type App struct {
 	Quit func()
 
 	ctx             context.Context
-	kind            nodes.Type // whose nodes are taps
+	kind            nodes.Type // the app's type, with a New that puts each node in a wrapper
 	socket, backend string
 	listen          bool
 	link, hostSync  atomic.Bool
 
-	mu   sync.Mutex
-	host *nodes.Host // nil while alone
-	tap  *tap        // nil while no node is prepared
-	// What the node was left with, to carry on from. A host gets it only if it
-	// comes from playing alone.
+	mu      sync.Mutex
+	host    *nodes.Host // nil while alone
+	current *wrapper    // nil while no node is prepared
+	// The last node's values and state, which the next node starts from. A node in a
+	// host starts from them only if the last one played alone.
 	values    nodes.Values
 	state     []byte
 	fromAlone bool
-	// Link's, while alone.
+	// The number of Link peers and the phase in the bar, while the app plays alone.
 	peers int
 	phase float64
 }
@@ -56,7 +56,7 @@ type App struct {
 func New(t *nodes.Type) *App {
 	a := &App{kind: *t, values: t.Defaults(), Launched: os.Getenv(wire.Address) != ""}
 	a.kind.Title = cmp.Or(t.Title, t.Name)
-	a.kind.New = func() nodes.Node { return &tap{app: a, node: t.New()} }
+	a.kind.New = func() nodes.Node { return &wrapper{app: a, node: t.New()} }
 	identity.Name = a.kind.Title
 	flag.StringVar(&a.socket, "socket", "", "where the host listens, if not in the usual place")
 	flag.StringVar(&a.backend, "backend", "", "the audio back end to play on alone: jack, pulse, alsa, wasapi, coreaudio or null")
@@ -87,8 +87,8 @@ func (a *App) Exit(err error) {
 func (a *App) Run() error {
 	a.kind.Window = a.Present != nil
 	go func() {
-		for range time.Tick(lookEvery) {
-			a.tendSync()
+		for range time.Tick(pollEvery) {
+			a.updateSyncSource()
 		}
 	}()
 	if conn, err := child.Parent(); err != nil {

@@ -12,9 +12,9 @@ import (
 	"tutti/nodes"
 )
 
-// tap stands between the node and whichever engine hosts it, and keeps the app
+// wrapper stands between the node and whichever engine hosts it, and keeps the app
 // informed.
-type tap struct {
+type wrapper struct {
 	app   *App
 	node  nodes.Node
 	inner optional.Set
@@ -22,7 +22,7 @@ type tap struct {
 	alone bool
 	seen  *lockfree.Latest[moment]
 
-	own     atomic.Pointer[own] // nil while the node follows its host
+	linked  atomic.Pointer[linkTransport] // nil while the node follows its host
 	latency atomic.Int64
 }
 
@@ -32,18 +32,21 @@ type moment struct {
 	heard latencycomp.HostTime
 }
 
-func (t *tap) Unwrap() nodes.Node { return t.node }
+func (t *wrapper) Unwrap() nodes.Node { return t.node }
 
-func (t *tap) Prepare(s nodes.Setup) error {
+func (t *wrapper) Prepare(s nodes.Setup) error {
 	a := t.app
 	var carried nodes.Values
 	a.locked(func() {
-		untouched := s.State == nil && slices.Equal(s.Values, a.kind.Defaults())
-		if t.alone = a.host == nil; untouched && (t.alone || a.fromAlone) {
+		atDefaults := s.State == nil && slices.Equal(s.Values, a.kind.Defaults())
+		t.alone = a.host == nil
+		if atDefaults && (t.alone || a.fromAlone) {
 			carried, s.State = a.values, a.state
 		}
 	})
-	t.setup, t.inner, t.seen = s, optional.Of(t.node), lockfree.NewLatest[moment]()
+	t.setup = s
+	t.inner = optional.Of(t.node)
+	t.seen = lockfree.NewLatest[moment]()
 	s.Remote = t
 	if err := t.node.Prepare(s); err != nil {
 		return err
@@ -53,20 +56,21 @@ func (t *tap) Prepare(s nodes.Setup) error {
 			s.Desk.Set(i, v)
 		}
 	}
-	a.locked(func() { a.tap, a.fromAlone = t, t.alone })
+	a.locked(func() { a.current, a.fromAlone = t, t.alone })
 	return nil
 }
 
-func (t *tap) Update(v nodes.Values) {
-	if t.app.locked(func() { t.app.values = v }); t.inner.Updater != nil {
+func (t *wrapper) Update(v nodes.Values) {
+	t.app.locked(func() { t.app.values = v })
+	if t.inner.Updater != nil {
 		t.inner.Updater.Update(v)
 	}
 }
 
-func (t *tap) Process(b *nodes.Block) {
+func (t *wrapper) Process(b *nodes.Block) {
 	recording := b.Now.Recording
-	if o := t.own.Load(); o != nil {
-		o.lead(b, nodes.Frames(t.latency.Load()))
+	if o := t.linked.Load(); o != nil {
+		o.replaceSync(b, nodes.Frames(t.latency.Load()))
 	}
 	shown := b.Sync
 	shown.Playing, shown.Recording = b.Now.Playing, recording
@@ -74,21 +78,22 @@ func (t *tap) Process(b *nodes.Block) {
 	t.node.Process(b)
 }
 
-func (t *tap) Present() error {
+func (t *wrapper) Present() error {
 	if t.app.Present == nil {
 		return errors.New("it has no window")
 	}
 	return t.app.Present()
 }
 
-func (t *tap) Close() error {
+func (t *wrapper) Close() error {
 	var state []byte
 	if t.inner.Keeper != nil {
 		state, _ = nodeserver.Bytes(t.inner.Keeper.State()) // Without it, the next node starts empty.
 	}
 	t.app.locked(func() {
-		if t.dropOwn(); t.app.tap == t {
-			t.app.tap, t.app.state = nil, state
+		t.dropLinkTransport()
+		if t.app.current == t {
+			t.app.current, t.app.state = nil, state
 		}
 	})
 	if t.inner.Closer != nil {

@@ -14,26 +14,27 @@ import (
 
 const tendEvery = 11 * time.Millisecond
 
-// own is a transport on Link, for a hosted node whose user has turned host sync
-// off. It has no other start than the beginning.
-type own struct {
+// linkTransport is a transport on Link, for a hosted node whose user has turned host
+// sync off. It always starts from beat 0.
+type linkTransport struct {
 	transport *transport.Transport
 	link      *clocksync.Link
 	settings  transport.Settings
-	status    *lockfree.Latest[ownStatus]
+	status    *lockfree.Latest[linkStatus]
 	ended     atomic.Bool
 }
 
-type ownStatus struct {
+type linkStatus struct {
 	transport.Status
 	heard latencycomp.HostTime
 }
 
-func newOwn(host nodes.Sync) (*own, error) {
+func newLinkTransport(host nodes.Sync) (*linkTransport, error) {
 	host.Beat, host.Position = 0, 0
-	o := &own{transport: transport.New(host), settings: transport.Settings{Tempo: host.Tempo, Metre: host.Metre}, status: lockfree.NewLatest[ownStatus]()}
+	o := &linkTransport{transport: transport.New(host), settings: transport.Settings{Tempo: host.Tempo, Metre: host.Metre}, status: lockfree.NewLatest[linkStatus]()}
 	var err error
-	if o.link, err = clocksync.Join(link.Join, transport.Status{}, 0, host.Tempo); err != nil {
+	o.link, err = clocksync.Join(link.Join, transport.Status{}, 0, host.Tempo)
+	if err != nil {
 		return nil, err
 	}
 	o.link.SetStartStopSync(true)
@@ -48,10 +49,10 @@ func newOwn(host nodes.Sync) (*own, error) {
 	return o, nil
 }
 
-// lead puts this transport in the place of the host's. A block's host time has the
+// replaceSync puts this transport in the place of the host's. A block's host time has the
 // presentation latency in it, so what is left to add is the device's and the node's
 // own. Audio thread.
-func (o *own) lead(b *nodes.Block, latency nodes.Frames) {
+func (o *linkTransport) replaceSync(b *nodes.Block, latency nodes.Frames) {
 	rate := b.Sync.Rate
 	heard := b.HostTime.Add(rate.Duration(b.Device.Output + latency))
 	before := o.transport.Status(0)
@@ -61,7 +62,7 @@ func (o *own) lead(b *nodes.Block, latency nodes.Frames) {
 	o.transport.Begin(b.Len(), o.settings, o.link.Advise(heard, o.settings.Metre.Bar()))
 	moment, _ := o.transport.At(before.Frame)
 	b.Sync, b.Now = moment.Sync, moment.Sync
-	o.status.Store(ownStatus{o.transport.Status(0), heard.Add(rate.Duration(nodes.Frames(b.Len())))})
+	o.status.Store(linkStatus{o.transport.Status(0), heard.Add(rate.Duration(nodes.Frames(b.Len())))})
 }
 
 // SetLink chooses whether to use Link while there is no host.
@@ -70,40 +71,41 @@ func (a *App) SetLink(on bool) { a.link.Store(on) }
 // SetHostSync chooses between the host's transport and Link, while there is one.
 func (a *App) SetHostSync(on bool) { a.hostSync.Store(on) }
 
-// tendSync gives the node a transport of its own, or takes it away. It waits for a
+// updateSyncSource gives the node a transport of its own, or takes it away. It waits for a
 // first block, which brings the rate and the tempo.
-func (a *App) tendSync() {
+func (a *App) updateSyncSource() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	t := a.tap
+	t := a.current
 	if t == nil || t.alone || t.setup.Offline {
 		return
 	}
 	wanted := !a.hostSync.Load() || !t.setup.Host.ProvidesSync && a.link.Load()
-	if host := t.seen.Load().sync; wanted && t.own.Load() == nil && host.Rate > 0 {
-		o, err := newOwn(host)
-		if t.own.Store(o); err != nil {
+	if host := t.seen.Load().sync; wanted && t.linked.Load() == nil && host.Rate > 0 {
+		o, err := newLinkTransport(host)
+		t.linked.Store(o)
+		if err != nil {
 			a.hostSync.Store(true)
 			a.link.Store(false)
 		}
 	} else if !wanted {
-		t.dropOwn()
+		t.dropLinkTransport()
 	}
 }
 
-func (t *tap) dropOwn() {
-	if o := t.own.Swap(nil); o != nil {
+func (t *wrapper) dropLinkTransport() {
+	if o := t.linked.Swap(nil); o != nil {
 		o.ended.Store(true)
 	}
 }
 
 // Send passes on an event, to whichever transport the node follows. Any thread.
-func (t *tap) Send(e nodes.Event) {
+func (t *wrapper) Send(e nodes.Event) {
 	latency, isReport := e.Latency()
 	if isReport {
 		t.latency.Store(int64(latency))
 	}
-	if o := t.own.Load(); o != nil && !isReport && e != nodes.ToggleRecord {
+	if o := t.linked.Load(); o != nil && !isReport && e != nodes.ToggleRecord {
 		o.transport.Signal(e, 0)
 	} else {
 		t.setup.Remote.Send(e)
