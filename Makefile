@@ -1,13 +1,20 @@
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-# What runs on or beside the audio thread is tested under the race detector.
-RACED := ./engine/... ./latencycomp/... ./nodes ./internal/platform/lockfree/... ./internal/media/stream/... ./internal/timing/link/... ./internal/hosting/wire
+# What runs on or beside the audio thread is tested under the race detector. That is all of
+# the engine and both ends of the node protocol, with any package that is added to them.
+RACED = $(filter-out tutti/internal/hosting/plugin%,$(shell go list ./engine/... ./internal/hosting/... ./internal/timing/... \
+	./latencycomp/... ./nodes ./nodeapp/internal/... ./internal/platform/lockfree/... ./internal/media/stream/...))
 # Except for these, which would take minutes there.
 LONG := TestAnHourWithDrift|TestAHundredFailures|TestNoNodeAllocates
-OTHERS = $(filter-out $(shell go list $(RACED)),$(shell go list ./...))
+WITH_LONG = $(sort $(dir $(shell grep -rlE '^func ($(LONG))' --include='*_test.go' .)))
+OTHERS = $(filter-out tutti tutti/ship $(RACED),$(shell go list ./...))
+# These tests of the whole program judge real time, so nothing runs beside them.
+ALONE := Link
+GO_TEST := go test -count=1 -timeout 20m -v
 
-.PHONY: run build test lint bench fuzz sweep soak package headless test-packages
+.PHONY: run build test lint bench fuzz sweep soak package headless test-packages freeze
+.PHONY: test-program test-raced test-long test-others test-install test-alone
 
 run: build
 	@if [ "$$(uname)" = Linux ] && [ -z "$$DISPLAY" ]; then \
@@ -28,9 +35,35 @@ test:
 	go vet ./...
 	go vet -tags headless . ./cli/...
 	@$(MAKE) --no-print-directory lint
-	go test -count=1 -timeout 20m -v -race -skip '$(LONG)' $(RACED)
-	go test -count=1 -timeout 20m -v -run '$(LONG)' ./engine
-	go test -count=1 -timeout 20m -v $(OTHERS)
+	@$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync=target test-program test-raced test-others test-long test-install
+	@$(MAKE) --no-print-directory test-alone
+
+# The whole program's tests mostly wait for audio and windows, so the rest run beside them.
+test-program:
+	$(GO_TEST) -skip '$(ALONE)' .
+
+test-alone:
+	$(GO_TEST) -run '$(ALONE)' .
+
+test-raced:
+	$(GO_TEST) -race -skip '$(LONG)' $(RACED)
+
+test-long:
+	$(GO_TEST) -run '$(LONG)' $(WITH_LONG)
+
+test-others:
+	$(GO_TEST) $(OTHERS)
+
+# The quick part of test-packages. Compressing the .deb would take longer than trying it.
+test-install:
+	rm -rf bin/quick-dist
+	DIST="$(CURDIR)/bin/quick-dist" DPKG_DEB_COMPRESSOR_TYPE=none scripts/package linux
+	$(GO_TEST) -run 'TestTheDebInstalls|TestTheTarball' ./ship -dist ../bin/quick-dist
+
+# At a release, this stores what every later one is held to.
+freeze:
+	@scripts/need test
+	$(GO_TEST) -run TestFreeze ./guards -freeze
 
 lint: $(LINT)
 	$(LINT) run

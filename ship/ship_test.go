@@ -126,15 +126,40 @@ func TestTheDeb(t *testing.T) {
 	deb, home := packaged(t, "*.deb")
 	StartDisplay(t)
 	tutti := inside(t, home, deb, "/usr/bin/tutti")
-	share := tutti[len(tutti)-2] + "/usr/share/"
+	tutti.worksFromDeb(t, home, deb, tutti[len(tutti)-2])
+	tutti.opens(t)
+}
+
+// This one borrows the machine's libraries, and so downloads nothing.
+func TestTheDebInstallsAndIsRemoved(t *testing.T) {
+	deb, home := packaged(t, "*.deb")
+	root := t.TempDir()
+	File(t, root, "var/lib/dpkg/status", "")
+	dpkg := func(args ...string) {
+		Run(t, "dpkg", append([]string{"--root", root, "--log", os.DevNull, "--force-depends,not-root,bad-path"}, args...)...)
+	}
+	dpkg("--install", deb)
+	installed{root + "/usr/bin/tutti"}.worksFromDeb(t, home, deb, root)
+	dpkg("--purge", "tutti")
+	if _, err := os.Stat(root + "/usr"); err == nil {
+		t.Errorf("it has left:\n%s", Run(t, "find", root+"/usr"))
+	}
+}
+
+// worksFromDeb tries what a .deb has put under a root, but for the window.
+func (i installed) worksFromDeb(t *testing.T, home, deb, root string) {
+	t.Helper()
+	share := root + "/usr/share/"
 	Run(t, "desktop-file-validate", share+"applications/tutti.desktop")
-	NeedFiles(t, share+"icons/hicolor/scalable/apps/tutti.svg", share+"doc/tutti/THIRD-PARTY.txt")
-	tutti.renders(t, home, true)
-	if version := tutti.run(t, "--version"); version != "tutti "+Run(t, "dpkg-deb", "--field", deb, "Version") {
+	for _, name := range []string{"icons/hicolor/scalable/apps/tutti.svg", "doc/tutti/THIRD-PARTY.txt"} {
+		_, err := os.Stat(share + name)
+		OK(t, err)
+	}
+	i.renders(t, home, true)
+	if version := i.run(t, "--version"); version != "tutti "+Run(t, "dpkg-deb", "--field", deb, "Version") {
 		t.Errorf("it is %q", version)
 	}
-	tutti.plays(t)
-	tutti.opens(t)
+	i.plays(t)
 }
 
 func TestGoInstallFromAClone(t *testing.T) {
