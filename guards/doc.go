@@ -2,6 +2,6 @@
 // keeps working, and what was stored with one keeps opening. It has only tests.
 //
 // They compare today's program with what each release has left in testdata/releases.
-// The plugins and the node app in testdata/peers stand for other people's. Neither
-// folder is ever edited, only added to: a guard that fails has found a break.
+// The plugins and the node app in testdata/peers stand for other people's. A guard
+// that fails has found a break, so mend the program, and leave both folders as they are.
 package guards

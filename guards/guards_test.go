@@ -49,11 +49,10 @@ func (p program) run(t *testing.T, args ...string) string {
 }
 
 // startEngine returns once the engine answers. It needs a [Home].
-func (p program) startEngine(t *testing.T, args ...string) *Process {
+func (p program) startEngine(t *testing.T, args ...string) {
 	t.Helper()
-	engine := Start(t, string(p), append([]string{"engine"}, args...)...)
+	Start(t, string(p), append([]string{"engine"}, args...)...)
 	Eventually(t, "the engine is up", func() bool { return exec.Command(string(p), "ctl", "status").Run() == nil })
-	return engine
 }
 
 func socketIn(home string) string { return filepath.Join(home, "run", "tutti", "engine.sock") }
