@@ -1,5 +1,3 @@
-// Package ui is the mixer's window. It holds no state of its own worth keeping:
-// it shows what the engine publishes, and sends it commands.
 package ui
 
 import (
@@ -24,10 +22,12 @@ type Options struct {
 
 // Export is a render that the user has asked for.
 type Export struct {
-	Session  string // a copy of it, in a file
-	Device   control.Device
-	Output   string
-	Stems    string // a folder, or ""
+	// Session is a file that holds a copy of the session.
+	Session string
+	Device  control.Device
+	Output  string
+	// Stems is the folder that gets a file for each channel, or "" for none.
+	Stems    string
 	Seconds  float64
 	Bits     int
 	Progress func(share float64)

@@ -1,18 +1,24 @@
 package ui
 
 import (
-	"cmp"
-	"path/filepath"
-	"strings"
-	"sync/atomic"
-	"time"
+	"context"
 
 	"fyne.io/fyne/v2"
 
-	"tutti/engine/control"
 	"tutti/engine/session"
 	"tutti/internal/widgets"
-	"tutti/nodes"
+	"tutti/ui/internal/dialogs"
+	"tutti/ui/internal/dock"
+	"tutti/ui/internal/files"
+	"tutti/ui/internal/footer"
+	"tutti/ui/internal/header"
+	"tutti/ui/internal/keyboard"
+	"tutti/ui/internal/kit"
+	"tutti/ui/internal/latency"
+	"tutti/ui/internal/model"
+	"tutti/ui/internal/picker"
+	"tutti/ui/internal/rack"
+	"tutti/ui/internal/toolbar"
 )
 
 const (
@@ -21,76 +27,89 @@ const (
 	keyboardHeight = 62
 	dockHeight     = 232
 	footerHeight   = 26
-	margin         = 6
 )
 
-// window ties the views to the engine. All but onMain is for the main thread.
+// window is the frame around the views. It belongs to the main thread.
 type window struct {
-	fyne.Window
-	app     fyne.App
-	options Options
-	link    *link
-	closed  atomic.Bool
-	// post runs a function on the main thread.
-	post func(func())
+	k     *kit.Kit
+	files *files.Files
 
-	listing  nodes.Listing
-	state    *control.State
-	sync     nodes.Sync
-	selected session.ID // the node in the dock
-	// adding is the channel whose next new node is to be selected.
-	adding session.ID
-	// awaited sees each new session, until it returns true.
-	awaited func(*session.Session) bool
-	offered bool        // unsaved work from a crash
-	crashes []time.Time // the engine's, lately
-
-	header   *header
-	rack     *rack
-	dock     *dock
-	latency  *latencyView
-	footer   *footer
-	toolbar  *toolbar
-	keyboard *keyboard
-	// showDialog keeps the dialog that is open up to date.
-	showDialog func()
+	header   *header.Header
+	toolbar  *toolbar.Toolbar
+	rack     *rack.Rack
+	dock     *dock.Dock
+	keyboard *keyboard.Keyboard
+	footer   *footer.Footer
+	// pages holds the views that can take the place of the rack and the dock.
+	pages map[model.Page]fyne.CanvasObject
 }
 
+// newWindow fills a window and shows it. Post runs a function on the main thread.
 func newWindow(app fyne.App, in fyne.Window, o Options, post func(func())) (*window, error) {
 	if err := widgets.Dress(app); err != nil {
 		return nil, err
 	}
-	w := &window{Window: in, app: app, options: o, post: post, state: &control.State{Session: session.New(), Compensated: true}}
-	if err := w.connect(); err != nil {
+	m := model.New(model.Options{Socket: o.Socket, Post: post, Restart: o.Restart})
+	w := &window{k: &kit.Kit{Model: m, Window: in}}
+	// The frame listens first, so that a view is in its place before it draws.
+	m.Changed.Listen(w.show)
+	m.Focused.Listen(func(session.ID) { in.RequestFocus() })
+	m.Ended.Listen(func(struct{}) { app.Quit() })
+	w.files = files.New(w.k, func(ctx context.Context, job files.Export) error { return o.Export(ctx, Export(job)) })
+	w.openAtStart(o.Open)
+
+	in.SetPadded(false)
+	in.SetContent(w.newViews())
+	in.Resize(fyne.NewSize(1280, 800))
+	w.listenToKeys()
+	if err := m.Connect(); err != nil {
 		return nil, err
 	}
-	w.header, w.rack, w.dock, w.latency, w.footer = newHeader(w), newRack(w), newDock(w), newLatencyView(w), newFooter()
-	widgets.ShowHint = w.footer.hint
-	w.toolbar, w.keyboard = newToolbar(w), newKeyboard(w)
-	w.latency.Hide()
-	w.keyboard.Hide()
-	w.SetPadded(false)
-	w.SetContent(widgets.Group(fyne.NewSize(1100, 700), w.arrange, w.header, w.toolbar, w.keyboard, w.rack, w.dock, w.latency, w.footer))
-	w.Resize(fyne.NewSize(1280, 800))
-	w.SetMaster()
-	w.SetCloseIntercept(w.leave)
-	w.SetOnDropped(w.drop)
-	w.listenToKeys()
-	app.Lifecycle().SetOnStopped(func() { w.closed.Store(true) })
-	w.Show()
-	go w.watch()
+	in.SetMaster()
+	in.SetCloseIntercept(w.files.Quit)
+	in.SetOnDropped(w.files.Drop)
+	app.Lifecycle().SetOnStopped(m.Close)
+	in.Show()
 	return w, nil
 }
 
-// onMain is for any thread.
-func (w *window) onMain(do func()) {
-	if !w.closed.Load() {
-		w.post(do)
+// newViews makes the views, and links each to those that it opens.
+func (w *window) newViews() fyne.CanvasObject {
+	k := w.k
+	w.header = header.New(k, header.Links{
+		SessionMenu:   w.sessionMenu,
+		AudioSettings: func() { dialogs.Audio(k) },
+		SyncSettings:  func() { dialogs.Sync(k) },
+	})
+	w.toolbar = toolbar.New(k, toolbar.Links{
+		Mappings: func() { dialogs.Mappings(k) },
+	})
+	w.rack = rack.New(k, rack.Links{
+		PickNode:    func(channel session.ID, near fyne.CanvasObject) { picker.Show(k, channel, near) },
+		ChannelMIDI: func(channel session.ID) { dialogs.ChannelMIDI(k, channel) },
+	})
+	w.dock = dock.New(k)
+	w.keyboard = keyboard.New(k)
+	w.keyboard.Hide()
+	w.footer = footer.New(k)
+	widgets.ShowHint = w.footer.SetHint
+	w.pages = map[model.Page]fyne.CanvasObject{
+		model.LatencyPage: latency.New(k),
 	}
+
+	views := []fyne.CanvasObject{w.header, w.toolbar, w.keyboard, w.rack, w.dock, w.footer}
+	for _, page := range w.pages {
+		page.Hide()
+		views = append(views, page)
+	}
+	return widgets.Group(fyne.NewSize(1100, 700), w.arrange, views...)
 }
 
 func (w *window) arrange(size fyne.Size) {
-	width, top, bottom := size.Width-2*margin, float32(headerHeight+toolbarHeight+2*margin), size.Height-footerHeight
+	const margin = kit.Margin
+	const top = headerHeight + toolbarHeight + 2*margin
+	width := size.Width - 2*margin
+	bottom := size.Height - footerHeight
 	if w.keyboard.Visible() {
 		widgets.Place(w.keyboard, margin, bottom-keyboardHeight, width, keyboardHeight)
 		bottom -= keyboardHeight + margin
@@ -99,147 +118,49 @@ func (w *window) arrange(size fyne.Size) {
 	widgets.Place(w.toolbar, margin, headerHeight+margin, width, toolbarHeight)
 	widgets.Place(w.rack, margin, top, width, bottom-top-dockHeight-margin)
 	widgets.Place(w.dock, margin, bottom-dockHeight, width, dockHeight)
-	widgets.Place(w.latency, margin, top, width, bottom-top)
+	for _, page := range w.pages {
+		widgets.Place(page, margin, top, width, bottom-top)
+	}
 	widgets.Place(w.footer, 0, size.Height-footerHeight, size.Width, footerHeight)
 }
 
-func (w *window) connect() error {
-	client, err := control.Dial(w.options.Socket)
-	if err != nil {
-		return err
-	}
-	w.link = &link{client: client, refuse: func(err error) { w.onMain(func() { w.complain(err) }) }}
-	return nil
-}
-
-// watch follows the engine until it ends.
-func (w *window) watch() {
-	var box inbox
-	types := typeCache{w: w}
-	deliver := func(state *control.State, pulse *control.Pulse) {
-		if box.put(state, pulse) {
-			w.onMain(func() { w.receive(box.take()) })
-		}
-	}
-	client, err := control.Dial(w.options.Socket)
-	if err == nil {
-		err = client.Watch(func(s *control.State) { types.bind(s); deliver(s, nil) }, func(p *control.Pulse) { deliver(nil, p) })
-		_ = client.Close()
-	}
-	if err == nil {
-		w.onMain(w.app.Quit)
-	} else {
-		w.onMain(w.restart)
-	}
-}
-
-func (w *window) receive(state *control.State, pulses []*control.Pulse) {
-	if state != nil {
-		before := w.state
-		w.state = state
-		w.follow(before.Session)
-		if state.Focus.Serial > before.Focus.Serial {
-			w.selected = cmp.Or(state.Focus.Node, w.selected)
-			w.rack.reveal(w.selected)
-			w.RequestFocus()
-		}
-		w.show()
-		w.greet()
-	}
-	if len(pulses) == 0 {
-		return
-	}
-	levels := map[session.ID][2]float32{}
-	for _, p := range pulses {
-		for _, m := range p.Meters {
-			if old := levels[m.ID]; m.ID != w.selected {
-				m.Value = [2]float32{max(m.Value[0], old[0]), max(m.Value[1], old[1])}
-			}
-			levels[m.ID] = m.Value
-		}
-	}
-	last := pulses[len(pulses)-1]
-	w.sync = last.Sync
-	w.keyboard.keepKeys()
-	w.header.pulse(last)
-	if w.rack.Visible() {
-		w.rack.pulse(levels, time.Now())
-		w.dock.pulse(levels[w.selected])
-	}
-}
-
-// follow keeps the dock on a node that exists, and turns it to one just added.
-func (w *window) follow(before *session.Session) {
-	s := w.state.Session
-	if w.awaited != nil && w.awaited(s) {
-		w.awaited = nil
-	}
-	if c := s.Channel(w.adding); c != nil {
-		for _, n := range c.Nodes {
-			if before.Node(n.ID) == nil {
-				w.selected, w.adding = n.ID, 0
-			}
-		}
-	}
-	for _, c := range append([]*session.Channel{before.Channel(w.selected)}, s.Channels...) {
-		if c != nil && s.Node(w.selected) == nil {
-			if c = s.Channel(c.ID); c != nil && len(c.Nodes) > 0 {
-				w.selected = c.Nodes[0].ID
-			}
-		}
-	}
-}
-
-func (w *window) show() {
-	title := w.sessionName()
-	if w.state.Unsaved {
+// show sets the title, and reveals the views that the model asks for.
+func (w *window) show(state model.State) {
+	k := w.k
+	title := state.SessionName()
+	if state.Unsaved {
 		title += " (edited)"
 	}
-	if title += " - Tutti"; title != w.Title() {
-		w.SetTitle(title)
+	title += " - Tutti"
+	if title != k.Window.Title() {
+		k.Window.SetTitle(title)
 	}
-	w.header.show()
-	w.rack.show()
-	w.dock.show()
-	w.latency.show()
-	w.footer.show(w.state.Notices)
-	w.toolbar.show()
-	w.keyboard.show()
-	if w.showDialog != nil {
-		w.showDialog()
+	widgets.Reveal(w.rack, k.Page == model.MixerPage)
+	widgets.Reveal(w.dock, k.Page == model.MixerPage)
+	for page, view := range w.pages {
+		widgets.Reveal(view, k.Page == page)
+	}
+	if w.keyboard.Visible() != k.KeyboardShown {
+		widgets.Reveal(w.keyboard, k.KeyboardShown)
+		w.arrange(k.Window.Content().Size())
 	}
 }
 
-// greet does what had to wait for the engine's first word.
-func (w *window) greet() {
-	if path := w.options.Open; path != "" {
-		if w.options.Open = ""; path != w.state.Path {
-			w.open(path)
+// openAtStart changes to a session once the engine's first state has said which one
+// it has, and whether that is saved.
+func (w *window) openAtStart(path string) {
+	if path == "" {
+		return
+	}
+	placeholder := w.k.State
+	var stop func()
+	stop = w.k.Changed.Listen(func(state model.State) {
+		if state == placeholder {
+			return
 		}
-	}
-	if w.state.Recovery != "" && !w.offered {
-		w.offered = true
-		w.offerRecovery()
-	}
+		stop()
+		if path != state.Path {
+			w.files.Open(path)
+		}
+	})
 }
-
-func (w *window) sessionName() string {
-	if w.state.Path == "" {
-		return "Untitled"
-	}
-	return strings.TrimSuffix(filepath.Base(w.state.Path), filepath.Ext(w.state.Path))
-}
-
-func (w *window) showLatency(shown bool) {
-	widgets.Reveal(w.latency, shown)
-	widgets.Reveal(w.rack, !shown)
-	widgets.Reveal(w.dock, !shown)
-	w.show()
-}
-
-func (w *window) choose(node session.ID) {
-	w.selected = node
-	w.show()
-}
-
-func (w *window) complain(err error) { w.footer.say(err.Error(), true) }
