@@ -26,9 +26,18 @@ static bool on_thread(cl_self self, bool audio) {
     return (audio ? threads->on_audio : threads->on_main)(((instance *)self)->host);
 }
 
-static bool init(cl_self self) { return misbehave(FAULT), on_thread(self, false); }
+static bool init(cl_self self) {
+    probe_create();
+    return on_thread(self, false);
+}
+
 static void destroy(cl_self self) { free((void *)self); }
-static bool activate(cl_self self, double rate, uint32_t least, uint32_t most) { return dsp(self)->delay = dsp(self)->wanted, on_thread(self, false); }
+
+static bool activate(cl_self self, double rate, uint32_t least, uint32_t most) {
+    dsp(self)->delay = dsp(self)->wanted;
+    return on_thread(self, false);
+}
+
 static bool start(cl_self self) { return on_thread(self, true); }
 static void nothing(cl_self self) {}
 
@@ -78,10 +87,15 @@ static bool spell(cl_self self, uint32_t id, double x, char *text, uint32_t room
 
 static bool move_state(cl_self self, const cl_stream *s) { return s->move(s, &dsp(self)->notes, sizeof(int)) == sizeof(int); }
 
+static bool save(cl_self self, const cl_stream *s) {
+    probe_gate("save");
+    return move_state(self, s);
+}
+
 static const void *extension(cl_self self, const char *id) {
     static const cl_ports audio = {one, audio_port}, notes = {one, note_port};
     static const cl_params params = {two, describe, value, spell};
-    static const cl_state state = {move_state, move_state};
+    static const cl_state state = {.save = save, .load = move_state};
     static const cl_latency late = {latency};
     return !strcmp(id, "clap.audio-ports") ? (const void *)&audio : !strcmp(id, "clap.note-ports") ? (const void *)&notes
         : !strcmp(id, "clap.params") ? (const void *)&params : !strcmp(id, "clap.state") ? (const void *)&state

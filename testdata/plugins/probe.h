@@ -5,7 +5,10 @@
 // side gets the beat, while the transport plays. Each note is sent on an octave up.
 //
 // NAME is a digit that tells builds apart. With FAULT it fails as it is created.
+//
+// A test can hold it up as it is created, or as it saves: see probe_gate.
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -34,6 +37,29 @@ static void misbehave(int mood) {
     while (mood == HANG) {
         pause();
     }
+}
+
+// A probe that finds the file "create1" or "save1" (for NAME 1) in the folder $PROBE_GATES
+// renames it to end in ".held", and waits until that is gone. So a file holds up one call.
+static void probe_gate(const char *step) {
+    const char *folder = getenv("PROBE_GATES");
+    if (!folder) {
+        return;
+    }
+    char gate[4096], held[sizeof gate + 8];
+    snprintf(gate, sizeof gate, "%s/%s%d", folder, step, NAME);
+    snprintf(held, sizeof held, "%s.held", gate);
+    if (rename(gate, held) != 0) {
+        return;
+    }
+    while (access(held, F_OK) == 0) {
+        usleep(2000);
+    }
+}
+
+static void probe_create(void) {
+    misbehave(FAULT);
+    probe_gate("create");
 }
 
 static void probe_run(probe *p, float **in, float **out, int frames, double beat) {

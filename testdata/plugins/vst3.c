@@ -32,12 +32,12 @@ static v3_result ok() { return V3_OK; }
 static v3_result no() { return V3_NO; }
 static int32_t one() { return 1; }
 static int32_t two(void *self) { return 2; }
-static v3_result begin(void *self, void *host) { return misbehave(FAULT), V3_OK; }
+static v3_result begin(void *self, void *host) { return probe_create(), V3_OK; }
 static v3_result bus(void *self, int32_t medium, int32_t way, int32_t i, v3_bus_about *b) { return b->channels = 2, b->is_aux = i, V3_OK; }
 static int32_t buses(void *self, int32_t medium, int32_t way) { return medium == V3_AUDIO && way == V3_INPUT ? 2 : 1; }
 static v3_result set_active(void *self, uint8_t on) { return of(self)->dsp.delay = of(self)->dsp.wanted, V3_OK; }
 static v3_result load(void *self, v3_stream s) { return V3(s, read, &of(self)->dsp.notes, sizeof(int), NULL); }
-static v3_result save(void *self, v3_stream s) { return V3(s, write, &of(self)->dsp.notes, sizeof(int), NULL); }
+static v3_result save(void *self, v3_stream s) { return probe_gate("save"), V3(s, write, &of(self)->dsp.notes, sizeof(int), NULL); }
 static uint32_t latency(void *self) { return of(self)->dsp.delay; }
 static double to_plain(void *self, uint32_t id, double share) { return id == DELAY ? share * share * LONGEST : share * HANG; }
 

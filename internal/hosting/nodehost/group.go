@@ -62,12 +62,12 @@ func (n *node) join(host nodes.Host) (*program, error) {
 }
 
 // leave unloads one plugin, and reports whether the child is to go on for the others.
-// One that hangs as it is unloaded would keep them from ever being saved.
+// A plugin that hangs as it is unloaded is only got rid of by ending the child.
 func (g *group) leave(p *program) bool {
 	if int(g.left.Add(1)) == len(g.programs) {
 		return false
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), saveLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), startLimit)
 	defer cancel()
 	_, err := p.call(ctx, wire.Message{Op: wire.Release}, p.isGone)
 	_ = p.conn.Close()

@@ -17,8 +17,8 @@ import (
 // Its load gets a connection's number, and the type as the host knows it.
 func Child(conns []net.Conn, load func(int, nodes.Type) (*nodes.Type, error)) error {
 	// A thread that sleeps or is in C keeps its turn until Go's monitor notices, which is
-	// slow in a child. So each audio thread needs its own, as do a plugin's main thread and the rest.
-	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), len(conns)+2))
+	// slow in a child. So each node's audio thread and main thread need their own, as does the rest.
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 2*len(conns)+1))
 	var serving sync.WaitGroup
 	var orphans atomic.Int32
 	all, errs := make(siblings, len(conns)), make([]error, len(conns))

@@ -3,6 +3,8 @@
 package plugin
 
 import (
+	"sync"
+
 	"tutti/internal/hosting/plugin/clap"
 	"tutti/internal/hosting/plugin/lv2"
 	"tutti/internal/hosting/plugin/native"
@@ -12,9 +14,12 @@ import (
 
 var adapters = map[native.Format]native.Adapter{native.LV2: lv2.Adapter, native.CLAP: clap.Adapter, native.VST3: vst3.Adapter}
 
+// scanUser gives a scanner one main thread for all its bundles, which it reads in turn.
+var scanUser = sync.OnceValue(func() native.User { return native.NewThread(native.StuckAfter).Join() })
+
 // List returns the plugins in a bundle. It runs the bundle's code in this process.
 func List(b native.Bundle) (found []native.Found, err error) {
-	native.Main(func() { found, err = adapters[b.Format].List(b) })
+	scanUser().Run(func() { found, err = adapters[b.Format].List(b) })
 	return found, err
 }
 
@@ -23,7 +28,7 @@ func List(b native.Bundle) (found []native.Found, err error) {
 //
 // The plugin is never closed, since one that fails in closing is still of use.
 func Describe(b native.Bundle, id string, presets []string) (t *nodes.Type, title string, err error) {
-	native.Main(func() {
+	scanUser().Run(func() {
 		var instance *native.Instance
 		instance, err = adapters[b.Format].Open(b, id, native.Config{Rate: 48000, MaxBlock: 1024, Presets: presets})
 		title = instance.Title

@@ -27,16 +27,18 @@ const (
 )
 
 // node is a plugin of any format. A mono effect has two instances, one to a side,
-// of which the first has the editor and the state.
+// of which the first has the editor and the state. Revision and Warning never wait, and
+// all other calls but Process take turns on the main thread.
 type node struct {
 	kind   *nodes.Type
 	bundle native.Bundle
 	id     string
 	setup  nodes.Setup
+	main   native.User // runs calls on the bundle's main thread
 
 	units  []*native.Instance
-	theirs []int // for each of the type's parameters, the plugin's, or -1
-	ours   []int // the other way
+	theirs []int // for each of the type's parameters, its index in the plugin, or -1
+	ours   []int // for each of the plugin's parameters, its index in the type, or -1
 	edits  *lockfree.Queue[edit]
 	// through delays the chain's own signal, if the plugin does not carry it.
 	through *latencycomp.Delay
@@ -44,9 +46,9 @@ type node struct {
 	busy atomic.Bool
 	audioSide
 
-	// Main thread.
-	state   *state
-	checkAt time.Time
+	// Only the main thread uses these two.
+	state   *state    // what the plugin saved last
+	checkAt time.Time // when to see whether the state has changed, or zero
 
 	revision atomic.Uint64
 	fault    atomic.Pointer[string]
@@ -54,7 +56,7 @@ type node struct {
 
 // edit is a value that the plugin's editor has set.
 type edit struct {
-	param int // the type's
+	param int // its index in the type
 	level float64
 }
 
@@ -69,9 +71,12 @@ func Bind(t nodes.Type, b native.Bundle, id string) *nodes.Type {
 }
 
 func (n *node) Prepare(s nodes.Setup) (err error) {
-	n.setup, n.setup.State = s, nil
-	native.Main(func() {
-		if err = n.open(s); err != nil {
+	n.setup = s
+	n.setup.State = nil // The plugin has its own copy once it is open.
+	n.main = threadFor(n.bundle).Join()
+	n.main.Run(func() {
+		err = n.open(s)
+		if err != nil {
 			n.close()
 		}
 	})
@@ -81,7 +86,8 @@ func (n *node) Prepare(s nodes.Setup) (err error) {
 func (n *node) open(s nodes.Setup) error {
 	for len(n.units) == 0 || len(n.units) == 1 && isMono(n.units[0]) {
 		unit, err := adapters[n.bundle.Format].Open(n.bundle, n.id, native.Config{Rate: s.Rate, MaxBlock: s.MaxBlock, Offline: s.Offline})
-		if n.units = append(n.units, unit); err == nil {
+		n.units = append(n.units, unit)
+		if err == nil {
 			err = unit.Load(s.State)
 		}
 		if err != nil {
@@ -90,7 +96,8 @@ func (n *node) open(s nodes.Setup) error {
 	}
 	first := n.units[0]
 	n.match(first.Params)
-	n.edits, n.values = lockfree.NewQueue[edit](256+2*len(n.theirs)), s.Values
+	n.edits = lockfree.NewQueue[edit](256 + 2*len(n.theirs))
+	n.values = s.Values
 	n.held = make([]hold, len(n.theirs))
 	if isSource(first) || len(first.Audio[native.Out]) == 0 {
 		n.through = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
@@ -104,7 +111,7 @@ func (n *node) open(s nodes.Setup) error {
 	if err := n.settle(); err != nil {
 		return err
 	}
-	native.Chores[n] = true
+	n.main.SetChore(n.serve)
 	return nil
 }
 
@@ -112,15 +119,18 @@ func isMono(i *native.Instance) bool {
 	return !i.Instrument && len(i.Audio[native.In]) == 1 && len(i.Audio[native.Out]) == 1
 }
 
-// match goes by keys, since the plugin may have changed since it was scanned.
+// match pairs the plugin's parameters with the type's by their keys,
+// since the plugin may have changed since it was scanned.
 func (n *node) match(params []native.Param) {
 	index := map[string]int{}
 	for i, p := range n.kind.Params {
-		index[p.Key], n.theirs = i+1, append(n.theirs, -1)
+		index[p.Key] = i + 1 // counted from 1, so that a missing key gives 0
+		n.theirs = append(n.theirs, -1)
 	}
 	for theirs, p := range params {
 		ours := cmp.Or(index[p.Key], index[p.Key+"_"]) - 1
-		if n.ours = append(n.ours, ours); ours >= 0 {
+		n.ours = append(n.ours, ours)
+		if ours >= 0 {
 			n.theirs[ours] = theirs
 		}
 	}
@@ -145,7 +155,8 @@ func (n *node) settle() error {
 
 func (n *node) activate() error {
 	for _, unit := range n.units {
-		if unit.Deactivate(); unit.Activate() != nil {
+		unit.Deactivate()
+		if unit.Activate() != nil {
 			return errors.New("it refused to be activated")
 		}
 	}
@@ -161,8 +172,8 @@ func (n *node) report() {
 	n.setup.Remote.Send(nodes.LatencyReport(latency))
 }
 
-// aside does something that no block may overlap. Live, one may be missed for it.
-func (n *node) aside(do func() error) {
+// betweenBlocks does something that no block may overlap. Live, a block may be missed for it.
+func (n *node) betweenBlocks(do func() error) {
 	if n.fault.Load() != nil {
 		return
 	}
@@ -176,13 +187,17 @@ func (n *node) aside(do func() error) {
 	}
 }
 
-// Tend is the node's [native.Chore].
-func (n *node) Tend() time.Duration {
+// serve does what the plugin has asked of the main thread. It is the node's [native.Chore].
+func (n *node) serve() time.Duration {
 	needs := n.units[0].Serve()
-	if len(n.units) > 1 && n.units[1].Serve().Restart || needs.Restart {
-		n.aside(n.activate)
+	if len(n.units) > 1 && n.units[1].Serve().Restart {
+		needs.Restart = true
 	}
-	if n.report(); needs.Edited {
+	if needs.Restart {
+		n.betweenBlocks(n.activate)
+	}
+	n.report()
+	if needs.Edited {
 		n.passOnEdits()
 	}
 	if needs.MaybeDirty && n.checkAt.IsZero() {
@@ -190,10 +205,12 @@ func (n *node) Tend() time.Duration {
 	}
 	if n.checkAt.IsZero() {
 		return 0
-	} else if wait := time.Until(n.checkAt); wait > time.Millisecond {
+	}
+	if wait := time.Until(n.checkAt); wait > time.Millisecond {
 		return wait
 	}
-	if n.checkAt = (time.Time{}); n.save() {
+	n.checkAt = time.Time{}
+	if n.save() {
 		n.revision.Add(1)
 		n.copyState()
 	}
@@ -225,15 +242,15 @@ func (n *node) save() bool {
 // copyState gives the second instance what the first has got from its editor.
 func (n *node) copyState() {
 	if len(n.units) > 1 {
-		n.aside(func() error { return n.units[1].Load(n.state.data) })
+		n.betweenBlocks(func() error { return n.units[1].Load(n.state.data) })
 	}
 }
 
 func (n *node) Revision() uint64 { return n.revision.Load() }
 
 func (n *node) State() (s io.WriterTo) {
-	native.Main(func() {
-		if n.save() && !n.checkAt.IsZero() {
+	n.main.Run(func() {
+		if n.units != nil && n.save() && !n.checkAt.IsZero() {
 			n.copyState()
 		}
 		if n.state != nil {
@@ -244,7 +261,11 @@ func (n *node) State() (s io.WriterTo) {
 }
 
 func (n *node) Present() (err error) {
-	native.Main(func() {
+	n.main.Run(func() {
+		if n.units == nil {
+			err = errors.New("it has been closed")
+			return
+		}
 		if n.state == nil {
 			n.save() // to tell later whether the editor has changed anything
 		}
@@ -261,12 +282,12 @@ func (n *node) Warning() string {
 }
 
 func (n *node) Close() error {
-	native.Main(n.close)
+	n.main.Run(n.close)
 	return nil
 }
 
 func (n *node) close() {
-	delete(native.Chores, n)
+	defer n.main.Leave()
 	for _, unit := range n.units {
 		unit.Close()
 	}

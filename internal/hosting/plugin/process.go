@@ -17,9 +17,9 @@ const holdTime = 300 * time.Millisecond
 
 type audioSide struct {
 	values  nodes.Values
-	steady  nodes.Frames
-	held    []hold
-	holding bool
+	steady  nodes.Frames // counts the frames that the plugin has been given
+	held    []hold       // one for each parameter
+	holding bool         // some parameter is still with the editor
 }
 
 type hold struct {
@@ -38,21 +38,24 @@ func (n *node) Process(b *nodes.Block) {
 	for side, unit := range n.units {
 		n.feed(unit, side, b)
 		o := unit.Process(b.Len(), &b.Sync, n.steady, b.MIDI)
-		if needy = needy || o.Needy; side > 0 {
+		needy = needy || o.Needy
+		if side > 0 {
 			continue
 		}
 		for _, m := range o.Said {
 			b.Emit(m)
 		}
 		o.Drive(&b.Now, n.setup.Remote)
-		if n.setup.Remote.Send(nodes.LatencyReport(o.Latency)); n.through != nil {
+		n.setup.Remote.Send(nodes.LatencyReport(o.Latency))
+		if n.through != nil {
 			n.through.Process(b.Audio, o.Latency)
 		}
 	}
 	n.gather(b)
 	n.steady += nodes.Frames(b.Len())
-	if n.busy.Store(false); needy && n.setup.Offline {
-		native.Main(func() { n.Tend() })
+	n.busy.Store(false)
+	if needy && n.setup.Offline {
+		n.main.Run(func() { n.serve() })
 	}
 }
 
@@ -66,7 +69,8 @@ func (n *node) follow(values nodes.Values) {
 				unit.Set(n.theirs[e.param], e.level)
 			}
 		}
-		n.held[e.param].until, n.holding = n.steady+n.setup.Rate.Frames(holdTime), true
+		n.held[e.param].until = n.steady + n.setup.Rate.Frames(holdTime)
+		n.holding = true
 		n.edits.Pop()
 	}
 	if before := n.values; !values.Same(before) {
@@ -107,7 +111,8 @@ func (n *node) apply(param int) {
 func (n *node) feed(unit *native.Instance, side int, b *nodes.Block) {
 	for role, from := range [...]dsp.Stereo{native.In: b.Audio, native.Side: b.Side} {
 		for channel, to := range unit.Audio[role] {
-			switch to = to[:b.Len()]; {
+			to = to[:b.Len()]
+			switch {
 			case from[0] == nil, role == int(native.In) && n.kind.Source:
 				clear(to)
 			case len(unit.Audio[role]) == 2:

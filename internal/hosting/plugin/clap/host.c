@@ -24,7 +24,7 @@ static void rescan(const cl_host *host, uint32_t flags) {
 }
 
 static void clear(const cl_host *host, uint32_t id, uint32_t flags) { (void)host, (void)id, (void)flags; }
-static bool on_main(const cl_host *host) { return (void)host, tp_on_main; }
+static bool on_main(const cl_host *host) { return tp_current_loop() == base(host)->loop; }
 static bool on_audio(const cl_host *host) { return (void)host, tp_on_audio; }
 
 // A watch's target is an odd number for a timer, and an even one for a descriptor.
@@ -43,7 +43,7 @@ static void fire(tp_plugin *p, void *target, int fd, int events) {
 
 static bool add_timer(const cl_host *host, uint32_t ms, uint32_t *timer) {
     *timer = ++of(host)->timers;
-    return tp_watch_add((tp_watch){base(host), timer_target(*timer), fire, -1, 0, ms});
+    return tp_watch_timer(base(host), timer_target(*timer), fire, ms);
 }
 
 static bool remove_timer(const cl_host *host, uint32_t timer) { return tp_watch_remove(base(host), timer_target(timer)), true; }
@@ -53,12 +53,12 @@ static void *fd_target(int fd) { return (void *)(2 * (uintptr_t)fd + 2); }
 static bool remove_fd(const cl_host *host, int fd) { return tp_watch_remove(base(host), fd_target(fd)), true; }
 
 static bool add_fd(const cl_host *host, int fd, uint32_t events) {
-    return remove_fd(host, fd) && tp_watch_add((tp_watch){base(host), fd_target(fd), fire, fd, events, 0});
+    return remove_fd(host, fd) && tp_watch_fd(base(host), fd_target(fd), fire, fd, events);
 }
 #endif
 
 static bool resize(const cl_host *host, uint32_t width, uint32_t height) {
-    bool can = tp_on_main && base(host)->window;
+    bool can = on_main(host) && base(host)->window;
     if (can) {
         tp_window_resize(base(host)->window, width, height);
     }

@@ -113,7 +113,7 @@ const char *lv2_open_editor(tp_plugin *p) {
         return "it refused to make its window";
     }
     relay(l, seen);
-    tp_watch_add((tp_watch){p, seen, idle, -1, 0, IDLE_MS});
+    tp_watch_timer(p, seen, idle, IDLE_MS);
     return NULL;
 }
 

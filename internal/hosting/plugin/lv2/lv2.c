@@ -1,6 +1,7 @@
 // The LV2 adapter: a plugin's life.
 #include "lv2.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #ifdef __GLIBC__
@@ -71,6 +72,18 @@ static void restore(lv2 *l, void *state) {
     }
 }
 
+#ifdef __GLIBC__
+// The setting holds for the whole process, so it stays on while any thread wants it.
+static void want_zeros(int change) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static int threads;
+    pthread_mutex_lock(&lock);
+    threads += change;
+    mallopt(M_PERTURB, threads > 0 ? 0xFF : 0);
+    pthread_mutex_unlock(&lock);
+}
+#endif
+
 // Some old plugins never clear the memory that they allocate, and then put out
 // whatever was in it. glibc can hand out zeros, but not from its cache of small
 // blocks, so that is emptied for the while.
@@ -81,11 +94,11 @@ static lilv_instance *instantiate_on_zeros(lv2 *l) {
     for (int i = 0; i < SIZES * EACH; i++) {
         cached[i] = malloc(24 + 16 * (i / EACH));
     }
-    mallopt(M_PERTURB, 0xFF);
+    want_zeros(+1);
 #endif
     lilv_instance *instance = lilv.plugin_instantiate(l->plugin, l->base.rate, l->offered);
 #ifdef __GLIBC__
-    mallopt(M_PERTURB, 0);
+    want_zeros(-1);
     for (int i = 0; i < SIZES * EACH; i++) {
         free(cached[i]);
     }

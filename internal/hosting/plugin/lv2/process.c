@@ -1,5 +1,6 @@
 // One block of an LV2 plugin, on the audio thread, and the rings that lead to it.
 #include <math.h>
+#include <pthread.h>
 #include <string.h>
 
 #include "lv2.h"
@@ -9,15 +10,27 @@ static struct {
     uint32_t position, frame, speed, bar, bar_beat, unit, count, tempo;
 } urid;
 
+static void learn_urids_once(void) {
+    urid.sequence = lv2_urid(LV_EXT "atom#Sequence");
+    urid.chunk = lv2_urid(LV_EXT "atom#Chunk");
+    urid.object = lv2_urid(LV_EXT "atom#Object");
+    urid.midi = lv2_urid(LV_EXT "midi#MidiEvent");
+    urid.long_ = lv2_urid(LV_EXT "atom#Long");
+    urid.int_ = lv2_urid(LV_EXT "atom#Int");
+    urid.float_ = lv2_urid(LV_EXT "atom#Float");
+    urid.position = lv2_urid(LV_EXT "time#Position");
+    urid.frame = lv2_urid(LV_EXT "time#frame");
+    urid.speed = lv2_urid(LV_EXT "time#speed");
+    urid.bar = lv2_urid(LV_EXT "time#bar");
+    urid.bar_beat = lv2_urid(LV_EXT "time#barBeat");
+    urid.unit = lv2_urid(LV_EXT "time#beatUnit");
+    urid.count = lv2_urid(LV_EXT "time#beatsPerBar");
+    urid.tempo = lv2_urid(LV_EXT "time#beatsPerMinute");
+}
+
 void lv2_learn_urids(void) {
-#define ATOM(name) lv2_urid(LV_EXT "atom#" name)
-#define TIME(name) lv2_urid(LV_EXT "time#" name)
-    if (!urid.sequence) {
-        urid = (__typeof__(urid)){
-            ATOM("Sequence"), ATOM("Chunk"), ATOM("Object"), lv2_urid(LV_EXT "midi#MidiEvent"), ATOM("Long"), ATOM("Int"), ATOM("Float"),
-            TIME("Position"), TIME("frame"), TIME("speed"), TIME("bar"), TIME("barBeat"), TIME("beatUnit"), TIME("beatsPerBar"), TIME("beatsPerMinute"),
-        };
-    }
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, learn_urids_once);
 }
 
 void lv2_make_ring(lv2 *l, lv2_ring *r, size_t size) {

@@ -1,4 +1,5 @@
 // lilv, which reads what LV2 plugins say of themselves, and the numbers for URIs.
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,15 +18,30 @@ static const char *const libraries[] = {
 #endif
 };
 
-static bool load_lilv(tp_plugin *p) {
+static bool load_lilv_once(tp_plugin *p) {
+    if (lilv.state_free) {
+        return true;
+    }
     tp_library *library = NULL;
     for (size_t i = 0; !library && i < sizeof libraries / sizeof *libraries; i++) {
         library = tp_library_open(p, libraries[i]);
     }
-#define LILV_LOAD(result, name, arguments) \
-    if (!library || !(lilv.name = tp_symbol(library, "lilv_" #name))) return false;
+    if (!library) {
+        return false;
+    }
+#define LILV_LOAD(result, name, arguments)         \
+    lilv.name = tp_symbol(library, "lilv_" #name); \
+    if (!lilv.name) return false;
     LILV_CALLS(LILV_LOAD)
     return true;
+}
+
+static bool load_lilv(tp_plugin *p) {
+    static pthread_mutex_t loading = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&loading);
+    bool loaded = load_lilv_once(p);
+    pthread_mutex_unlock(&loading);
+    return loaded;
 }
 
 static void load_bundle(lv2 *l, const char *path, int length) {
@@ -39,7 +55,7 @@ static void load_bundle(lv2 *l, const char *path, int length) {
 // Each plugin has a world of its own, with one bundle in it. That loads in
 // milliseconds, where all of them take seconds.
 const char *lv2_enter(lv2 *l, const char *bundle) {
-    if (!lilv.state_free && !load_lilv(&l->base)) {
+    if (!load_lilv(&l->base)) {
         return "LV2 plugins need lilv, which is not installed (on Debian: liblilv-0-0)";
     }
     l->world = lilv.world_new();

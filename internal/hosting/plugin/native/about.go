@@ -55,7 +55,7 @@ type Preset struct {
 	Values map[string]float64
 }
 
-// The adapters call these as they go.
+// The adapters call these, through about.c, while they read a plugin.
 
 func about(owner C.uintptr_t) *About {
 	a, _ := cgo.Handle(owner).Value().(*About)
@@ -71,7 +71,9 @@ func tpFound(owner C.uintptr_t, id, title *C.char) {
 //export tpDescribe
 func tpDescribe(owner C.uintptr_t, title, vendor, tags *C.char) {
 	a := about(owner)
-	a.Title, a.Vendor, a.Tags = C.GoString(title), C.GoString(vendor), C.GoString(tags)
+	a.Title = C.GoString(title)
+	a.Vendor = C.GoString(vendor)
+	a.Tags = C.GoString(tags)
 }
 
 //export tpParam

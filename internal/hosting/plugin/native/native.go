@@ -4,7 +4,7 @@ package native
 
 /*
 #cgo CFLAGS: -std=gnu11 -O2 -Wall
-#cgo linux LDFLAGS: -ldl -lm
+#cgo linux LDFLAGS: -ldl -lm -lpthread
 #cgo windows LDFLAGS: -lole32 -lpthread
 #include <stdlib.h>
 #include "native.h"
@@ -13,7 +13,7 @@ import "C"
 
 import (
 	"bytes"
-	_ "embed"
+	"embed"
 	"errors"
 	"math"
 	"runtime/cgo"
@@ -23,11 +23,11 @@ import (
 	"tutti/nodes"
 )
 
-// Go's build cache does not watch a header in another package's folder. With the header
-// embedded here, any change to it changes this package, and so rebuilds the adapters.
+// Go's build cache does not watch a header in another package's folder. With the headers
+// embedded here, any change to one changes this package, and so rebuilds the adapters.
 //
-//go:embed native.h
-var header string //nolint:unused // It only has to be compiled.
+//go:embed *.h
+var headers embed.FS //nolint:unused // It only has to be compiled.
 
 // Format is the prefix of a plugin's type.
 type Format string
@@ -76,8 +76,8 @@ const (
 	Out  Role = C.TP_OUT
 )
 
-// Instance is a loaded plugin. Its methods are for the main thread, which [Main]
-// runs a function on, unless they say otherwise.
+// Instance is a loaded plugin. Its methods are for the [Thread] that has made it,
+// unless they say otherwise.
 type Instance struct {
 	About
 	// Audio has up to two channels for each role, in the plugin's own memory.
@@ -86,7 +86,7 @@ type Instance struct {
 	c      *C.tp_plugin
 	self   cgo.Handle
 	values []float64
-	queued []bool
+	queued []bool // for each parameter, whether it is in the next block's list of changes
 	active bool
 }
 
@@ -138,13 +138,20 @@ func (a Adapter) Open(b Bundle, id string, c Config) (*Instance, error) {
 		i.c.presets = t.of(strings.Join(append(c.Presets, ""), "\n"))
 	}
 	err := errorOf(C.tp_open(i.c, t.of(b.Path), t.of(b.Binary), t.of(id)))
-	if i.c.presets = nil; err != nil {
+	i.c.presets = nil
+	if err != nil {
 		return i, err
 	}
 	p := i.c
-	i.Instrument, i.Hears, i.Speaks, i.Keeps, i.HasEditor = bool(p.instrument), bool(p.hears), bool(p.speaks), bool(p.keeps), bool(p.has_editor)
-	i.ReportsLate, i.HearsEditor = bool(p.reports_late), bool(p.format.hears_editor)
-	i.values, i.queued = unsafe.Slice((*float64)(p.value), p.params), make([]bool, p.params)
+	i.Instrument = bool(p.instrument)
+	i.Hears = bool(p.hears)
+	i.Speaks = bool(p.speaks)
+	i.Keeps = bool(p.keeps)
+	i.HasEditor = bool(p.has_editor)
+	i.ReportsLate = bool(p.reports_late)
+	i.HearsEditor = bool(p.format.hears_editor)
+	i.values = unsafe.Slice((*float64)(p.value), p.params)
+	i.queued = make([]bool, p.params)
 	for role, count := range p.channels {
 		for _, channel := range p.audio[role][:count] {
 			i.Audio[role] = append(i.Audio[role], unsafe.Slice((*float32)(channel), c.MaxBlock))
@@ -160,7 +167,7 @@ func (i *Instance) Load(state []byte) error {
 	}
 	err := errorOf(C.tp_load(i.c, unsafe.Pointer(&state[0]), C.size_t(len(state))))
 	if err != nil && bytes.Equal(state, i.Save()) {
-		return nil // One with nothing to save may refuse what it has saved.
+		return nil // A plugin with nothing to save may refuse its own empty state.
 	}
 	return err
 }

@@ -9,14 +9,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "loop.h"
+
 enum { TP_MOST_HEARD = 2048, TP_MOST_SAID = 1024 };
 
 typedef enum { TP_NUMBER, TP_INTEGER, TP_SWITCH, TP_CHOICE } tp_kind;
 typedef enum { TP_IN, TP_SIDE, TP_OUT, TP_OTHER } tp_role;
 
-// What the main thread has to attend to.
+// The needs of a plugin, which the main thread has to attend to.
 enum { TP_SERVE = 1, TP_RESTART = 2, TP_EDITED = 4, TP_MAYBE_DIRTY = 8, TP_CLOSE_EDITOR = 16 };
-// What a plugin has asked of the transport.
+// The requests that a plugin may make of the transport.
 enum { TP_PLAY = 1, TP_PAUSE = 2, TP_TOGGLE_PLAY = 4, TP_REWIND = 8, TP_RECORD = 16, TP_END_TAKE = 32, TP_TOGGLE_RECORD = 64 };
 
 typedef struct {
@@ -47,12 +49,11 @@ typedef struct {
     size_t size;
 } tp_bytes;
 
-typedef struct tp_plugin tp_plugin;
 typedef struct tp_window tp_window;
 
 // A function that can fail returns NULL or the reason.
 typedef struct {
-    size_t size; // of its own struct, which begins with a tp_plugin
+    size_t size; // of the adapter's struct for a plugin, which begins with a tp_plugin
     // Whether a plugin's processor learns of an edit in its editor by itself.
     bool hears_editor;
     // list calls tp_found for each plugin in the bundle, and open calls tp_describe and
@@ -72,16 +73,17 @@ typedef struct {
 
 struct tp_plugin {
     const tp_format *format;
-    uintptr_t owner;
+    tp_loop *loop;   // of the main thread that has made it
+    uintptr_t owner; // a handle to Go's description of it
     double rate;
     int max_block;
     bool offline;
-    const char *presets; // for a scan: bundles that may hold some, one to a line
+    const char *presets; // in a scan, the bundles that may hold its presets, one to a line
 
     bool instrument, hears, speaks, keeps, has_editor;
     // Whether it has to run before its latency is known, even with no value changed.
     bool reports_late;
-    int channels[TP_OTHER]; // by role, up to two
+    int channels[TP_OTHER]; // how many channels each role has, up to two
     float *audio[TP_OTHER][2];
     int params;
     double *value; // in the plugin's own units
@@ -92,7 +94,7 @@ struct tp_plugin {
     int allocated;
     char reason[400];
     _Atomic uint32_t needs, wishes, latency;
-    _Atomic double *edit; // by parameter; NaN if there is none
+    _Atomic double *edit; // for each parameter, the value that the plugin has set and Go has yet to take, or NaN
 };
 
 // native.c: for Go.
@@ -128,8 +130,8 @@ void tp_add_choice(tp_plugin *, const char *label, double level);     // to the 
 void tp_add_preset(tp_plugin *, const char *name);
 void tp_add_preset_value(tp_plugin *, const char *key, double value); // to the latest preset
 
-// native.c: for the adapters.
-extern _Thread_local bool tp_on_main, tp_on_audio;
+// services.c: for the adapters.
+extern _Thread_local bool tp_on_audio;
 void *tp_alloc(tp_plugin *, size_t count, size_t size); // zeroed; it lasts as long as the plugin
 float *tp_buffer(tp_plugin *, tp_role);                 // one channel
 void tp_reserve(tp_plugin *, int params);
@@ -139,35 +141,17 @@ void tp_need(tp_plugin *, uint32_t needs);            // any thread
 void tp_edit(tp_plugin *, int param, double value);   // any thread
 void tp_say(tp_plugin *, int frame, int status, int data1, int data2); // audio thread
 
-// A library stays mapped for good: many cannot be unloaded safely.
+// library.c. A library stays mapped for good: many cannot be unloaded safely.
 typedef struct tp_library {
     struct tp_library *next;
     void *handle;
-    int users;
+    atomic_int users; // the instances that have entered it
 } tp_library;
 
 tp_library *tp_library_open(tp_plugin *, const char *path); // NULL, with a reason
 void *tp_symbol(tp_library *, const char *name);
 
-// loop.c: the main thread's timers and descriptors.
-enum { TP_READ = 1, TP_WRITE = 2, TP_ERROR = 4 };
-
-typedef struct {
-    tp_plugin *plugin;
-    void *target;
-    void (*call)(tp_plugin *, void *target, int fd, int events);
-    int fd, events; // -1 and 0 for a timer
-    int period_ms;
-} tp_watch;
-
-void tp_loop_start(void);
-void tp_loop_turn(int limit_ms); // -1 is no limit
-void tp_loop_wake(void);         // any thread
-bool tp_watch_add(tp_watch);
-// These two arguments match anything when they are NULL.
-void tp_watch_remove(tp_plugin *, void *target);
-
-// window.c: a top-level window for an editor. Its system is "x11", "win32" or NULL.
+// window_*.c: a top-level window for an editor. Its system is "x11", "win32" or NULL.
 extern const char *const tp_window_system;
 const char *tp_window_open(tp_plugin *, const char *title);
 void *tp_window_handle(tp_window *);

@@ -23,7 +23,8 @@ func (i *Instance) Note(param int, value float64) { i.values[param] = value }
 // Set changes a parameter, with the next block.
 func (i *Instance) Set(param int, value float64) {
 	b := &i.c.block
-	if i.values[param] = value; !i.queued[param] {
+	i.values[param] = value
+	if !i.queued[param] {
 		unsafe.Slice(b.changed, len(i.values))[b.changes] = C.int(param)
 		i.queued[param] = true
 		b.changes++
@@ -44,13 +45,15 @@ type Outcome struct {
 // Process runs n frames. A plugin waits through negative beats as it would while
 // stopped, since few expect them.
 func (i *Instance) Process(n int, s *nodes.Sync, steady nodes.Frames, heard []nodes.MIDI) Outcome {
-	b, waiting := &i.c.block, s.Beat < 0
+	b := &i.c.block
+	waiting := s.Beat < 0
 	for _, param := range unsafe.Slice(b.changed, b.changes) {
 		i.queued[param] = false
 	}
 	beat, position := max(0, s.Beat), max(0, s.Position)
 	bar, _ := s.Metre.Locate(beat)
-	b.frames, b.time = C.int(n), C.tp_time{
+	b.frames = C.int(n)
+	b.time = C.tp_time{
 		tempo: C.double(s.Tempo), beat: C.double(beat), bar_start: C.double(nodes.Beats(bar) * s.Metre.Bar()),
 		position: C.int64_t(position), steady: C.int64_t(steady), bar: C.int32_t(bar), count: C.int32_t(s.Metre.Count), unit: C.int32_t(s.Metre.Unit),
 		playing: C.bool(s.Playing && !waiting), recording: C.bool(s.Recording), counting_in: C.bool(s.Playing && waiting),

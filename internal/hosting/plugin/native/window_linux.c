@@ -2,6 +2,7 @@
 // display needs none.
 #include "native.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,24 +64,35 @@ struct tp_window {
 };
 
 // Xlib's own handler ends the process, over as little as a window that has gone.
-static int ignore(void *display, void *error) { return (void)display, (void)error, 0; }
+static int ignore(void *display, void *error) { return 0; }
 
-static bool load(tp_plugin *p) {
+static bool load_xlib_once(tp_plugin *p) {
     if (x.NextEvent) {
         return true;
     }
     tp_library *library = tp_library_open(p, "libX11.so.6");
-#define LOAD(result, name, arguments) \
-    if (!library || !(x.name = tp_symbol(library, "X" #name))) return false;
+    if (!library) {
+        return false;
+    }
+#define LOAD(result, name, arguments)       \
+    x.name = tp_symbol(library, "X" #name); \
+    if (!x.name) return false;
     CALLS(LOAD)
     x.InitThreads();
     x.SetErrorHandler(ignore);
     return true;
 }
 
-// The window takes the size of the editor in it, since not every one says.
+static bool load_xlib(tp_plugin *p) {
+    static pthread_mutex_t loading = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&loading);
+    bool loaded = load_xlib_once(p);
+    pthread_mutex_unlock(&loading);
+    return loaded;
+}
+
+// The window takes the size of the editor in it, since not every editor asks for its size.
 static void pump(tp_plugin *p, void *target, int fd, int events) {
-    (void)fd, (void)events;
     tp_window *w = target;
     for (x_event e; x.Pending(w->display);) {
         x.NextEvent(w->display, &e);
@@ -96,11 +108,12 @@ static void pump(tp_plugin *p, void *target, int fd, int events) {
 }
 
 const char *tp_window_open(tp_plugin *p, const char *title) {
-    void *display = load(p) ? x.OpenDisplay(NULL) : NULL;
+    void *display = load_xlib(p) ? x.OpenDisplay(NULL) : NULL;
     if (!display) {
         return "the engine has no display to open its window on";
     }
-    tp_window *w = p->window = calloc(1, sizeof *w);
+    tp_window *w = calloc(1, sizeof *w);
+    p->window = w;
     w->display = display;
     w->id = x.CreateSimpleWindow(display, x.DefaultRootWindow(display), 0, 0, 400, 300, 0, 0, 0);
     w->close = x.InternAtom(display, "WM_DELETE_WINDOW", 0);
@@ -109,7 +122,7 @@ const char *tp_window_open(tp_plugin *p, const char *title) {
     x.ChangeProperty(display, w->id, x.InternAtom(display, "_NET_WM_NAME", 0), x.InternAtom(display, "UTF8_STRING", 0), 8, 0, title, strlen(title));
     x.SelectInput(display, w->id, SUBSTRUCTURE_EVENTS);
     x.Sync(display, 0); // The editor has a connection of its own.
-    tp_watch_add((tp_watch){p, w, pump, -1, 0, POLL_MS});
+    tp_watch_timer(p, w, pump, POLL_MS);
     return NULL;
 }
 
@@ -117,7 +130,8 @@ void *tp_window_handle(tp_window *w) { return (void *)w->id; }
 
 void tp_window_resize(tp_window *w, int width, int height) {
     if (width > 1 && height > 1 && (width != w->width || height != w->height)) {
-        w->width = width, w->height = height;
+        w->width = width;
+        w->height = height;
         x.SetWMNormalHints(w->display, w->id, &(x_size_hints){MIN_AND_MAX_SIZE, .least = {width, height}, .most = {width, height}});
         x.ResizeWindow(w->display, w->id, width, height);
         x.Sync(w->display, 0);

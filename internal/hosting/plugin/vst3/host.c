@@ -24,8 +24,8 @@ static void fire(tp_plugin *p, void *target, int fd, int events) {
     V3((v3_watcher)((char *)target - (fd < 0)), fire, fd);
 }
 
-static v3_result add_fd(void *self, v3_watcher w, int fd) { return (void)self, !tp_watch_add((tp_watch){NULL, w, fire, fd, TP_READ, 0}); }
-static v3_result add_timer(void *self, v3_watcher w, uint64_t ms) { return (void)self, !tp_watch_add((tp_watch){NULL, (char *)w + 1, fire, -1, 0, ms}); }
+static v3_result add_fd(void *self, v3_watcher w, int fd) { return (void)self, !tp_watch_fd(NULL, w, fire, fd, TP_READ); }
+static v3_result add_timer(void *self, v3_watcher w, uint64_t ms) { return (void)self, !tp_watch_timer(NULL, (char *)w + 1, fire, ms); }
 static v3_result remove_fd(void *self, v3_watcher w) { return (void)self, w ? tp_watch_remove(NULL, w), V3_OK : V3_NO; }
 static v3_result remove_timer(void *self, v3_watcher w) { return (void)self, tp_watch_remove(NULL, (char *)w + 1), V3_OK; }
 static v3_result query_loop(void *self, const v3_id *id, void *out) { return give(out, either(id, V3_RUN_LOOP) ? self : NULL); }
