@@ -24,8 +24,8 @@ func asChild(count int, run func([]net.Conn) error) error {
 	return run(conns)
 }
 
-// nodeCommand is isolated nodes: one built-in type, or plugins, each of them as its
-// bundle's format, path and binary, and its ID.
+// nodeCommand runs isolated nodes. Its words are the name of one built-in type, or else
+// four for each plugin: its bundle's format, path and binary, and its ID.
 type nodeCommand struct {
 	Words []string `arg:"" sep:"none"`
 }

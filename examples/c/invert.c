@@ -80,7 +80,8 @@ int main(int argc, char **argv) {
     if (!getenv("TUTTI_NODE")) {
         struct sockaddr_un address = {.sun_family = AF_UNIX};
         snprintf(address.sun_path, sizeof address.sun_path, "%s", argc > 1 ? argv[1] : "");
-        if (connect(host = socket(AF_UNIX, SOCK_STREAM, 0), (struct sockaddr *)&address, sizeof address)) {
+        host = socket(AF_UNIX, SOCK_STREAM, 0);
+        if (connect(host, (struct sockaddr *)&address, sizeof address)) {
             perror("cannot reach the host");
             return 1;
         }

@@ -26,7 +26,7 @@ type Library struct {
 
 // New touches no file: each part is read when it is first needed.
 func New() *Library {
-	self, _ := os.Executable() // Without it, starting a child says why not.
+	self, _ := os.Executable() // If this fails, so does starting a child, which reports it.
 	host := []string{self, "node", "--"}
 	dirs := userdirs.Find()
 	limit, _ := time.ParseDuration(os.Getenv("TUTTI_SCAN_LIMIT"))
@@ -57,10 +57,10 @@ func (l *Library) partFor(name string) nodes.Library {
 	return l.builtin
 }
 
-// Lookup goes by the name's prefix.
+// Lookup asks the part that the name's prefix stands for.
 func (l *Library) Lookup(name string) (*nodes.Type, error) { return l.partFor(name).Lookup(name) }
 
-// Await likewise.
+// Await waits for the part that the name belongs to.
 func (l *Library) Await(name string) { l.partFor(name).Await(name) }
 
 // List has the apps first, since one that is running is likely to be wanted.

@@ -9,8 +9,6 @@ import (
 	"tutti/nodes/builtin/internal/nodetest"
 )
 
-const rate = nodetest.Rate
-
 func TestDrumsPlayTheirStepsWithSwing(t *testing.T) {
 	rests := strings.Repeat(".", 16)
 	for swing, second := range map[string]int{"0": 18000, "100": 20000} {
