@@ -79,8 +79,11 @@ func TestTheRealWindow(t *testing.T) {
 	_, err := tutti("ctl", "status")
 	Refused(t, err, "no engine is running")
 	takes := filepath.Join(home, "Tutti", "takes")
-	master, input := ReadAudio(t, filepath.Join(takes, "001-Master.wav"))[0], ReadAudio(t, filepath.Join(takes, "001-Input.wav"))[0]
-	if files, _ := os.ReadDir(takes); len(files) != 2 || len(master) != len(input) || float64(len(master))/48000 < after-before-0.1 || dsp.Peak(master) < 0.1 {
+	master := ReadAudio(t, filepath.Join(takes, "001-Master.wav"))[0]
+	input := ReadAudio(t, filepath.Join(takes, "001-Input.wav"))[0]
+	files, _ := os.ReadDir(takes)
+	seconds := float64(len(master)) / 48000
+	if len(files) != 2 || len(master) != len(input) || seconds < after-before-0.1 || dsp.Peak(master) < 0.1 {
 		t.Errorf("%v: %d and %d frames, for %g s", files, len(master), len(input), after-before)
 	}
 }

@@ -63,14 +63,16 @@ type Panel struct {
 // New returns a panel that shows a stopped transport.
 func New() *Panel {
 	p := &Panel{
-		beat: widgets.NewLabel("1.1", 22, widgets.Text).Bold().Right(), clock: widgets.NewLabel("0:00.0", 13, widgets.Text),
-		note: widgets.NewLabel("stopped", 10, widgets.Dim),
+		beat:  widgets.NewLabel("1.1", 22, widgets.Text).Bold().Right(),
+		clock: widgets.NewLabel("0:00.0", 13, widgets.Text),
+		note:  widgets.NewLabel("stopped", 10, widgets.Dim),
 	}
 	p.rewind = p.button(theme.MediaSkipPreviousIcon(), "Rewind (Home)", nodes.Rewind, widgets.Accent)
 	p.play = p.button(theme.MediaPlayIcon(), "Play or pause (Space)", nodes.TogglePlay, widgets.Green)
 	p.record = p.button(theme.MediaRecordIcon(), "Record Master and the armed channels (R)", nodes.ToggleRecord, widgets.Red)
 	display := widgets.Box(widgets.Well, 4)
-	p.host, p.source = newHostIcon(p), newSourceButton(p)
+	p.host = newHostIcon(p)
+	p.source = newSourceButton(p)
 	p.content = widgets.Group(fyne.NewSize(370, 40), func(size fyne.Size) {
 		row := widgets.Row{Height: size.Height, Gap: 4}
 		if p.source.Visible() {
@@ -92,7 +94,8 @@ func New() *Panel {
 
 func (p *Panel) button(icon fyne.Resource, hint string, e nodes.Event, lit widgets.Color) *widgets.Button {
 	b := widgets.NewButton("", icon, hint, func() { p.send(e) })
-	b.Instant, b.Lit = true, lit
+	b.Instant = true
+	b.Lit = lit
 	b.Menu = func() []*fyne.MenuItem {
 		if p.Menu == nil {
 			return nil
@@ -111,10 +114,16 @@ func (p *Panel) send(e nodes.Event) {
 // CreateRenderer is for Fyne.
 func (p *Panel) CreateRenderer() fyne.WidgetRenderer { return widget.NewSimpleRenderer(p.content) }
 
+var keyEvents = map[fyne.KeyName]nodes.Event{
+	fyne.KeySpace: nodes.TogglePlay,
+	fyne.KeyR:     nodes.ToggleRecord,
+	fyne.KeyHome:  nodes.Rewind,
+}
+
 // Key acts on Space, R and Home, and reports whether the key was one of them.
 // A window calls it for each key that goes down.
 func (p *Panel) Key(key fyne.KeyName) bool {
-	e, ours := map[fyne.KeyName]nodes.Event{fyne.KeySpace: nodes.TogglePlay, fyne.KeyR: nodes.ToggleRecord, fyne.KeyHome: nodes.Rewind}[key]
+	e, ours := keyEvents[key]
 	if ours {
 		p.send(e)
 	}
@@ -126,19 +135,23 @@ func (p *Panel) SetState(state State) {
 	if state.Sync.Rate <= 0 || state.Sync.Metre.Count <= 0 || state.Sync.Metre.Unit <= 0 {
 		state.Sync = nodes.Sync{Rate: 1, Metre: nodes.Metre{Count: 4, Unit: 4}}
 	}
-	s, before := state.Sync, [2]bool{p.host.Visible(), p.source.Visible()}
+	hadHost, hadSource := p.host.Visible(), p.source.Visible()
 	p.host.show(state.Host)
-	if p.source.show(state); before != [2]bool{p.host.Visible(), p.source.Visible()} {
+	p.source.show(state)
+	if p.host.Visible() != hadHost || p.source.Visible() != hadSource {
 		p.content.Layout.Layout(nil, p.content.Size())
 	}
-	icon, note, color := theme.MediaPlayIcon(), "stopped", widgets.Text
+	s := state.Sync
+	icon, note := theme.MediaPlayIcon(), "stopped"
 	if s.Playing {
 		icon, note = theme.MediaPauseIcon(), "playing"
 	}
 	bar, pulse := s.Metre.Locate(s.Beat)
+	color := widgets.Text
 	switch {
-	case bar < 0: // The bar before 1 is -1.
-		bar, note, color = bar-1, "counting in", widgets.Yellow
+	case bar < 0:
+		bar-- // There is no bar 0: the one before 1 shows as -1.
+		note, color = "counting in", widgets.Yellow
 	case s.Recording:
 		note, color = "recording", widgets.Red
 	}

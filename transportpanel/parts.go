@@ -36,17 +36,21 @@ func newHostIcon(p *Panel) *hostIcon {
 }
 
 func (h *hostIcon) show(host *nodes.Host) {
-	if widgets.Reveal(h, host != nil); host == nil || host == h.shown {
+	widgets.Reveal(h, host != nil)
+	if host == nil || host == h.shown {
 		return
 	}
 	name := host.Name + ".svg"
 	if bytes.HasPrefix(host.Icon, []byte("\x89PNG")) {
 		name = host.Name + ".png"
 	}
-	h.shown, h.image.Resource = host, fyne.NewStaticResource(name, host.Icon)
-	if h.button.SetText(""); host.Icon == nil {
+	h.shown = host
+	if host.Icon == nil {
 		h.image.Resource = nil
 		h.button.SetText("Host")
+	} else {
+		h.image.Resource = fyne.NewStaticResource(name, host.Icon)
+		h.button.SetText("")
 	}
 	h.image.Refresh()
 }
@@ -58,7 +62,8 @@ type sourceButton struct {
 	widgets.Base
 	button *widgets.Button
 	phase  *canvas.Rectangle
-	share  float32
+	// share is how much of the bar is filled, from 0 to 1.
+	share float32
 }
 
 func newSourceButton(p *Panel) *sourceButton {
@@ -77,21 +82,35 @@ func newSourceButton(p *Panel) *sourceButton {
 	return s
 }
 
-func (s *sourceButton) show(state State) {
-	text := map[Source]string{Internal: "Sync off", MIDIClock: "MIDI clock", Link: fmt.Sprintf("Link: %d peers", state.Peers)}[state.Source]
-	if state.Source == Link && state.Peers < 2 {
-		text = [...]string{"Link: alone", "Link: 1 peer"}[max(0, state.Peers)]
+func sourceText(state State) string {
+	switch {
+	case state.Source == Internal:
+		return "Sync off"
+	case state.Source == MIDIClock:
+		return "MIDI clock"
+	case state.Source != Link:
+		return ""
+	case state.Peers < 1:
+		return "Link: alone"
+	case state.Peers == 1:
+		return "Link: 1 peer"
+	default:
+		return fmt.Sprintf("Link: %d peers", state.Peers)
 	}
+}
+
+func (s *sourceButton) show(state State) {
 	widgets.Reveal(s, state.Source != NoSource)
-	s.button.SetText(text)
+	s.button.SetText(sourceText(state))
 	s.button.SetOn(state.Source != Internal)
-	// It moves by whole pulses, since each move has the window drawn again.
+	// The bar moves by whole pulses, since each move has the window drawn again.
 	pulses := float64(state.Sync.Metre.Count)
 	share := float32(math.Floor(state.Phase*pulses+1) / pulses)
 	if state.Source == Internal || state.Peers == 0 && !state.Sync.Playing {
 		share = 0
 	}
-	if share = min(share, 1); share != s.share {
+	share = min(share, 1)
+	if share != s.share {
 		s.share = share
 		s.Redraw()
 	}

@@ -54,7 +54,9 @@ type Base struct {
 
 // Init must be called by the widget's constructor.
 func (b *Base) Init(self fyne.Widget, least fyne.Size, arrange func(fyne.Size), parts ...fyne.CanvasObject) {
-	b.least, b.arrange, b.parts = least, arrange, parts
+	b.least = least
+	b.arrange = arrange
+	b.parts = parts
 	b.ExtendBaseWidget(self)
 }
 

@@ -15,7 +15,7 @@ type Button struct {
 	OnTap func()
 	// Instant acts on the press and not the release, for what is played in time.
 	Instant bool
-	// Quiet has it faint unless it is lit.
+	// Quiet draws the text and the icon faintly, unless the button is lit.
 	Quiet bool
 	// Lit is the fill while the button is on, and Rest while it is not.
 	Lit, Rest Color
@@ -24,10 +24,11 @@ type Button struct {
 
 	on, disabled, hovered bool
 	icon                  fyne.Resource
-	painted               string // the icon and colour in the image
-	fill, glow            *canvas.Rectangle
-	label                 *Label
-	image                 *canvas.Image
+	// painted names the icon and colour that image holds, so that it is not made again.
+	painted    string
+	fill, glow *canvas.Rectangle
+	label      *Label
+	image      *canvas.Image
 }
 
 const iconSize = 18
@@ -36,7 +37,10 @@ const iconSize = 18
 func NewButton(text string, icon fyne.Resource, hint string, tap func()) *Button {
 	b := &Button{
 		Hinted: Hinted{hint}, OnTap: tap, Lit: Accent, Rest: Raised, icon: icon,
-		fill: Box(Raised, 4), glow: Box(theme.ColorNameHover, 4), label: NewLabel(text, 12, Text).Centred(), image: &canvas.Image{},
+		fill:  Box(Raised, 4),
+		glow:  Box(theme.ColorNameHover, 4),
+		label: NewLabel(text, 12, Text).Centred(),
+		image: &canvas.Image{},
 	}
 	b.Init(b, fyne.NewSize(26, 26), b.arrange, b.fill, b.glow, b.label, b.image)
 	return b
@@ -45,7 +49,8 @@ func NewButton(text string, icon fyne.Resource, hint string, tap func()) *Button
 // NewMenuButton returns a button that drops a menu.
 func NewMenuButton(text, hint string, items func() []*fyne.MenuItem) *Button {
 	b := NewButton(text, theme.MenuDropDownIcon(), hint, nil)
-	b.Items, b.OnTap = items, func() { DropMenu(b, b.Items()) }
+	b.Items = items
+	b.OnTap = func() { DropMenu(b, b.Items()) }
 	return b
 }
 
@@ -83,6 +88,7 @@ func (b *Button) On() bool { return b.on }
 // SetEnabled greys the button out or brings it back.
 func (b *Button) SetEnabled(enabled bool) { change(&b.Base, &b.disabled, !enabled) }
 
+// change sets a field of a widget, and redraws the widget if the value is new.
 func change[T comparable](b *Base, field *T, value T) {
 	if *field != value {
 		*field = value
@@ -115,7 +121,8 @@ func (b *Button) arrange(size fyne.Size) {
 		Place(b.image, size.Width-iconSize-3, (size.Height-iconSize)/2, iconSize, iconSize)
 	}
 	if want := b.icon.Name() + string(ink); want != b.painted {
-		b.painted, b.image.Resource = want, theme.NewColoredResource(b.icon, ink)
+		b.painted = want
+		b.image.Resource = theme.NewColoredResource(b.icon, ink)
 		b.image.Refresh()
 	}
 }
@@ -190,6 +197,10 @@ func Captioned(caption string, b *Button) fyne.CanvasObject {
 
 // ShowSwitch lights a button that says whether it is on.
 func ShowSwitch(b *Button, on bool) {
-	b.SetText(map[bool]string{false: "Off", true: "On"}[on])
+	if on {
+		b.SetText("On")
+	} else {
+		b.SetText("Off")
+	}
 	b.SetOn(on)
 }

@@ -27,20 +27,28 @@ type Dial struct {
 	// Spell, if set, replaces the usual way to write the value.
 	Spell func(float64) string
 
-	self    fyne.CanvasObject
-	value   float64
-	reach   func(fyne.Delta) float32 // the share of the travel that a drag covers
-	travel  float64                  // unrounded, during a gesture
+	self  fyne.CanvasObject
+	value float64
+	// reach returns the share of the whole travel that a drag covers.
+	reach func(fyne.Delta) float32
+	// travel is the position from 0 to 1 during a gesture. It is kept apart from value,
+	// whose rounding would swallow small moves.
+	travel  float64
 	gesture uint64
-	held    bool
-	turned  time.Time
+	// held is true during a drag.
+	held bool
+	// turned is when the wheel last moved.
+	turned time.Time
 }
 
 // wheelGesture is the longest pause within one turn of the wheel.
 const wheelGesture = 600 * time.Millisecond
 
 func (d *Dial) init(self fyne.Widget, p nodes.Param, reach func(fyne.Delta) float32) {
-	d.self, d.Param, d.value, d.reach = self, p, p.Default.Number, reach
+	d.self = self
+	d.Param = p
+	d.value = p.Default.Number
+	d.reach = reach
 	d.Hint = p.Label + ": drag or scroll, with Shift for fine steps. Double-click resets; right-click to type a value."
 }
 
@@ -86,10 +94,16 @@ func (d *Dial) slide(by float64) {
 	d.set(taper.ValueAt(d.Param, d.travel), d.gesture)
 }
 
+func (d *Dial) beginGesture() {
+	d.travel = taper.Travel(d.Param, d.value)
+	d.gesture = Gesture()
+}
+
 // Dragged is for Fyne.
 func (d *Dial) Dragged(e *fyne.DragEvent) {
 	if !d.held {
-		d.held, d.travel, d.gesture = true, taper.Travel(d.Param, d.value), Gesture()
+		d.held = true
+		d.beginGesture()
 	}
 	d.slide(float64(d.reach(e.Dragged)))
 }
@@ -100,7 +114,7 @@ func (d *Dial) DragEnd() { d.held = false }
 // Scrolled is for Fyne. Shift swaps its axes, so both count.
 func (d *Dial) Scrolled(e *fyne.ScrollEvent) {
 	if time.Since(d.turned) > wheelGesture {
-		d.travel, d.gesture = taper.Travel(d.Param, d.value), Gesture()
+		d.beginGesture()
 	}
 	d.turned = time.Now()
 	notches := float64(e.Scrolled.DX+e.Scrolled.DY) / 25
@@ -132,7 +146,8 @@ func (d *Dial) Type() {
 func (d *Dial) TappedSecondary(e *fyne.PointEvent) {
 	items := []*fyne.MenuItem{fyne.NewMenuItem("Type a value…", d.Type), fyne.NewMenuItem("Reset", d.Reset)}
 	if d.Menu != nil {
-		items = append(append(items, fyne.NewMenuItemSeparator()), d.Menu()...)
+		items = append(items, fyne.NewMenuItemSeparator())
+		items = append(items, d.Menu()...)
 	}
 	PopMenu(d.self, e.AbsolutePosition, items)
 }

@@ -45,7 +45,8 @@ func NewFader(p nodes.Param) *Fader {
 		} else if db > 0 {
 			text = "+" + text
 		}
-		f.marks[i], f.ticks[i] = NewLabel(text, 9, Dim).Right(), Box(color, 0)
+		f.marks[i] = NewLabel(text, 9, Dim).Right()
+		f.ticks[i] = Box(color, 0)
 		parts = append(parts, f.marks[i], f.ticks[i])
 	}
 	f.Init(f, fyne.NewSize(70, 120), f.arrange, append(parts, f.slot, f.grip, f.line)...)
@@ -64,12 +65,24 @@ func (f *Fader) arrange(size fyne.Size) {
 		y := heightOf(float64(db), size.Height)
 		Place(f.marks[i], 0, y-7, scale-3, 14)
 		Place(f.ticks[i], centre-19, y-0.5, 38, 1)
-		Reveal(f.marks[i], size.Height > 200 || db != 6 && (size.Height > 140 || db != -6 && db != -36))
+		Reveal(f.marks[i], markFits(db, size.Height))
 	}
 	y := heightOf(f.value, size.Height)
 	Place(f.slot, centre-3, faderTop, 6, size.Height-faderTop-faderBottom)
 	Place(f.grip, centre-16, y-9, 32, 18)
 	Place(f.line, centre-13, y-1.5, 26, 3)
+}
+
+// markFits reports whether a fader of a height has room for the figure of a mark.
+func markFits(db int, height float32) bool {
+	switch db {
+	case 6:
+		return height > 200
+	case -6, -36:
+		return height > 140
+	default:
+		return true
+	}
 }
 
 // Tapped types a value, if it is the figure that was clicked.

@@ -25,9 +25,12 @@ const knobSwing = 135
 // NewKnob returns a knob in a colour.
 func NewKnob(p nodes.Param, color Color) *Knob {
 	k := &Knob{
-		name: NewLabel(p.Label, 11, Dim).Centred(), figure: NewLabel("", 11, Text).Centred(),
-		track: canvas.NewArc(-knobSwing, knobSwing, 0.8, Tint(Well, 1)), arc: canvas.NewArc(0, 0, 0.8, Tint(color, 1)),
-		cap: canvas.NewCircle(Tint(Edge, 1)), pointer: &canvas.Line{StrokeColor: Tint(Text, 1), StrokeWidth: 2},
+		name:    NewLabel(p.Label, 11, Dim).Centred(),
+		figure:  NewLabel("", 11, Text).Centred(),
+		track:   canvas.NewArc(-knobSwing, knobSwing, 0.8, Tint(Well, 1)),
+		arc:     canvas.NewArc(0, 0, 0.8, Tint(color, 1)),
+		cap:     canvas.NewCircle(Tint(Edge, 1)),
+		pointer: &canvas.Line{StrokeColor: Tint(Text, 1), StrokeWidth: 2},
 	}
 	k.init(k, p, func(d fyne.Delta) float32 { return (d.DX - d.DY) / 180 })
 	k.Init(k, fyne.NewSize(64, 76), k.arrange, k.name, k.track, k.arc, k.cap, k.pointer, k.figure)

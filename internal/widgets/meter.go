@@ -12,7 +12,9 @@ import (
 )
 
 const (
-	meterFall = 26 // dB a second
+	// meterFall is how fast a level falls, in dB a second.
+	meterFall = 26
+	// meterHold is how long the line at a peak stays.
 	meterHold = 1500 * time.Millisecond
 )
 
@@ -72,11 +74,14 @@ func (m *Meter) SetPeaks(peaks [2]float32, now time.Time) {
 	fallen := meterFall * min(now.Sub(m.last).Seconds(), 10)
 	m.last = now
 	for i, peak := range peaks {
-		s, db := &m.sides[i], 99.0
-		if peak < 1e5 { // Not so for NaN either.
+		db := 99.0 // A peak that is absurd, or NaN, shows as this.
+		if peak < 1e5 {
 			db = dsp.Decibels(peak)
 		}
-		if s.level, m.highest = max(db, min(s.level, 24)-fallen), max(m.highest, db); db >= s.held || now.Sub(s.heldAt) > meterHold {
+		m.highest = max(m.highest, db)
+		s := &m.sides[i]
+		s.level = max(db, min(s.level, 24)-fallen)
+		if db >= s.held || now.Sub(s.heldAt) > meterHold {
 			s.held, s.heldAt = s.level, now
 		}
 	}
@@ -87,10 +92,11 @@ func (m *Meter) SetPeaks(peaks [2]float32, now time.Time) {
 func (m *Meter) Tapped(*fyne.PointEvent) { change(&m.Base, &m.highest, dsp.Silence) }
 
 func (m *Meter) arrange(size fyne.Size) {
-	lamp, ink, text := Well, Dim, ""
+	lamp, ink := Well, Dim
 	if m.Clipped() {
 		lamp, ink = Red, Ink
 	}
+	text := ""
 	if m.highest > -90 {
 		text = fmt.Sprintf("%.1f", m.highest)
 	}
@@ -100,7 +106,7 @@ func (m *Meter) arrange(size fyne.Size) {
 	Place(m.figure, 0, 1, size.Width, 16)
 
 	const width = 9
-	// Whole pixels, so that a level which barely moves costs no repaint.
+	// Levels are rounded to whole pixels, so that a level which barely moves costs no repaint.
 	at := func(db float64) float32 {
 		if db < -90 {
 			db = dsp.Silence
@@ -108,7 +114,9 @@ func (m *Meter) arrange(size fyne.Size) {
 		return float32(math.Round(float64(heightOf(db, size.Height))))
 	}
 	for i := range m.sides {
-		s, x, bottom := &m.sides[i], size.Width/2-width-1+float32(i)*(width+2), at(dsp.Silence)
+		s := &m.sides[i]
+		x := size.Width/2 - width - 1 + float32(i)*(width+2)
+		bottom := at(dsp.Silence)
 		for z, zone := range meterZones {
 			if m.dimmed {
 				zone.color = Faint

@@ -19,7 +19,8 @@ type bar struct {
 
 func newBar(a *app.App) *bar {
 	b := &bar{app: a, transport: transportpanel.New(), note: widgets.NewLabel("", 11, widgets.Dim)}
-	b.transport.OnEvent, b.transport.OnHost = a.Send, func() { a.Show(0) }
+	b.transport.OnEvent = a.Send
+	b.transport.OnHost = func() { a.Show(0) }
 	b.peers = widgets.NewMenuButton("Go to", "", b.peerMenu)
 	b.hostSync = widgets.NewButton("Host sync", nil, "", func() { a.SetHostSync(a.View().OnLink) })
 	b.transport.OnSource = func(fyne.CanvasObject) {
@@ -67,7 +68,7 @@ func (b *bar) show(v app.View) {
 	}
 	b.transport.SetState(state)
 	b.hostSync.SetOn(!v.OnLink)
-	widgets.Reveal(b.hostSync, v.Host != nil && v.Placed)
-	widgets.Reveal(b.peers, v.Host != nil && v.Placed)
+	widgets.Reveal(b.hostSync, onChannel(v))
+	widgets.Reveal(b.peers, onChannel(v))
 	b.Redraw()
 }

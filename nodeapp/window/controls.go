@@ -16,9 +16,10 @@ type Controls struct {
 	// OnFrame, if set, is called about 30 times a second.
 	OnFrame func()
 
-	app   *app.App
-	kind  *nodes.Type
-	view  app.View
+	app  *app.App
+	kind *nodes.Type
+	view app.View
+	// shows holds a function for each control, which puts the present value on it.
 	shows []func()
 }
 
@@ -43,7 +44,8 @@ func (c *Controls) Control(param int) fyne.CanvasObject {
 	switch p.Kind {
 	case nodes.Switch:
 		b := widgets.NewButton("", nil, "", func() { set(1 - now().Number) })
-		part, c.shows = widgets.Captioned(p.Label, b), append(c.shows, func() { widgets.ShowSwitch(b, now().Number != 0) })
+		part = widgets.Captioned(p.Label, b)
+		c.shows = append(c.shows, func() { widgets.ShowSwitch(b, now().Number != 0) })
 	case nodes.Choice:
 		b := widgets.NewMenuButton("", "", func() (items []*fyne.MenuItem) {
 			for i, choice := range p.Choices {
@@ -51,11 +53,13 @@ func (c *Controls) Control(param int) fyne.CanvasObject {
 			}
 			return items
 		})
-		part, c.shows = widgets.Captioned(p.Label, b), append(c.shows, func() { b.SetText(p.Format(now())) })
+		part = widgets.Captioned(p.Label, b)
+		c.shows = append(c.shows, func() { b.SetText(p.Format(now())) })
 	default:
 		knob := widgets.NewKnob(p, widgets.Accent)
 		knob.OnChange = func(x float64, _ uint64) { set(x) }
-		part, c.shows = knob, append(c.shows, func() { knob.SetValue(now().Number) })
+		part = knob
+		c.shows = append(c.shows, func() { knob.SetValue(now().Number) })
 	}
 	return container.NewGridWrap(fyne.NewSize(104, 112), part)
 }

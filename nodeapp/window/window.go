@@ -45,7 +45,8 @@ func Main(t *nodes.Type, build func(*Controls) fyne.CanvasObject) {
 		}
 	}
 	gui, in, err := screen.Open("app.tutti.node."+t.Name, a.Title())
-	if err = errors.Join(err, dress(gui)); err != nil {
+	if errors.Join(err, dress(gui)) != nil {
+		// There is no window to be had, so the node plays without one.
 		a.Exit(<-ended)
 	}
 	w := newWindow(a, t, in, build)
@@ -65,11 +66,14 @@ func dress(gui fyne.App) error {
 
 type window struct {
 	fyne.Window
-	app              *app.App
-	bar              *bar
-	controls         *Controls
-	hidden           bool
-	drawing, stopped atomic.Bool
+	app      *app.App
+	bar      *bar
+	controls *Controls
+	hidden   bool
+	// drawing is true while a draw waits for the main thread.
+	drawing atomic.Bool
+	// stopped is true once Fyne's main loop has ended.
+	stopped atomic.Bool
 }
 
 func newWindow(a *app.App, t *nodes.Type, in fyne.Window, build func(*Controls) fyne.CanvasObject) *window {
@@ -79,7 +83,7 @@ func newWindow(a *app.App, t *nodes.Type, in fyne.Window, build func(*Controls) 
 	}
 	w.SetContent(container.NewBorder(w.bar, nil, nil, nil, build(w.controls)))
 	w.SetCloseIntercept(func() {
-		if v := a.View(); v.Host == nil || !v.Placed {
+		if !onChannel(a.View()) {
 			a.Quit()
 		}
 		w.hidden = true
@@ -93,9 +97,13 @@ func newWindow(a *app.App, t *nodes.Type, in fyne.Window, build func(*Controls) 
 	return w
 }
 
+// onChannel reports whether the app's node is on a channel of a host.
+func onChannel(v app.View) bool { return v.Host != nil && v.Placed }
+
 // run keeps one update in flight, since Fyne's queue has no bound.
 func (w *window) run(wanted <-chan struct{}, ended <-chan error) {
-	for tick := time.Tick(frameEvery); ; {
+	tick := time.Tick(frameEvery)
+	for {
 		select {
 		case err := <-ended:
 			w.app.Exit(err)
@@ -116,12 +124,14 @@ func (w *window) run(wanted <-chan struct{}, ended <-chan error) {
 func (w *window) draw() {
 	defer w.drawing.Store(false)
 	v := w.app.View()
+	removed := onChannel(w.controls.view) && !onChannel(v)
 	// With no host to bring it back, a hidden window would be out of reach.
-	if w.hidden && (v.Host == nil || !v.Placed) && !w.app.Launched && w.controls.view.Host != nil && w.controls.view.Placed {
+	if w.hidden && removed && !w.app.Launched {
 		w.hidden = false
 		w.Show()
 	}
-	if w.controls.view = v; !w.hidden {
+	w.controls.view = v
+	if !w.hidden {
 		w.bar.show(v)
 		w.controls.show()
 	}
