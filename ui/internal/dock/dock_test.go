@@ -65,3 +65,17 @@ func TestMeasuringAdvisesAndOneClickOverrides(t *testing.T) {
 	r.Answer("Use 4800 frames")
 	r.Until("the figure is used", func() bool { return r.State.Latency == 4800 && d.panel.latency.On() })
 }
+
+func TestAPanelSaysThatItIsLoading(t *testing.T) {
+	r, d := newDock(t)
+	for node, want := range map[control.NodeState]string{
+		{Loading: true}:                     "Loading. Sound passes it until it is ready.",
+		{Loading: true, Fault: "no answer"}: "no answer. Sound passes it.",
+		{}:                                  "",
+	} {
+		r.Receive(uitest.OneNode(node))
+		if d.panel.note.Text() != want || d.panel.reload.Visible() != (node.Fault != "") {
+			t.Errorf("%+v shows as %q", node, d.panel.note.Text())
+		}
+	}
+}

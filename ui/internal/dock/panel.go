@@ -142,9 +142,12 @@ func loadText(load float32) string {
 
 // remark returns the most pressing thing that there is to say about the node.
 func (p *panel) remark() (string, widgets.Color) {
-	state := p.k.State.Nodes[p.node.ID]
-	if state.Fault != "" {
-		return state.Fault, widgets.Red
+	trouble := p.k.State.NodeTrouble(p.node.ID)
+	if p.k.State.Nodes[p.node.ID].Fault != "" {
+		return trouble, widgets.Red
+	}
+	if trouble != "" {
+		return trouble, widgets.Yellow
 	}
 	if why := p.whySilent(); why != "" {
 		return why, widgets.Yellow

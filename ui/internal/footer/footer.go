@@ -23,6 +23,7 @@ type Footer struct {
 	widgets.Base
 	// alarm is the red ground behind a warning.
 	alarm         *canvas.Rectangle
+	loading       *progress
 	message, hint *widgets.Label
 	lastWarning   time.Time
 	history       []string
@@ -32,18 +33,24 @@ type Footer struct {
 func New(k *kit.Kit) *Footer {
 	f := &Footer{
 		alarm:   &canvas.Rectangle{FillColor: widgets.Tint(widgets.Red, 0.35)},
+		loading: newProgress(),
 		message: widgets.NewLabel("", 12, widgets.Dim),
 		hint:    widgets.NewLabel("", 12, widgets.Dim).Right(),
 	}
 	f.alarm.Hide()
-	f.Init(f, fyne.Size{}, f.arrange, f.alarm, f.message, f.hint)
+	f.Init(f, fyne.Size{}, f.arrange, f.alarm, f.loading, f.message, f.hint)
 	k.Said.Listen(f.say)
+	k.Changed.Listen(func(state model.State) {
+		f.loading.show(state.Loading)
+		f.Redraw()
+	})
 	return f
 }
 
 func (f *Footer) arrange(size fyne.Size) {
 	const inset, gap = 2 * kit.Margin, 20
 	row := widgets.Row{X: inset, Y: 2, Height: size.Height - 2, Gap: gap}
+	row.Next(f.loading, progressWidth)
 	room := size.Width - inset - row.X
 	hint := f.hint.Width()
 	if f.alarm.Visible() { // A hint may cut news short, but not a warning.

@@ -33,6 +33,20 @@ func (s State) NodeName(node session.ID) string {
 	return s.Session.Channel(node).Name + " › " + TypeOf(n).Title
 }
 
+// NodeTrouble says why a node is not playing: it is loading, it has a fault, or its
+// fault is that it does not finish loading. It returns "" for a node that plays.
+func (s State) NodeTrouble(node session.ID) string {
+	n := s.Nodes[node]
+	switch {
+	case n.Loading && n.Fault != "":
+		return strings.TrimSuffix(n.Fault, ".") + ". Sound passes it."
+	case n.Loading:
+		return "Loading. Sound passes it until it is ready."
+	default:
+		return n.Fault
+	}
+}
+
 // TargetName names what a MIDI control moves, as the window labels it.
 func (s State) TargetName(t session.Target) string {
 	for _, scene := range s.Session.Scenes {

@@ -84,3 +84,27 @@ func TestOnlyTheStripsInViewExist(t *testing.T) {
 		t.Errorf("%d strips", len(rack.strips))
 	}
 }
+
+func TestASlotSaysThatItIsLoading(t *testing.T) {
+	r, rack := newRack(t)
+	state := uitest.OneNode(control.NodeState{})
+	channel := state.Session.Channels[0]
+	id := channel.Nodes[0].ID
+	// The channel keeps its pointer throughout, as it does when only a load ends.
+	for _, c := range []struct {
+		node        control.NodeState
+		badge, hint string
+	}{
+		{control.NodeState{Loading: true}, "loading", "Sound passes it"},
+		{control.NodeState{Loading: true, Fault: "no answer"}, "stuck", "no answer. Sound passes it."},
+		{control.NodeState{Fault: "it crashed"}, "fault", "it crashed"},
+		{control.NodeState{Latency: 480}, "10.0 ms", "Click to edit"},
+	} {
+		state.Nodes[id] = c.node
+		r.Receive(state)
+		s := rack.strips[channel.ID].chain.slots[id]
+		if s.badge.Text() != c.badge || !strings.Contains(s.Hint, c.hint) {
+			t.Errorf("%+v shows as %q, with the hint %q", c.node, s.badge.Text(), s.Hint)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package rack
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"time"
@@ -73,11 +74,16 @@ func (s *slot) show(c *session.Channel, index int) {
 	if n.Bypass {
 		lamp, ink = widgets.Well, widgets.Dim
 	}
-	s.Hint = "Click to edit, drag to reorder, right-click for more. The lamp bypasses."
+	s.Hint = cmp.Or(k.State.NodeTrouble(n.ID), "Click to edit, drag to reorder, right-click for more. The lamp bypasses.")
 	state := k.State.Nodes[n.ID]
 	switch {
+	case state.Loading && state.Fault != "":
+		lamp, ink = widgets.Red, widgets.Dim
+		s.badge.Set("stuck", widgets.Red)
+	case state.Loading:
+		lamp, ink = widgets.Yellow, widgets.Dim
+		s.badge.Set("loading", widgets.Yellow)
 	case state.Fault != "":
-		s.Hint = state.Fault
 		lamp = widgets.Red
 		s.badge.Set("fault", widgets.Red)
 	case n.Latency != nil:
