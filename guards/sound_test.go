@@ -92,11 +92,17 @@ var templates = map[string]string{
 		0.5 press Loop/1/record
 		1.1 press Loop/1/record
 		2.0 set Guitar/3/bypass on`,
-	"keys": `0.1 midi 902464 903C50 904070
-		0.9 midi 802400 803C00
+	"keys": `0.1 midi 902464
+		0.1 midi 903C50
+		0.1 midi 904070
+		0.9 midi 802400
+		0.9 midi 803C00
 		1.0 scene Piano
-		1.2 midi B0407F 904864 902B7F
-		1.6 midi 804800 804000
+		1.2 midi B0407F
+		1.2 midi 904864
+		1.2 midi 902B7F
+		1.6 midi 804800
+		1.6 midi 804000
 		2.0 scene Layer
 		2.4 midi B04000`,
 	"band": `0 set Vocal/mute off
@@ -130,6 +136,22 @@ func freezeTemplates(t *testing.T, r release) {
 		File(t, r.path("templates"), name+".txt", strings.ReplaceAll(script, "\t", "")+"\n")
 		storeSound(t, r, name, tutti.play(t, r, name, ""))
 	}
+}
+
+// A silent channel would match the release whatever became of its nodes.
+func TestEveryChannelOfTheTemplatesSounds(t *testing.T) {
+	Home(t)
+	forEachTemplate(t, func(t *testing.T, r release, name string) {
+		dir := t.TempDir()
+		tutti.play(t, r, name, "", "--stems", dir)
+		type session struct{ Channels []struct{ Name string } }
+		for _, channel := range decode[session](t, read(t, r.path("templates/"+name+".json"))).Channels {
+			peak := dsp.Peak(ReadAudio(t, filepath.Join(dir, channel.Name+".wav"))[0])
+			if peak < 100*tolerance && channel.Name != "Count-in" { // A render has no count-in.
+				t.Errorf("%s peaks at %g", channel.Name, peak)
+			}
+		}
+	})
 }
 
 func forEachTemplate(t *testing.T, test func(t *testing.T, r release, name string)) {
