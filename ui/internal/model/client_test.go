@@ -73,7 +73,7 @@ func newRig(t *testing.T) *rig {
 	r.Model = New(Options{Post: func(do func()) { r.queue <- do }})
 	t.Cleanup(func() {
 		r.client.close()
-		server.Close()
+		OK(t, server.Close())
 		serving.Wait()
 	})
 	r.Receive(sample())
