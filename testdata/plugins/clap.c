@@ -69,8 +69,17 @@ static int32_t process(cl_self self, const cl_block *b) {
 }
 
 static uint32_t one(cl_self self, bool input) { return 1; }
-static bool audio_port(cl_self self, uint32_t i, bool input, void *port) { return *(cl_audio_port *)port = (cl_audio_port){0, "", CL_MAIN_PORT, 2}, true; }
-static bool note_port(cl_self self, uint32_t i, bool input, void *port) { return *(cl_note_port *)port = (cl_note_port){0, CL_OWN_NOTES, CL_OWN_NOTES}, true; }
+
+static bool audio_port(cl_self self, uint32_t i, bool input, void *port) {
+    *(cl_audio_port *)port = (cl_audio_port){0, "", CL_MAIN_PORT, 2};
+    return true;
+}
+
+static bool note_port(cl_self self, uint32_t i, bool input, void *port) {
+    *(cl_note_port *)port = (cl_note_port){0, CL_OWN_NOTES, CL_OWN_NOTES};
+    return true;
+}
+
 static uint32_t two(cl_self self) { return 2; }
 static uint32_t latency(cl_self self) { return dsp(self)->delay; }
 
@@ -79,7 +88,10 @@ static bool describe(cl_self self, uint32_t i, cl_param *p) {
     return true;
 }
 
-static bool value(cl_self self, uint32_t id, double *x) { return *x = id == DELAY ? dsp(self)->wanted : dsp(self)->mood, true; }
+static bool value(cl_self self, uint32_t id, double *x) {
+    *x = id == DELAY ? dsp(self)->wanted : dsp(self)->mood;
+    return true;
+}
 
 static bool spell(cl_self self, uint32_t id, double x, char *text, uint32_t room) {
     return id == DELAY ? snprintf(text, room, "%g frames", x) : snprintf(text, room, "%s", moods[(int)x]);

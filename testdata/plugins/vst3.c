@@ -32,12 +32,32 @@ static v3_result ok() { return V3_OK; }
 static v3_result no() { return V3_NO; }
 static int32_t one() { return 1; }
 static int32_t two(void *self) { return 2; }
-static v3_result begin(void *self, void *host) { return probe_create(), V3_OK; }
-static v3_result bus(void *self, int32_t medium, int32_t way, int32_t i, v3_bus_about *b) { return b->channels = 2, b->is_aux = i, V3_OK; }
+
+static v3_result begin(void *self, void *host) {
+    probe_create();
+    return V3_OK;
+}
+
+static v3_result bus(void *self, int32_t medium, int32_t way, int32_t i, v3_bus_about *b) {
+    b->channels = 2;
+    b->is_aux = i;
+    return V3_OK;
+}
+
 static int32_t buses(void *self, int32_t medium, int32_t way) { return medium == V3_AUDIO && way == V3_INPUT ? 2 : 1; }
-static v3_result set_active(void *self, uint8_t on) { return of(self)->dsp.delay = of(self)->dsp.wanted, V3_OK; }
+
+static v3_result set_active(void *self, uint8_t on) {
+    of(self)->dsp.delay = of(self)->dsp.wanted;
+    return V3_OK;
+}
+
 static v3_result load(void *self, v3_stream s) { return V3(s, read, &of(self)->dsp.notes, sizeof(int), NULL); }
-static v3_result save(void *self, v3_stream s) { return probe_gate("save"), V3(s, write, &of(self)->dsp.notes, sizeof(int), NULL); }
+
+static v3_result save(void *self, v3_stream s) {
+    probe_gate("save");
+    return V3(s, write, &of(self)->dsp.notes, sizeof(int), NULL);
+}
+
 static uint32_t latency(void *self) { return of(self)->dsp.delay; }
 static double to_plain(void *self, uint32_t id, double share) { return id == DELAY ? share * share * LONGEST : share * HANG; }
 
@@ -80,7 +100,12 @@ static v3_result spell(void *self, uint32_t id, double share, uint16_t *text) {
 }
 
 static double get(void *self, uint32_t id) { return of(self)->shares[id == MOOD]; }
-static v3_result set_handler(void *self, void *handler) { return of(self)->handler = handler, V3_OK; }
+
+static v3_result set_handler(void *self, void *handler) {
+    of(self)->handler = handler;
+    return V3_OK;
+}
+
 static v3_view view(void *self, const char *name) { return NULL; }
 
 static v3_result set(void *self, uint32_t id, double share) {
@@ -88,7 +113,10 @@ static v3_result set(void *self, uint32_t id, double share) {
     return id == DELAY ? V3(of(self)->handler, restart, V3_NEW_LATENCY) : V3_OK;
 }
 
-static v3_result mapped(void *self, int32_t b, int16_t channel, int16_t control, uint32_t *id) { return *id = DELAY, control == 1 ? V3_OK : V3_NO; }
+static v3_result mapped(void *self, int32_t b, int16_t channel, int16_t control, uint32_t *id) {
+    *id = DELAY;
+    return control == 1 ? V3_OK : V3_NO;
+}
 
 #define ANY(f) (void *)f
 

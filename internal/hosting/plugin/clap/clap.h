@@ -1,4 +1,4 @@
-// Shared by the two halves of the CLAP adapter.
+// Shared by the parts of the CLAP adapter.
 #pragma once
 
 #include "clap_abi.h"
@@ -16,11 +16,15 @@ typedef struct {
     struct clap_param { uint32_t id; void *cookie; } *param;
     uint32_t dialects, timers;
     bool processing, editing;
-    atomic_bool called_back, rescanned;
+    atomic_bool called_back; // the plugin has asked for a call on the main thread
+    atomic_bool rescanned;   // the plugin has said that its parameters have new values
     cl_block block;
     cl_event *events;
     uint32_t event_count;
 } clap;
 
-// clap_host.c: what the plugin may ask of Tutti.
+// process.c
+void clap_process(tp_plugin *);
+
+// host.c: what the plugin may ask of Tutti.
 cl_host clap_host(clap *);

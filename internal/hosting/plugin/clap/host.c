@@ -7,7 +7,7 @@ static clap *of(const cl_host *host) { return host->self; }
 static tp_plugin *base(const cl_host *host) { return &of(host)->base; }
 
 // Tutti never stops processing, so it has no need to be woken or to flush.
-static void nothing(const cl_host *host) { (void)host; }
+static void nothing(const cl_host *host) {}
 static void restart(const cl_host *host) { tp_need(base(host), TP_RESTART); }
 static void dirty(const cl_host *host) { tp_need(base(host), TP_MAYBE_DIRTY); }
 static void latency(const cl_host *host) { tp_need(base(host), TP_SERVE); }
@@ -18,14 +18,13 @@ static void call_back(const cl_host *host) {
 }
 
 static void rescan(const cl_host *host, uint32_t flags) {
-    (void)flags;
     of(host)->rescanned = true;
     tp_need(base(host), TP_SERVE | TP_MAYBE_DIRTY);
 }
 
-static void clear(const cl_host *host, uint32_t id, uint32_t flags) { (void)host, (void)id, (void)flags; }
+static void clear(const cl_host *host, uint32_t id, uint32_t flags) {}
 static bool on_main(const cl_host *host) { return tp_current_loop() == base(host)->loop; }
-static bool on_audio(const cl_host *host) { return (void)host, tp_on_audio; }
+static bool on_audio(const cl_host *host) { return tp_on_audio; }
 
 // A watch's target is an odd number for a timer, and an even one for a descriptor.
 static void *timer_target(uint32_t timer) { return (void *)(2 * (uintptr_t)timer + 1); }
@@ -46,11 +45,18 @@ static bool add_timer(const cl_host *host, uint32_t ms, uint32_t *timer) {
     return tp_watch_timer(base(host), timer_target(*timer), fire, ms);
 }
 
-static bool remove_timer(const cl_host *host, uint32_t timer) { return tp_watch_remove(base(host), timer_target(timer)), true; }
+static bool remove_timer(const cl_host *host, uint32_t timer) {
+    tp_watch_remove(base(host), timer_target(timer));
+    return true;
+}
 
 #ifndef _WIN32
 static void *fd_target(int fd) { return (void *)(2 * (uintptr_t)fd + 2); }
-static bool remove_fd(const cl_host *host, int fd) { return tp_watch_remove(base(host), fd_target(fd)), true; }
+
+static bool remove_fd(const cl_host *host, int fd) {
+    tp_watch_remove(base(host), fd_target(fd));
+    return true;
+}
 
 static bool add_fd(const cl_host *host, int fd, uint32_t events) {
     return remove_fd(host, fd) && tp_watch_fd(base(host), fd_target(fd), fire, fd, events);
@@ -65,9 +71,14 @@ static bool resize(const cl_host *host, uint32_t width, uint32_t height) {
     return can;
 }
 
-static bool refuse(const cl_host *host) { return (void)host, false; }
-static bool hide(const cl_host *host) { return tp_need(base(host), TP_CLOSE_EDITOR), true; }
-static void closed(const cl_host *host, bool destroyed) { (void)destroyed, hide(host); }
+static bool refuse(const cl_host *host) { return false; }
+
+static bool hide(const cl_host *host) {
+    tp_need(base(host), TP_CLOSE_EDITOR);
+    return true;
+}
+
+static void closed(const cl_host *host, bool destroyed) { hide(host); }
 
 static void start(const cl_host *host) { base(host)->wishes |= TP_REWIND | TP_PLAY; }
 static void stop(const cl_host *host) { base(host)->wishes |= TP_REWIND | TP_PAUSE; }
@@ -101,7 +112,6 @@ static const struct {
 };
 
 static const void *extension(const cl_host *host, const char *id) {
-    (void)host;
     for (size_t i = 0; i < sizeof extensions / sizeof *extensions; i++) {
         if (!strcmp(id, extensions[i].id)) {
             return extensions[i].table;

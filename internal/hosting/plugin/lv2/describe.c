@@ -26,31 +26,42 @@ static const char *unit_of(lv2 *l, void *port) {
         const char *name = strrchr(lilv.node_as_string(lilv.nodes_get(units, i)), '#');
         unit = lv2_text(l, lilv.nodes_get(units, i), LV_UNITS "symbol");
         for (size_t n = 0; name && n < sizeof names / sizeof *names; n++) {
-            unit = strcmp(name + 1, names[n][0]) ? unit : names[n][1];
+            if (!strcmp(name + 1, names[n][0])) {
+                unit = names[n][1];
+            }
         }
     }
     lilv.nodes_free(units);
     return unit;
 }
 
-static bool is(lv2 *l, void *port, const char *property) { return lv2_has(l, port, LV_CORE "portProperty", property); }
+static bool has_property(lv2 *l, void *port, const char *property) { return lv2_has(l, port, LV_CORE "portProperty", property); }
 
 static void describe_param(lv2 *l, lv2_port *port, void *node) {
     tp_plugin *p = &l->base;
-    double min = lv2_number(l, node, LV_CORE "minimum", NAN), max = lv2_number(l, node, LV_CORE "maximum", NAN);
+    double min = lv2_number(l, node, LV_CORE "minimum", NAN);
+    double max = lv2_number(l, node, LV_CORE "maximum", NAN);
     double initial = lv2_number(l, node, LV_CORE "default", fmax(0, min));
-    if (is(l, node, LV_CORE "sampleRate")) {
+    if (has_property(l, node, LV_CORE "sampleRate")) {
         initial *= initial <= max ? usual_rate : 1;
-        min *= usual_rate, max *= usual_rate;
+        min *= usual_rate;
+        max *= usual_rate;
     }
     min = isnan(min) ? fmin(0, 10 * initial) : min;
     max = isnan(max) ? fmax(min + 1, 10 * initial) : max;
-    void *points = is(l, node, LV_CORE "enumeration") ? lv2_values(l, node, LV_CORE "scalePoint") : NULL;
-    tp_kind kind = is(l, node, LV_CORE "toggled") ? TP_SWITCH : points ? TP_CHOICE : is(l, node, LV_CORE "integer") ? TP_INTEGER : TP_NUMBER;
+    void *points = has_property(l, node, LV_CORE "enumeration") ? lv2_values(l, node, LV_CORE "scalePoint") : NULL;
+    tp_kind kind = TP_NUMBER;
+    if (has_property(l, node, LV_CORE "toggled")) {
+        kind = TP_SWITCH;
+    } else if (points) {
+        kind = TP_CHOICE;
+    } else if (has_property(l, node, LV_CORE "integer")) {
+        kind = TP_INTEGER;
+    }
     port->value = initial;
     port->param = tp_add_param(p, (tp_param){
         .key = lv2_text(l, node, LV_CORE "symbol"), .label = lv2_text(l, node, LV_CORE "name"), .unit = unit_of(l, node),
-        .kind = kind, .min = min, .max = max, .initial = initial, .logarithmic = is(l, node, LV_EXT "port-props#logarithmic"),
+        .kind = kind, .min = min, .max = max, .initial = initial, .logarithmic = has_property(l, node, LV_EXT "port-props#logarithmic"),
     });
     l->param_port[port->param] = port;
     LILV_EACH(i, points) {
@@ -61,13 +72,17 @@ static void describe_param(lv2 *l, lv2_port *port, void *node) {
 
 static void describe_control(lv2 *l, lv2_port *port, void *node) {
     const char *meaning = lv2_text(l, node, LV_CORE "designation");
-    port->kind = LV2_CONTROL, port->buffer = &port->value;
+    port->kind = LV2_CONTROL;
+    port->buffer = &port->value;
     if (!port->input) {
-        l->latency = !strcmp(meaning, LV_CORE "latency") || is(l, node, LV_CORE "reportsLatency") ? port : l->latency;
+        if (!strcmp(meaning, LV_CORE "latency") || has_property(l, node, LV_CORE "reportsLatency")) {
+            l->latency = port;
+        }
     } else if (!strcmp(meaning, LV_CORE "freeWheeling")) {
         port->value = l->base.offline;
     } else if (!strcmp(meaning, LV_EXT "time#beatsPerMinute")) {
-        (l->tempo = port)->value = 120;
+        l->tempo = port;
+        port->value = 120;
     } else {
         describe_param(l, port, node);
     }
@@ -86,7 +101,7 @@ static void describe_atoms(lv2 *l, lv2_port *port, void *node) {
 }
 
 static bool is_sidechain(lv2 *l, void *node) {
-    bool side = is(l, node, LV_CORE "isSideChain");
+    bool side = has_property(l, node, LV_CORE "isSideChain");
     void *groups = lv2_values(l, node, LV_EXT "port-groups#group");
     LILV_EACH(i, groups) { side |= *lv2_text(l, lilv.nodes_get(groups, i), LV_EXT "port-groups#sideChainOf") != 0; }
     lilv.nodes_free(groups);
@@ -105,7 +120,7 @@ static const char *describe_port(lv2 *l, lv2_port *port, void *node) {
         port->buffer = tp_buffer(&l->base, TP_OTHER);
     } else if (lv2_has(l, node, IS_A, LV_EXT "atom#AtomPort")) {
         describe_atoms(l, port, node);
-    } else if (!is(l, node, LV_CORE "connectionOptional")) {
+    } else if (!has_property(l, node, LV_CORE "connectionOptional")) {
         return tp_fail(&l->base, "its port \"%s\" is of a kind that Tutti lacks", lv2_text(l, node, LV_CORE "symbol"));
     }
     return NULL;
@@ -127,7 +142,9 @@ static const char *check_features(lv2 *l, void *uri) {
         for (size_t n = 0; n < sizeof met / sizeof *met; n++) {
             have |= !strcmp(met[n], need);
         }
-        reason = have ? reason : tp_fail(&l->base, "it needs a feature that Tutti lacks: %s", need);
+        if (!have) {
+            reason = tp_fail(&l->base, "it needs a feature that Tutti lacks: %s", need);
+        }
     }
     lilv.nodes_free(needs);
     return reason;
@@ -136,13 +153,19 @@ static const char *check_features(lv2 *l, void *uri) {
 static void preset_value(const char *symbol, void *to, const void *value, uint32_t size, uint32_t type) {
     bool real = type == lv2_urid(LV_EXT "atom#Float") || type == lv2_urid(LV_EXT "atom#Double");
     if (size == 4 || size == 8) {
-        double x = real ? (size == 4 ? *(const float *)value : *(const double *)value) : size == 4 ? *(const int32_t *)value : *(const int64_t *)value;
+        double x;
+        if (real) {
+            x = size == 4 ? *(const float *)value : *(const double *)value;
+        } else {
+            x = size == 4 ? *(const int32_t *)value : *(const int64_t *)value;
+        }
         tp_add_preset_value(to, symbol, x);
     }
 }
 
 static void describe_presets(lv2 *l) {
-    void *kind = lilv.new_uri(l->world, LV_EXT "presets#Preset"), *presets = lilv.plugin_get_related(l->plugin, kind);
+    void *kind = lilv.new_uri(l->world, LV_EXT "presets#Preset");
+    void *presets = lilv.plugin_get_related(l->plugin, kind);
     LILV_EACH(i, presets) {
         void *preset = lilv.nodes_get(presets, i);
         lilv.world_load_resource(l->world, preset);
@@ -159,13 +182,17 @@ static void describe_presets(lv2 *l) {
 
 static void describe_plugin(lv2 *l, void *uri) {
     char tags[512] = "";
-    void *name = lilv.plugin_get_name(l->plugin), *author = lilv.plugin_get_author_name(l->plugin), *classes = lv2_values(l, uri, IS_A);
+    void *name = lilv.plugin_get_name(l->plugin);
+    void *author = lilv.plugin_get_author_name(l->plugin);
+    void *classes = lv2_values(l, uri, IS_A);
     LILV_EACH(i, classes) {
         const char *tag = strrchr(lilv.node_as_string(lilv.nodes_get(classes, i)), '#');
         snprintf(tags + strlen(tags), sizeof tags - strlen(tags), "%s ", tag ? tag + 1 : "");
     }
     tp_describe(&l->base, name ? lilv.node_as_string(name) : "", author ? lilv.node_as_string(author) : "", tags);
-    lilv.node_free(name), lilv.node_free(author), lilv.nodes_free(classes);
+    lilv.node_free(name);
+    lilv.node_free(author);
+    lilv.nodes_free(classes);
 }
 
 const char *lv2_describe(lv2 *l) {
@@ -182,7 +209,8 @@ const char *lv2_describe(lv2 *l) {
         void *port = lilv.plugin_get_port_by_index(l->plugin, i);
         reason = port ? describe_port(l, &l->port[i], lilv.port_get_node(l->plugin, port)) : "a port is missing from its description";
     }
-    p->hears = l->midi_in, p->speaks = l->midi_out;
+    p->hears = l->midi_in;
+    p->speaks = l->midi_out;
     if (!reason && p->presets) {
         describe_presets(l);
     }

@@ -21,12 +21,14 @@ void lv2_find_editor(lv2 *l) {
     lilv.node_free(kind);
 }
 
-static void written(void *to, uint32_t index, uint32_t size, uint32_t protocol, const void *data) {
+static void on_editor_write(void *to, uint32_t index, uint32_t size, uint32_t protocol, const void *data) {
     lv2 *l = to;
     lv2_port *port = index < l->ports && l->port[index].input ? &l->port[index] : NULL;
     if (port && protocol == 0 && size == sizeof(float) && port->param >= 0) {
-        if (*(const float *)data != port->shown) {
-            tp_edit(&l->base, port->param, port->shown = *(const float *)data);
+        float value = *(const float *)data;
+        if (value != port->shown) {
+            port->shown = value;
+            tp_edit(&l->base, port->param, value);
         }
     } else if (port && protocol == lv2_urid(LV_EXT "atom#eventTransfer") && port->kind == LV2_ATOMS && size >= sizeof(lv_atom)) {
         lv2_post(&l->from_editor, index, size, data);
@@ -34,26 +36,32 @@ static void written(void *to, uint32_t index, uint32_t size, uint32_t protocol, 
     }
 }
 
-static int resize(void *self, int width, int height) { return tp_window_resize(((tp_plugin *)self)->window, width, height), 0; }
+static int resize(void *self, int width, int height) {
+    tp_window_resize(((tp_plugin *)self)->window, width, height);
+    return 0;
+}
 
 // Each control is sent when the plugin's value has changed. One that the editor
 // has just set is not sent back.
 static void relay(lv2 *l, float *seen) {
     for (uint32_t i = 0; l->editor->changed && i < l->ports; i++) {
         float value = *(volatile float *)&l->port[i].value;
-        if (l->port[i].kind == LV2_CONTROL && value != seen[i] && (seen[i] = value) != l->port[i].shown) {
+        if (l->port[i].kind != LV2_CONTROL || value == seen[i]) {
+            continue;
+        }
+        seen[i] = value;
+        if (value != l->port[i].shown) {
             l->port[i].shown = value;
             l->editor->changed(l->editor_handle, i, sizeof value, 0, &value);
         }
     }
-    lv2_letter letter;
-    for (const void *atom; (atom = lv2_take(&l->to_editor, &letter)) && l->editor->changed;) {
-        l->editor->changed(l->editor_handle, letter.tag, letter.size, lv2_urid(LV_EXT "atom#eventTransfer"), atom);
+    lv2_message atom;
+    while (l->editor->changed && lv2_take(&l->to_editor, &atom)) {
+        l->editor->changed(l->editor_handle, atom.tag, atom.size, lv2_urid(LV_EXT "atom#eventTransfer"), atom.data);
     }
 }
 
 static void idle(tp_plugin *p, void *seen, int fd, int events) {
-    (void)fd, (void)events;
     lv2 *l = (lv2 *)p;
     const lv_idle *idler = l->editor->extension ? l->editor->extension(LV_UI "idleInterface") : NULL;
     relay(l, seen);
@@ -71,7 +79,11 @@ static const char *load_editor(lv2 *l) {
     }
     const lv_editor *(*at)(uint32_t) = tp_symbol(library, "lv2ui_descriptor");
     const char *uri = lilv.node_as_string(lilv.ui_get_uri(l->editor_about));
-    for (uint32_t i = 0; at && (l->editor = at(i)) && strcmp(l->editor->uri, uri); i++) {
+    for (uint32_t i = 0; at; i++) {
+        l->editor = at(i);
+        if (!l->editor || !strcmp(l->editor->uri, uri)) {
+            break;
+        }
     }
     return l->editor ? NULL : "its window is not in its library";
 }
@@ -86,12 +98,13 @@ const char *lv2_open_editor(tp_plugin *p) {
     for (int i = 0; i < l->atom_ports; i++) {
         room += 4 * (size_t)l->atom_port[i]->room;
     }
-    lv2_make_ring(l, &l->to_editor, room);
-    lv2_make_ring(l, &l->from_editor, LEAST_RING);
+    lv2_make_ring(p, &l->to_editor, room);
+    lv2_make_ring(p, &l->from_editor, LEAST_RING);
     l->to_editor.read = l->to_editor.written;
     float *seen = tp_alloc(p, l->ports, sizeof *seen);
     for (uint32_t i = 0; i < l->ports; i++) {
-        seen[i] = l->port[i].shown = NAN;
+        seen[i] = NAN;
+        l->port[i].shown = NAN;
     }
     l->resize = (lv_resize){p, resize};
     const lv_feature all[] = {
@@ -100,14 +113,16 @@ const char *lv2_open_editor(tp_plugin *p) {
         {LV_EXT "instance-access", l->instance->handle}, {LV_EXT "data-access", &l->instance->plugin->extension},
     };
     enum { COUNT = sizeof all / sizeof *all };
-    const lv_feature *kept = memcpy(tp_alloc(p, 1, sizeof all), all, sizeof all), **features = tp_alloc(p, COUNT + 1, sizeof *features);
+    lv_feature *kept = tp_alloc(p, 1, sizeof all); // The editor may hold on to them.
+    memcpy(kept, all, sizeof all);
+    const lv_feature **features = tp_alloc(p, COUNT + 1, sizeof *features);
     for (int i = 0; i < COUNT; i++) {
         features[i] = &kept[i];
     }
     char *bundle = lilv.node_get_path(lilv.ui_get_bundle_uri(l->editor_about), NULL);
     void *widget = NULL;
     l->editing = true;
-    l->editor_handle = l->editor->instantiate(l->editor, l->instance->plugin->uri, bundle, written, l, &widget, features);
+    l->editor_handle = l->editor->instantiate(l->editor, l->instance->plugin->uri, bundle, on_editor_write, l, &widget, features);
     lilv.free(bundle);
     if (!l->editor_handle) {
         return "it refused to make its window";

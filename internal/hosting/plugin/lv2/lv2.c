@@ -11,7 +11,6 @@
 enum { JOB_ROOM = 64 << 10, NO_ROOM = 2, PLAIN_AND_PORTABLE = 3 };
 
 static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
-    (void)binary;
     lv2 *l = (lv2 *)p;
     const char *reason = lv2_enter(l, bundle);
     void *all = reason ? NULL : lilv.world_get_all_plugins(l->world);
@@ -21,7 +20,7 @@ static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
 
 static int respond(void *self, uint32_t size, const void *data) { return lv2_post(&((lv2 *)self)->results, 0, size, data) ? 0 : NO_ROOM; }
 
-// The main thread is the worker.
+// The main thread does the jobs of LV2's worker, in serve.
 static int schedule(void *self, uint32_t size, const void *data) {
     lv2 *l = self;
     if (!lv2_post(&l->jobs, 0, size, data)) {
@@ -33,22 +32,25 @@ static int schedule(void *self, uint32_t size, const void *data) {
 
 static void serve(tp_plugin *p) {
     lv2 *l = (lv2 *)p;
-    lv2_letter letter;
-    for (const void *job; (job = lv2_take(&l->jobs, &letter)) && l->worker;) {
-        l->worker->work(l->instance->handle, respond, l, letter.size, job);
+    lv2_message job;
+    while (l->worker && lv2_take(&l->jobs, &job)) {
+        l->worker->work(l->instance->handle, respond, l, job.size, job.data);
     }
 }
 
-static void offer(lv2 *l) {
+static void offer_features(lv2 *l) {
     uint32_t whole = lv2_urid(LV_EXT "atom#Int"), real = lv2_urid(LV_EXT "atom#Float");
-    l->block_sizes[0] = 1, l->block_sizes[1] = l->base.max_block, l->block_sizes[2] = 64 << 10;
-    l->rates[0] = l->base.rate, l->rates[1] = 40;
+    l->min_block = 1;
+    l->max_block = l->base.max_block;
+    l->sequence_size = 64 << 10;
+    l->sample_rate = l->base.rate;
+    l->editor_rate = 40;
     const lv_option options[] = {
-        {0, 0, lv2_urid(LV_EXT "buf-size#minBlockLength"), 4, whole, &l->block_sizes[0]},
-        {0, 0, lv2_urid(LV_EXT "buf-size#maxBlockLength"), 4, whole, &l->block_sizes[1]},
-        {0, 0, lv2_urid(LV_EXT "buf-size#sequenceSize"), 4, whole, &l->block_sizes[2]},
-        {0, 0, lv2_urid(LV_EXT "parameters#sampleRate"), 4, real, &l->rates[0]},
-        {0, 0, lv2_urid(LV_UI "updateRate"), 4, real, &l->rates[1]},
+        {0, 0, lv2_urid(LV_EXT "buf-size#minBlockLength"), 4, whole, &l->min_block},
+        {0, 0, lv2_urid(LV_EXT "buf-size#maxBlockLength"), 4, whole, &l->max_block},
+        {0, 0, lv2_urid(LV_EXT "buf-size#sequenceSize"), 4, whole, &l->sequence_size},
+        {0, 0, lv2_urid(LV_EXT "parameters#sampleRate"), 4, real, &l->sample_rate},
+        {0, 0, lv2_urid(LV_UI "updateRate"), 4, real, &l->editor_rate},
     };
     l->schedule = (lv_schedule){l, schedule};
     const lv_feature features[] = {
@@ -106,27 +108,39 @@ static lilv_instance *instantiate_on_zeros(lv2 *l) {
     return instance;
 }
 
+// lilv would load the library too, but would only print why it could not.
+static const char *open_library(lv2 *l) {
+    void *binary = lilv.plugin_get_library_uri(l->plugin);
+    char *path = binary ? lilv.node_get_path(binary, NULL) : NULL;
+    if (!path) {
+        return "it names no library";
+    }
+    tp_library *library = tp_library_open(&l->base, path);
+    lilv.free(path);
+    return library ? NULL : l->base.reason;
+}
+
 static const char *instantiate(lv2 *l) {
     tp_plugin *p = &l->base;
-    void *uri = lilv.plugin_get_uri(l->plugin), *binary = lilv.plugin_get_library_uri(l->plugin);
-    // lilv would load the library too, but only print why it could not.
-    char *path = binary ? lilv.node_get_path(binary, NULL) : NULL;
-    const char *reason = !path ? "it names no library" : tp_library_open(p, path) ? NULL : p->reason;
-    lilv.free(path);
+    const char *reason = open_library(l);
     if (reason) {
         return reason;
     }
-    if (!(l->instance = instantiate_on_zeros(l))) {
+    l->instance = instantiate_on_zeros(l);
+    if (!l->instance) {
         return "it refused to be created";
     }
-    if ((l->worker = extension(l, LV_EXT "worker#interface"))) {
-        lv2_make_ring(l, &l->jobs, JOB_ROOM);
-        lv2_make_ring(l, &l->results, JOB_ROOM);
+    l->worker = extension(l, LV_EXT "worker#interface");
+    if (l->worker) {
+        lv2_make_ring(p, &l->jobs, JOB_ROOM);
+        lv2_make_ring(p, &l->results, JOB_ROOM);
     }
     for (uint32_t i = 0; i < l->ports; i++) {
         l->instance->plugin->connect(l->instance->handle, i, l->port[i].buffer);
     }
-    if ((p->keeps = extension(l, LV_EXT "state#interface")) && *lv2_text(l, uri, LV_EXT "state#state")) {
+    void *uri = lilv.plugin_get_uri(l->plugin);
+    p->keeps = extension(l, LV_EXT "state#interface");
+    if (p->keeps && *lv2_text(l, uri, LV_EXT "state#state")) {
         restore(l, lilv.state_new_from_world(l->world, &lv2_map, uri));
     }
     p->reports_late = l->latency;
@@ -134,8 +148,7 @@ static const char *instantiate(lv2 *l) {
     return NULL;
 }
 
-static const char *open_(tp_plugin *p, const char *bundle, const char *binary, const char *id) {
-    (void)binary;
+static const char *open_plugin(tp_plugin *p, const char *bundle, const char *binary, const char *id) {
     lv2 *l = (lv2 *)p;
     const char *reason = lv2_enter(l, bundle);
     if (reason) {
@@ -148,14 +161,16 @@ static const char *open_(tp_plugin *p, const char *bundle, const char *binary, c
         return "it is no longer in its bundle";
     }
     lv2_learn_urids();
-    offer(l);
-    return (reason = lv2_describe(l)) ? reason : instantiate(l);
+    offer_features(l);
+    reason = lv2_describe(l);
+    return reason ? reason : instantiate(l);
 }
 
 // A state is lilv's text. It has no port values, since the session has those.
 static const char *load(tp_plugin *p, tp_bytes saved) {
     lv2 *l = (lv2 *)p;
-    char *text = memcpy(calloc(saved.size + 1, 1), saved.data, saved.size);
+    char *text = calloc(saved.size + 1, 1);
+    memcpy(text, saved.data, saved.size);
     void *state = lilv.state_new_from_string(l->world, &lv2_map, text);
     free(text);
     restore(l, state);
@@ -194,7 +209,7 @@ static void deactivate(tp_plugin *p) {
     }
 }
 
-static void close_(tp_plugin *p) {
+static void close_plugin(tp_plugin *p) {
     lv2 *l = (lv2 *)p;
     if (l->world) {
         lilv.instance_free(l->instance);
@@ -203,4 +218,18 @@ static void close_(tp_plugin *p) {
     }
 }
 
-const tp_format tp_lv2 = {sizeof(lv2), false, list, open_, load, save, activate, deactivate, lv2_process, serve, lv2_open_editor, lv2_close_editor, close_};
+const tp_format tp_lv2 = {
+    .size = sizeof(lv2),
+    .hears_editor = false,
+    .list = list,
+    .open = open_plugin,
+    .load = load,
+    .save = save,
+    .activate = activate,
+    .deactivate = deactivate,
+    .process = lv2_process,
+    .serve = serve,
+    .open_editor = lv2_open_editor,
+    .close_editor = lv2_close_editor,
+    .close = close_plugin,
+};

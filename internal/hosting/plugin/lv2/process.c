@@ -1,4 +1,4 @@
-// One block of an LV2 plugin, on the audio thread, and the rings that lead to it.
+// One block of an LV2 plugin, on the audio thread.
 #include <math.h>
 #include <pthread.h>
 #include <string.h>
@@ -33,46 +33,6 @@ void lv2_learn_urids(void) {
     pthread_once(&once, learn_urids_once);
 }
 
-void lv2_make_ring(lv2 *l, lv2_ring *r, size_t size) {
-    if (!r->bytes) {
-        r->bytes = tp_alloc(&l->base, r->size = size, 1);
-        r->taken = tp_alloc(&l->base, size, 1);
-    }
-}
-
-static void put(lv2_ring *r, size_t at, const void *data, size_t size) {
-    size_t first = r->size - at % r->size < size ? r->size - at % r->size : size;
-    memcpy(r->bytes + at % r->size, data, first);
-    memcpy(r->bytes, (const uint8_t *)data + first, size - first);
-}
-
-static void get(lv2_ring *r, size_t at, void *data, size_t size) {
-    size_t first = r->size - at % r->size < size ? r->size - at % r->size : size;
-    memcpy(data, r->bytes + at % r->size, first);
-    memcpy((uint8_t *)data + first, r->bytes, size - first);
-}
-
-bool lv2_post(lv2_ring *r, uint32_t tag, uint32_t size, const void *data) {
-    lv2_letter letter = {tag, size};
-    if (r->written - r->read + sizeof letter + size > r->size) {
-        return false;
-    }
-    put(r, r->written, &letter, sizeof letter);
-    put(r, r->written + sizeof letter, data, size);
-    r->written += sizeof letter + size;
-    return true;
-}
-
-const void *lv2_take(lv2_ring *r, lv2_letter *letter) {
-    if (r->read == r->written) {
-        return NULL;
-    }
-    get(r, r->read, letter, sizeof *letter);
-    get(r, r->read + sizeof *letter, r->taken, letter->size);
-    r->read += sizeof *letter + letter->size;
-    return r->taken;
-}
-
 static uint64_t padded(uint64_t size) { return (size + 7) & ~(uint64_t)7; }
 
 static void append(lv2_port *port, int64_t frame, uint32_t type, uint32_t size, const void *body) {
@@ -85,7 +45,7 @@ static void append(lv2_port *port, int64_t frame, uint32_t type, uint32_t size, 
     }
 }
 
-// LV2 counts in the metre's own notes.
+// LV2 counts beats and tempo in the metre's own unit, where Tutti counts quarter notes.
 static void append_time(lv2_port *port, const tp_time *t) {
     double pulses = t->unit / 4.0;
     struct {
@@ -110,19 +70,21 @@ static void append_time(lv2_port *port, const tp_time *t) {
 static void fill_atoms(lv2 *l) {
     const tp_block *b = &l->base.block;
     const tp_time *t = &b->time, *e = &l->expected;
-    bool surprise = t->position != e->position || t->playing != e->playing || t->tempo != e->tempo || t->count != e->count || t->unit != e->unit;
+    bool jumped = t->position != e->position || t->playing != e->playing || t->tempo != e->tempo || t->count != e->count || t->unit != e->unit;
     l->expected = *t;
     l->expected.position += t->playing ? b->frames : 0;
     for (lv2_port **port = l->atom_port; port < l->atom_port + l->atom_ports; port++) {
-        lv_atom empty = {sizeof(lv_sequence) - sizeof(lv_atom), urid.sequence}, space = {(*port)->room - sizeof(lv_atom), urid.chunk};
+        lv_atom empty = {sizeof(lv_sequence) - sizeof(lv_atom), urid.sequence};
+        lv_atom space = {(*port)->room - sizeof(lv_atom), urid.chunk};
         *(lv_sequence *)(*port)->buffer = (lv_sequence){(*port)->input ? empty : space, 0, 0};
-        if ((*port)->input && (*port)->time && surprise) {
+        if ((*port)->input && (*port)->time && jumped) {
             append_time(*port, t);
         }
     }
-    lv2_letter letter;
-    for (const lv_atom *atom; (atom = lv2_take(&l->from_editor, &letter));) {
-        append(&l->port[letter.tag], 0, atom->type, letter.size - sizeof *atom, atom + 1);
+    lv2_message edit;
+    while (lv2_take(&l->from_editor, &edit)) {
+        const lv_atom *atom = edit.data;
+        append(&l->port[edit.tag], 0, atom->type, edit.size - sizeof *atom, atom + 1);
     }
     for (const tp_midi *m = b->hears; l->midi_in && m < b->hears + b->heard; m++) {
         append(l->midi_in, m->frame, urid.midi, (m->status & 0xE0) == 0xC0 ? 2 : 3, &m->status);
@@ -131,11 +93,17 @@ static void fill_atoms(lv2 *l) {
 
 static void read_atoms(lv2 *l, lv2_port *port) {
     const lv_sequence *s = port->buffer;
-    const uint8_t *at = (const uint8_t *)(s + 1), *end = (const uint8_t *)s + sizeof s->atom + s->atom.size;
+    const uint8_t *at = (const uint8_t *)(s + 1);
+    const uint8_t *end = (const uint8_t *)s + sizeof s->atom + s->atom.size;
     if (s->atom.type != urid.sequence || s->atom.size > port->room - sizeof s->atom) {
         return;
     }
-    for (const lv_event *e; at + sizeof *e <= end && (e = (const lv_event *)at, e->atom.size <= end - at - sizeof *e); at += sizeof *e + padded(e->atom.size)) {
+    while (at + sizeof(lv_event) <= end) {
+        const lv_event *e = (const lv_event *)at;
+        if (e->atom.size > end - at - sizeof *e) {
+            return;
+        }
+        at += sizeof *e + padded(e->atom.size);
         const uint8_t *body = (const uint8_t *)(e + 1);
         if (port == l->midi_out && e->atom.type == urid.midi && e->atom.size >= 2 && e->atom.size <= 3) {
             tp_say(&l->base, e->frame, body[0], body[1], e->atom.size == 3 ? body[2] : 0);
@@ -157,9 +125,9 @@ void lv2_process(tp_plugin *p) {
     }
     fill_atoms(l);
     l->instance->plugin->run(handle, p->block.frames);
-    lv2_letter letter;
-    for (const void *result; (result = lv2_take(&l->results, &letter));) {
-        l->worker->responded(handle, letter.size, result);
+    lv2_message result;
+    while (lv2_take(&l->results, &result)) {
+        l->worker->responded(handle, result.size, result.data);
     }
     if (l->worker && l->worker->end_run) {
         l->worker->end_run(handle);

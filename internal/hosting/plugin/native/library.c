@@ -75,3 +75,5 @@ tp_library *tp_library_open(tp_plugin *p, const char *path) {
     pthread_mutex_unlock(&libraries_lock);
     return library;
 }
+
+bool tp_library_leave(tp_library *library) { return atomic_fetch_sub(&library->users, 1) == 1; }

@@ -149,6 +149,7 @@ typedef struct tp_library {
 } tp_library;
 
 tp_library *tp_library_open(tp_plugin *, const char *path); // NULL, with a reason
+bool tp_library_leave(tp_library *);                        // counts one user less; true if that was the last
 void *tp_symbol(tp_library *, const char *name);
 
 // window_*.c: a top-level window for an editor. Its system is "x11", "win32" or NULL.

@@ -22,9 +22,9 @@ typedef struct {
 
 static message *holder(void *attributes) { return HOLDER(message, attributes, attributes); }
 
-static uint32_t keep(void *self) { return ++((message *)self)->users; }
+static uint32_t keep_message(void *self) { return ++((message *)self)->users; }
 
-static uint32_t drop(void *self) {
+static uint32_t drop_message(void *self) {
     message *m = self;
     uint32_t users = --m->users;
     if (users == 0) {
@@ -39,10 +39,18 @@ static uint32_t drop(void *self) {
     return users;
 }
 
-static v3_result query(void *self, const v3_id *id, void *out) {
+static v3_result query_message(void *self, const v3_id *id, void *out) {
     message *m = self;
-    *(void **)out = v3_same(id, V3_ATTRIBUTES) ? &m->attributes : v3_same(id, V3_MESSAGE) || v3_same(id, V3_UNKNOWN) ? self : NULL;
-    return *(void **)out ? keep(m), V3_OK : V3_NO_INTERFACE;
+    void *found = NULL;
+    if (v3_same(id, V3_ATTRIBUTES)) {
+        found = &m->attributes;
+    } else if (vst3_answers(id, V3_MESSAGE)) {
+        found = m;
+    }
+    if (found) {
+        keep_message(m);
+    }
+    return vst3_give(out, found);
 }
 
 static const char *id(void *self) { return ((message *)self)->id; }
@@ -53,9 +61,9 @@ static void set_id(void *self, const char *text) {
     ((message *)self)->id = text ? strdup(text) : NULL;
 }
 
-static v3_result query_attributes(void *self, const v3_id *wanted, void *out) { return query(holder(self), wanted, out); }
-static uint32_t keep_attributes(void *self) { return keep(holder(self)); }
-static uint32_t drop_attributes(void *self) { return drop(holder(self)); }
+static v3_result query_attributes(void *self, const v3_id *wanted, void *out) { return query_message(holder(self), wanted, out); }
+static uint32_t keep_attributes(void *self) { return keep_message(holder(self)); }
+static uint32_t drop_attributes(void *self) { return drop_message(holder(self)); }
 
 static attribute **find(void *self, const char *key) {
     attribute **a = &holder(self)->newest;
@@ -66,7 +74,9 @@ static attribute **find(void *self, const char *key) {
 }
 
 static v3_result set_bytes(void *self, const char *key, const void *data, uint32_t size) {
-    attribute **place = find(self, key), *old = *place, *a = malloc(sizeof *a + size);
+    attribute **place = find(self, key);
+    attribute *old = *place;
+    attribute *a = malloc(sizeof *a + size);
     *a = (attribute){old ? old->next : NULL, old ? old->key : strdup(key), size};
     memcpy(a->bytes, data, size);
     *place = a;
@@ -77,7 +87,8 @@ static v3_result set_bytes(void *self, const char *key, const void *data, uint32
 static v3_result get_bytes(void *self, const char *key, const void **data, uint32_t *size) {
     attribute *a = *find(self, key);
     if (a) {
-        *data = a->bytes, *size = a->size;
+        *data = a->bytes;
+        *size = a->size;
     }
     return a ? V3_OK : V3_NO;
 }
@@ -98,20 +109,22 @@ static v3_result get_text(void *self, const char *key, uint16_t *text, uint32_t 
 
 static v3_result set_text(void *self, const char *key, const uint16_t *text) {
     uint32_t length = 0;
-    while (text[length++]) {
+    while (text[length]) {
+        length++;
     }
-    return set_bytes(self, key, text, length * sizeof *text);
+    return set_bytes(self, key, text, (length + 1) * sizeof *text);
 }
 
-v3_result vst3_create(void *host, const v3_id *kind, const v3_id *as, void **out) {
-    static const struct v3_message_table message_table = {query, keep, drop, id, set_id, attributes};
+v3_result vst3_create_message(void *host, const v3_id *kind, const v3_id *as, void **out) {
+    static const struct v3_message_table message_table = {query_message, keep_message, drop_message, id, set_id, attributes};
     static const struct v3_attributes_table attributes_table = {
         query_attributes, keep_attributes, drop_attributes, set_int, get_int, set_float, get_float, set_text, get_text, set_bytes, get_bytes,
     };
-    (void)host, (void)kind;
     message *m = calloc(1, sizeof *m);
-    m->message = &message_table, m->attributes = &attributes_table, m->users = 1;
-    v3_result result = query(m, as, out);
-    drop(m);
+    m->message = &message_table;
+    m->attributes = &attributes_table;
+    m->users = 1;
+    v3_result result = query_message(m, as, out);
+    drop_message(m);
     return result;
 }

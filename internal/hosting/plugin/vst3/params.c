@@ -37,7 +37,9 @@ double vst3_plain(vst3 *v, const vst3_param *p, double share) {
 
 // A law that does not rise is of no use, and the share then stands for the value.
 static void learn_law(vst3 *v, vst3_param *p) {
-    double law[VST3_LAW_POINTS], min = V3(v->controller, to_plain, p->id, 0), max = V3(v->controller, to_plain, p->id, 1);
+    double law[VST3_LAW_POINTS];
+    double min = V3(v->controller, to_plain, p->id, 0);
+    double max = V3(v->controller, to_plain, p->id, 1);
     bool rises = min < max && isfinite(max - min);
     if (p->steps) {
         p->min = rises && max - min == p->steps && min == floor(min) ? min : 0;
@@ -49,7 +51,8 @@ static void learn_law(vst3 *v, vst3_param *p) {
         law[i] = V3(v->controller, to_plain, p->id, (double)i / (VST3_LAW_POINTS - 1));
         rises &= i == 0 || law[i] > law[i - 1];
     }
-    p->min = rises ? min : 0, p->max = rises ? max : 1;
+    p->min = rises ? min : 0;
+    p->max = rises ? max : 1;
     if (rises && !straight) {
         p->law = memcpy(tp_alloc(&v->base, 1, sizeof law), law, sizeof law);
     }
@@ -58,7 +61,7 @@ static void learn_law(vst3 *v, vst3_param *p) {
 static char *utf8(const uint16_t *text, char out[static 3 * 128 + 1]) {
     char *at = out;
     for (int i = 0; i < 128 && text[i]; i++) {
-        unsigned c = text[i] >> 11 == 0x1B ? '?' : text[i];
+        unsigned c = text[i] >> 11 == 0x1B ? '?' : text[i]; // Half of a surrogate pair is no character.
         if (c >= 0x800) {
             *at++ = 0xE0 | c >> 12;
         }
@@ -71,12 +74,19 @@ static char *utf8(const uint16_t *text, char out[static 3 * 128 + 1]) {
     return out;
 }
 
-static void show(vst3 *v, vst3_param *p, const v3_param *info) {
+static void add_param(vst3 *v, vst3_param *p, const v3_param *info) {
     char key[16], title[385], unit[385];
     p->steps = info->steps > 0 ? info->steps : 0;
     learn_law(v, p);
     bool listed = p->steps < MOST_CHOICES && (info->flags & (V3_IS_LIST | V3_PROGRAM));
-    tp_kind kind = !p->steps ? TP_NUMBER : listed ? TP_CHOICE : p->steps == 1 && p->min == 0 ? TP_SWITCH : TP_INTEGER;
+    tp_kind kind = TP_INTEGER;
+    if (!p->steps) {
+        kind = TP_NUMBER;
+    } else if (listed) {
+        kind = TP_CHOICE;
+    } else if (p->steps == 1 && p->min == 0) {
+        kind = TP_SWITCH;
+    }
     double value = vst3_plain(v, p, V3(v->controller, get, p->id));
     snprintf(key, sizeof key, "%u", p->id);
     bool logarithmic = p->law && p->min > 0 && p->law[VST3_LAW_POINTS / 2] < (p->min + p->max) / 3;
@@ -104,8 +114,10 @@ static bool *map_controls(vst3 *v) {
     for (int channel = 0; channel < 16; channel++) {
         for (int control = 0; control < V3_CONTROLS; control++) {
             uint32_t id;
-            if (V3(map, param, 0, channel, control, &id) == V3_OK && (v->controls[channel][control] = vst3_find(v, id))) {
-                mapped[v->controls[channel][control] - v->param] = true;
+            vst3_param *param = V3(map, param, 0, channel, control, &id) == V3_OK ? vst3_find(v, id) : NULL;
+            v->controls[channel][control] = param;
+            if (param) {
+                mapped[param - v->param] = true;
             }
         }
     }
@@ -127,13 +139,14 @@ void vst3_describe_params(vst3 *v) {
         V3(v->controller, describe, i, &infos[i]);
         v->param[i] = (vst3_param){.id = infos[i].id, .shown = -1, .for_controller = NAN};
     }
-    qsort(v->param, v->all = count, sizeof *v->param, by_id);
+    v->all = count;
+    qsort(v->param, count, sizeof *v->param, by_id);
     bool *mapped = map_controls(v);
     for (v3_param *info = infos; info < infos + count; info++) {
         vst3_param *p = vst3_find(v, info->id);
         bool only_for_midi = mapped[p - v->param] && !(info->flags & (V3_AUTOMATED | V3_PROGRAM));
         if (!(info->flags & (V3_READ_ONLY | V3_HIDDEN)) && !only_for_midi && p->shown < 0) {
-            show(v, p, info);
+            add_param(v, p, info);
         }
     }
     free(infos);

@@ -3,8 +3,6 @@
 
 #include "vst3.h"
 
-#define PERMANENT vst3_refuse, vst3_count_nothing, vst3_count_nothing
-
 static uint32_t curve_id(void *self) { return ((vst3_curve *)self)->id; }
 static int32_t count_points(void *self) { return ((vst3_curve *)self)->count; }
 
@@ -13,15 +11,20 @@ static v3_result point_at(void *self, int32_t i, int32_t *frame, double *share) 
     if (i < 0 || i >= c->count) {
         return V3_NO;
     }
-    *frame = c->points[i].frame, *share = c->points[i].share;
+    *frame = c->points[i].frame;
+    *share = c->points[i].share;
     return V3_OK;
 }
 
 // When there is no more room, the newest point takes the place of the last.
 static v3_result add_point(void *self, int32_t frame, double share, int32_t *index) {
     vst3_curve *c = self;
-    c->count += c->count < VST3_MOST_POINTS && (!c->count || c->points[c->count - 1].frame != frame);
-    c->points[c->count - 1].frame = frame, c->points[c->count - 1].share = share;
+    bool is_new_frame = !c->count || c->points[c->count - 1].frame != frame;
+    if (is_new_frame && c->count < VST3_MOST_POINTS) {
+        c->count++;
+    }
+    c->points[c->count - 1].frame = frame;
+    c->points[c->count - 1].share = share;
     if (index) {
         *index = c->count - 1;
     }
@@ -36,14 +39,16 @@ static v3_curve curve_at(void *self, int32_t i) {
 }
 
 static v3_curve add_curve(void *self, const uint32_t *id, int32_t *index) {
-    static const struct v3_curve_table table = {PERMANENT, curve_id, count_points, point_at, add_point};
+    static const struct v3_curve_table table = {PERMANENT(vst3_query_base), curve_id, count_points, point_at, add_point};
     vst3_curves *list = self;
     int i = 0;
     while (i < list->count && list->curves[i].id != *id) {
         i++;
     }
     if (i == list->count && i < list->room) {
-        list->curves[i].table = &table, list->curves[i].id = *id, list->curves[i].count = 0;
+        list->curves[i].table = &table;
+        list->curves[i].id = *id;
+        list->curves[i].count = 0;
         list->count++;
     }
     if (index) {
@@ -56,22 +61,33 @@ static int32_t count_events(void *self) { return ((vst3_events *)self)->count; }
 
 static v3_result event_at(void *self, int32_t i, v3_event *e) {
     vst3_events *list = self;
-    return i >= 0 && i < list->count ? *e = list->events[i], V3_OK : V3_NO;
+    if (i < 0 || i >= list->count) {
+        return V3_NO;
+    }
+    *e = list->events[i];
+    return V3_OK;
 }
 
 static v3_result add_event(void *self, v3_event *e) {
     vst3_events *list = self;
-    return list->count < TP_MOST_HEARD ? list->events[list->count++] = *e, V3_OK : V3_NO;
+    if (list->count == TP_MOST_HEARD) {
+        return V3_NO;
+    }
+    list->events[list->count++] = *e;
+    return V3_OK;
 }
 
 void vst3_make_lists(vst3 *v) {
-    static const struct v3_curves_table curves = {PERMANENT, count_curves, curve_at, add_curve};
-    static const struct v3_events_table events = {PERMANENT, count_events, event_at, add_event};
+    static const struct v3_curves_table curves = {PERMANENT(vst3_query_base), count_curves, curve_at, add_curve};
+    static const struct v3_events_table events = {PERMANENT(vst3_query_base), count_events, event_at, add_event};
     v->changes_in = (vst3_curves){&curves, 0, v->all + 1, tp_alloc(&v->base, v->all + 1, sizeof(vst3_curve))};
     v->changes_out = (vst3_curves){&curves, 0, v->all + 1, tp_alloc(&v->base, v->all + 1, sizeof(vst3_curve))};
-    v->heard.table = v->said.table = &events;
-    v->block.changes_in = &v->changes_in.table, v->block.changes_out = &v->changes_out.table;
-    v->block.heard = &v->heard.table, v->block.said = &v->said.table;
+    v->heard.table = &events;
+    v->said.table = &events;
+    v->block.changes_in = &v->changes_in.table;
+    v->block.changes_out = &v->changes_out.table;
+    v->block.heard = &v->heard.table;
+    v->block.said = &v->said.table;
 }
 
 static void change(vst3 *v, vst3_param *p, int frame, double share) {
@@ -80,18 +96,36 @@ static void change(vst3 *v, vst3_param *p, int frame, double share) {
     }
 }
 
+static v3_event note_event(tp_midi m) {
+    int kind = m.status & 0xF0;
+    v3_event e = {.frame = m.frame};
+    if (kind == 0x90) {
+        e.kind = V3_NOTE_ON;
+        e.on.channel = m.status & 15;
+        e.on.key = m.data1;
+        e.on.velocity = m.data2 / 127.f;
+        e.on.note_id = -1;
+    } else { // Key pressure has the layout of a note's end.
+        e.kind = kind == 0x80 ? V3_NOTE_OFF : V3_KEY_PRESSURE;
+        e.off.channel = m.status & 15;
+        e.off.key = m.data1;
+        e.off.velocity = m.data2 / 127.f;
+        e.off.note_id = -1;
+    }
+    return e;
+}
+
 static void hear(vst3 *v, tp_midi m) {
     int channel = m.status & 15, kind = m.status & 0xF0;
-    v3_event e = {.frame = m.frame, .kind = kind == 0x90 ? V3_NOTE_ON : kind == 0x80 ? V3_NOTE_OFF : V3_KEY_PRESSURE};
-    if (kind == 0x90) {
-        e.on.channel = channel, e.on.key = m.data1, e.on.velocity = m.data2 / 127.f, e.on.note_id = -1;
-    } else {
-        e.off.channel = channel, e.off.key = m.data1, e.off.velocity = m.data2 / 127.f, e.off.note_id = -1;
-    }
     if (kind <= 0xA0) {
+        v3_event e = note_event(m);
         add_event(&v->heard, &e);
-    } else if (!v->controls) {
-    } else if (kind == 0xB0) {
+        return;
+    }
+    if (!v->controls) {
+        return;
+    }
+    if (kind == 0xB0) {
         change(v, v->controls[channel][m.data1], m.frame, m.data2 / 127.0);
     } else if (kind == 0xE0) {
         change(v, v->controls[channel][V3_BEND], m.frame, (m.data2 << 7 | m.data1) / 16383.0);
@@ -130,7 +164,8 @@ static void tell_controller(vst3 *v) {
         }
     }
     if (v->untold && (p->block.changes || p->block.time.steady - v->told >= p->rate / (p->window ? 40 : 10))) {
-        v->told = p->block.time.steady, v->untold = false;
+        v->told = p->block.time.steady;
+        v->untold = false;
         tp_need(p, TP_SERVE);
     }
 }
@@ -139,7 +174,10 @@ void vst3_process(tp_plugin *p) {
     vst3 *v = (vst3 *)p;
     const tp_block *b = &p->block;
     const tp_time *t = &b->time;
-    v->changes_in.count = v->changes_out.count = v->heard.count = v->said.count = 0;
+    v->changes_in.count = 0;
+    v->changes_out.count = 0;
+    v->heard.count = 0;
+    v->said.count = 0;
     for (int *i = b->changed; i < b->changed + b->changes; i++) {
         double share = vst3_share(v->shown[*i], p->value[*i]);
         change(v, v->shown[*i], 0, share);

@@ -26,7 +26,7 @@ static void *module_of(tp_library *library, const char *bundle) {
 #ifdef __APPLE__
     return CFBundleCreate(NULL, CFURLCreateFromFileSystemRepresentation(NULL, (const UInt8 *)bundle, strlen(bundle), true));
 #else
-    return (void)bundle, library->handle;
+    return library->handle;
 #endif
 }
 
@@ -54,8 +54,10 @@ static const char *enter(vst3 *v, const char *bundle, const char *binary) {
     if (library->users == 0 && begin && !begin(module_of(library, bundle))) {
         return "its library refused to start";
     }
-    (v->library = library)->users++;
-    if (!(v->factory = factory())) {
+    v->library = library;
+    library->users++;
+    v->factory = factory();
+    if (!v->factory) {
         return "it holds no plugins";
     }
     v3_factory third = query(v->factory, V3_FACTORY3);
@@ -82,7 +84,9 @@ static bool class_at(vst3 *v, int i, v3_class *about, char name[static 33]) {
     for (int byte = 0; byte < 16; byte++) {
         snprintf(name + 2 * byte, 3, "%02X", about->id.bytes[order[byte]]);
     }
-    about->name[63] = about->vendor[63] = about->tags[127] = 0;
+    about->name[63] = 0;
+    about->vendor[63] = 0;
+    about->tags[127] = 0;
     return !strncmp(about->kind, "Audio Module Class", sizeof about->kind);
 }
 
@@ -99,25 +103,45 @@ static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
     return reason;
 }
 
+static void create_separate_controller(vst3 *v) {
+    v3_id id;
+    if (V3(v->component, controller, &id) != V3_OK) {
+        return;
+    }
+    if (V3(v->factory, create, &id, V3_CONTROLLER, &v->controller) != V3_OK || !v->controller) {
+        return;
+    }
+    v->separate = V3(v->controller, begin, HOST) == V3_OK;
+    if (!v->separate) {
+        drop(v->controller);
+        v->controller = NULL;
+    }
+}
+
+static void connect_halves(vst3 *v) {
+    v->ends[0] = query(v->component, V3_CONNECTION);
+    v->ends[1] = v->ends[0] ? query(v->controller, V3_CONNECTION) : NULL;
+    if (v->ends[1]) {
+        V3(v->ends[0], connect, v->ends[1]);
+        V3(v->ends[1], connect, v->ends[0]);
+    }
+}
+
 // The controller may be the component itself, another object, or missing.
 static void find_controller(vst3 *v) {
-    v3_id id;
-    if (!(v->controller = query(v->component, V3_CONTROLLER)) && V3(v->component, controller, &id) == V3_OK &&
-        V3(v->factory, create, &id, V3_CONTROLLER, &v->controller) == V3_OK && v->controller) {
-        if (!(v->separate = V3(v->controller, begin, HOST) == V3_OK)) {
-            drop(v->controller);
-            v->controller = NULL;
-        }
+    v->controller = query(v->component, V3_CONTROLLER);
+    if (!v->controller) {
+        create_separate_controller(v);
     }
     if (v->controller) {
         V3(v->controller, set_handler, &v->handler);
     }
-    if (v->separate && (v->ends[0] = query(v->component, V3_CONNECTION)) && (v->ends[1] = query(v->controller, V3_CONNECTION))) {
-        V3(v->ends[0], connect, v->ends[1]);
-        V3(v->ends[1], connect, v->ends[0]);
+    if (!v->separate) {
+        return;
     }
+    connect_halves(v);
     vst3_stream state = vst3_stream_of((tp_bytes){0});
-    if (v->separate && V3(v->component, save, &state.table) == V3_OK) {
+    if (V3(v->component, save, &state.table) == V3_OK) {
         state.at = 0;
         V3(v->controller, follow, &state.table);
     }
@@ -137,13 +161,24 @@ static void ask_for_stereo(vst3 *v, const int32_t count[2]) {
     V3(v->processor, arrange, wanted[V3_INPUT], count[V3_INPUT], wanted[V3_OUTPUT], count[V3_OUTPUT]);
 }
 
+// The first input that is not the main one is the sidechain.
+static tp_role role_of(const tp_plugin *p, int way, int bus, bool is_aux) {
+    if (way == V3_OUTPUT) {
+        return bus == 0 ? TP_OUT : TP_OTHER;
+    }
+    if (bus == 0 && !is_aux) {
+        return TP_IN;
+    }
+    return p->channels[TP_SIDE] ? TP_OTHER : TP_SIDE;
+}
+
 static v3_bus *make_buses(vst3 *v, int way, int count) {
     tp_plugin *p = &v->base;
     v3_bus *buses = tp_alloc(p, count, sizeof *buses);
     for (int i = 0; i < count; i++) {
         v3_bus_about about = {0};
         V3(v->component, bus, V3_AUDIO, way, i, &about);
-        tp_role role = way == V3_OUTPUT ? (i == 0 ? TP_OUT : TP_OTHER) : i == 0 && !about.is_aux ? TP_IN : p->channels[TP_SIDE] ? TP_OTHER : TP_SIDE;
+        tp_role role = role_of(p, way, i, about.is_aux);
         buses[i] = (v3_bus){about.channels, 0, tp_alloc(p, about.channels, sizeof(float *))};
         for (int channel = 0; channel < about.channels; channel++) {
             buses[i].floats[channel] = tp_buffer(p, role);
@@ -154,14 +189,28 @@ static v3_bus *make_buses(vst3 *v, int way, int count) {
 }
 
 static bool use_events(vst3 *v, int way) {
-    return V3(v->component, buses, V3_EVENTS, way) > 0 && (V3(v->component, use_bus, V3_EVENTS, way, 0, true), true);
+    bool has_events = V3(v->component, buses, V3_EVENTS, way) > 0;
+    if (has_events) {
+        V3(v->component, use_bus, V3_EVENTS, way, 0, true);
+    }
+    return has_events;
+}
+
+static bool create_component(vst3 *v, v3_class *about) {
+    if (V3(v->factory, create, &about->id, V3_COMPONENT, &v->component) != V3_OK || !v->component) {
+        return false;
+    }
+    v->begun = V3(v->component, begin, HOST) == V3_OK;
+    if (v->begun) {
+        v->processor = query(v->component, V3_PROCESSOR);
+    }
+    return v->processor != NULL;
 }
 
 static const char *create(vst3 *v, v3_class *about) {
     tp_plugin *p = &v->base;
-    vst3_furnish(v);
-    if (V3(v->factory, create, &about->id, V3_COMPONENT, &v->component) != V3_OK || !v->component ||
-        !(v->begun = V3(v->component, begin, HOST) == V3_OK) || !(v->processor = query(v->component, V3_PROCESSOR))) {
+    vst3_make_handlers(v);
+    if (!create_component(v, about)) {
         return "it refused to be created";
     }
     if (V3(v->processor, can, false) != V3_OK) {
@@ -174,16 +223,18 @@ static const char *create(vst3 *v, v3_class *about) {
     v->block = (v3_block){.mode = p->offline ? V3_OFFLINE : 0, .ins = count[V3_INPUT], .outs = count[V3_OUTPUT]};
     v->block.in = make_buses(v, V3_INPUT, count[V3_INPUT]);
     v->block.out = make_buses(v, V3_OUTPUT, count[V3_OUTPUT]);
-    p->hears = use_events(v, V3_INPUT), p->speaks = use_events(v, V3_OUTPUT);
+    p->hears = use_events(v, V3_INPUT);
+    p->speaks = use_events(v, V3_OUTPUT);
     p->instrument = strstr(about->tags, "Instrument");
-    // To know for sure, it would have to make the editor, which needs a display.
-    p->keeps = true, p->has_editor = v->controller && tp_window_system;
+    p->keeps = true;
+    // To know for sure, Tutti would have to make the editor, which needs a display.
+    p->has_editor = v->controller && tp_window_system;
     vst3_describe_params(v);
     vst3_make_lists(v);
     return NULL;
 }
 
-static const char *open_(tp_plugin *p, const char *bundle, const char *binary, const char *id) {
+static const char *open_plugin(tp_plugin *p, const char *bundle, const char *binary, const char *id) {
     vst3 *v = (vst3 *)p;
     const char *reason = enter(v, bundle, binary);
     for (int i = 0; !reason && i < V3(v->factory, count); i++) {
@@ -201,7 +252,11 @@ static const char *open_(tp_plugin *p, const char *bundle, const char *binary, c
 static const char *load(tp_plugin *p, tp_bytes state) {
     vst3 *v = (vst3 *)p;
     uint32_t size;
-    if (state.size < sizeof size || (memcpy(&size, state.data, sizeof size), size > state.size - sizeof size)) {
+    if (state.size < sizeof size) {
+        return "its saved state is damaged";
+    }
+    memcpy(&size, state.data, sizeof size);
+    if (size > state.size - sizeof size) {
         return "its saved state is damaged";
     }
     vst3_stream first = vst3_stream_of((tp_bytes){state.data + sizeof size, size});
@@ -261,7 +316,8 @@ static void serve(tp_plugin *p) {
             V3(v->controller, set, param->id, share);
         }
     }
-    for (int i = atomic_exchange(&v->new_values, false) ? 0 : p->params; i < p->params; i++) {
+    bool new_values = atomic_exchange(&v->new_values, false);
+    for (int i = 0; new_values && i < p->params; i++) {
         double share = V3(v->controller, get, v->shown[i]->id);
         if (fabs(share - vst3_share(v->shown[i], p->value[i])) > 1e-4) {
             tp_edit(p, i, vst3_plain(v, v->shown[i], share));
@@ -272,7 +328,8 @@ static void serve(tp_plugin *p) {
 static const char *open_editor(tp_plugin *p) {
     vst3 *v = (vst3 *)p;
     v3_rect r;
-    if (!(v->view = V3(v->controller, view, "editor")) || V3(v->view, supports, VIEW_SYSTEM) != V3_OK) {
+    v->view = V3(v->controller, view, "editor");
+    if (!v->view || V3(v->view, supports, VIEW_SYSTEM) != V3_OK) {
         return "it has no window of its own on this system";
     }
     V3(v->view, set_frame, &v->frame);
@@ -290,31 +347,49 @@ static void close_editor(tp_plugin *p) {
         V3(v->view, set_frame, NULL);
     }
     drop(v->view);
-    v->view = NULL, v->attached = false;
+    v->view = NULL;
+    v->attached = false;
 }
 
-static void close_(tp_plugin *p) {
+static void close_plugin(tp_plugin *p) {
     vst3 *v = (vst3 *)p;
     if (v->ends[1]) {
         V3(v->ends[0], disconnect, v->ends[1]);
         V3(v->ends[1], disconnect, v->ends[0]);
     }
-    drop(v->ends[0]), drop(v->ends[1]);
+    drop(v->ends[0]);
+    drop(v->ends[1]);
     if (v->controller) {
         V3(v->controller, set_handler, NULL);
     }
     if (v->separate) {
         V3(v->controller, end);
     }
-    drop(v->controller), drop(v->processor);
+    drop(v->controller);
+    drop(v->processor);
     if (v->begun) {
         V3(v->component, end);
     }
-    drop(v->component), drop(v->factory);
-    bool (*leave)(void) = v->library && --v->library->users == 0 ? tp_symbol(v->library, LEAVE) : NULL;
+    drop(v->component);
+    drop(v->factory);
+    bool (*leave)(void) = v->library && tp_library_leave(v->library) ? tp_symbol(v->library, LEAVE) : NULL;
     if (leave) {
         leave();
     }
 }
 
-const tp_format tp_vst3 = {sizeof(vst3), false, list, open_, load, save, activate, deactivate, vst3_process, serve, open_editor, close_editor, close_};
+const tp_format tp_vst3 = {
+    .size = sizeof(vst3),
+    .hears_editor = false,
+    .list = list,
+    .open = open_plugin,
+    .load = load,
+    .save = save,
+    .activate = activate,
+    .deactivate = deactivate,
+    .process = vst3_process,
+    .serve = serve,
+    .open_editor = open_editor,
+    .close_editor = close_editor,
+    .close = close_plugin,
+};

@@ -1,11 +1,9 @@
-// Shared by the parts of the VST 3 adapter.
+// Shared by the parts of the VST 3 adapter. Calls go one way: from vst3.c to host.c and
+// process.c, and from those to params.c, message.c and stream.c.
 #pragma once
 
 #include "native.h"
-#include "vst3_abi.h"
-
-// The struct that holds an object, from the pointer that a method gets.
-#define HOLDER(type, field, self) ((type *)((char *)(self)-offsetof(type, field)))
+#include "object.h"
 
 enum { VST3_LAW_POINTS = 257, VST3_MOST_POINTS = 16 };
 
@@ -16,7 +14,7 @@ typedef struct {
     int steps;   // 0 if it has none
     double min, max;
     double *law; // plain values at even shares, unless they lie on a line
-    _Atomic double for_controller; // a share, or NaN
+    _Atomic double for_controller; // a share that the controller has yet to be told of, or NaN
 } vst3_param;
 
 typedef struct {
@@ -53,39 +51,42 @@ typedef struct {
     v3_controller controller;
     v3_connection ends[2];
     v3_view view;
-    bool begun, separate, attached;
+    bool begun;    // the component is initialised
+    bool separate; // the controller is an object of its own, and is initialised
+    bool attached; // the view is in a window
     const struct v3_handler_table *handler;
     const struct v3_handler2_table *handler2;
     const struct v3_frame_table *frame;
 
-    int all;
-    vst3_param *param, **shown; // the first in order of their ids
-    vst3_param *(*controls)[V3_CONTROLS]; // by MIDI channel
+    int all;                              // how many parameters it has, hidden ones included
+    vst3_param *param;                    // all of them, in order of their ids
+    vst3_param **shown;                   // those that Tutti lists, by their index there
+    vst3_param *(*controls)[V3_CONTROLS]; // the parameter for each MIDI channel and controller, or NULL
     atomic_bool new_values;
 
     v3_block block;
     vst3_curves changes_in, changes_out;
     vst3_events heard, said;
     int64_t told; // the steady count when the controller was last woken
-    bool untold;
+    bool untold;  // there are values that it has not been woken for
 } vst3;
 
-// vst3_host.c: the objects that a plugin gets from Tutti.
+// host.c: the objects that a plugin gets from Tutti.
 extern const struct v3_host_table *const vst3_host;
-void vst3_furnish(vst3 *);
+void vst3_make_handlers(vst3 *);
+
+// stream.c
 vst3_stream vst3_stream_of(tp_bytes);
-v3_result vst3_refuse(void *, const v3_id *, void *);
-uint32_t vst3_count_nothing(void *);
 
-// vst3_message.c
-v3_result vst3_create(void *, const v3_id *, const v3_id *, void **);
+// message.c
+v3_result vst3_create_message(void *, const v3_id *, const v3_id *, void **);
 
-// vst3_params.c
+// params.c
 void vst3_describe_params(vst3 *);
 vst3_param *vst3_find(vst3 *, uint32_t id);                  // any thread
 double vst3_share(const vst3_param *, double plain);         // any thread
 double vst3_plain(vst3 *, const vst3_param *, double share);
 
-// vst3_process.c
+// process.c
 void vst3_make_lists(vst3 *);
 void vst3_process(tp_plugin *);
