@@ -59,7 +59,8 @@ func TestMemoryTravelsWithPrepareAndCannotBeShortened(t *testing.T) {
 	theirs, err := Attach(Handle{Files: m.Files}, shape)
 	OK(t, err)
 	defer theirs.Close()
-	if ours.Send[1][63] = 0.5; theirs.Send[1][63] != 0.5 || !theirs.Intact() || string(m.Data) != "a\nstate" || first.Files != nil {
+	ours.Send[1][63] = 0.5
+	if theirs.Send[1][63] != 0.5 || !theirs.Intact() || string(m.Data) != "a\nstate" || first.Files != nil {
 		t.Errorf("%+v", m)
 	}
 	if m.Files[0].Truncate(0) == nil {
@@ -88,7 +89,8 @@ func TestTheSocketBellWakesAndTimesOut(t *testing.T) {
 	there.Wait(0, time.Hour)
 	start := time.Now()
 	for tries := 0; time.Since(start) < 5*time.Millisecond; tries++ { // A signal may cut a wait short.
-		if there.Wait(0, 5*time.Millisecond); tries > 100 {
+		there.Wait(0, 5*time.Millisecond)
+		if tries > 100 {
 			t.Fatal("it does not wait, once the rings are spent")
 		}
 	}
