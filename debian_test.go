@@ -223,7 +223,8 @@ func try(dir, kind, input string) error {
 	err = os.WriteFile(session, fmt.Appendf(nil, `{"version":1,"channels":[{"name":"A","nodes":[{"type":"input"},{"type":%q}]}]}`, kind), 0o666)
 	var saved [2][]byte
 	for i := 0; i < len(saved) && err == nil; i++ {
-		if err = os.WriteFile(session+".txt", []byte(script), 0o666); err != nil {
+		err = os.WriteFile(session+".txt", []byte(script), 0o666)
+		if err != nil {
 			break
 		}
 		_, err = tutti("render", session, "-o", os.DevNull, "--seconds", "1", "--input", input, "--script", session+".txt")
@@ -268,7 +269,8 @@ func TestSweep(t *testing.T) {
 			t.Errorf("%s took the engine with it", kinds[i])
 		}
 	}
-	if t.Logf("%d of %d work", len(kinds)-failed, len(kinds)); failed > len(kinds)/20 {
+	t.Logf("%d of %d work", len(kinds)-failed, len(kinds))
+	if failed > len(kinds)/20 {
 		t.Error("that is under 95%")
 	}
 }

@@ -159,7 +159,8 @@ func TestAScanMeetsAGoodAHangingACrashingAndAGoodPlugin(t *testing.T) {
 		}
 	}
 	_, err := tutti("ctl", "add", "Drums", "clap:test.probe3")
-	if Refused(t, err, "it crashed"); len(entries) != 9 {
+	Refused(t, err, "it crashed")
+	if len(entries) != 9 {
 		t.Errorf("%d are listed", len(entries))
 	}
 	t.Setenv("TUTTI_SCAN_LIMIT", "")

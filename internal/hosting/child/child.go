@@ -82,7 +82,8 @@ func Parents(count int) (conns []net.Conn, err error) {
 	_ = os.Unsetenv(wire.Address) // It does not hold for this program's children.
 	conns = make([]net.Conn, count)
 	for i := range conns {
-		if conns[i], err = dial(address, i); err != nil {
+		conns[i], err = dial(address, i)
+		if err != nil {
 			return nil, err
 		}
 	}

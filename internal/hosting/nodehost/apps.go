@@ -45,7 +45,7 @@ type app struct {
 	apps *Apps
 	record
 	idle      []*program
-	abandoned bool
+	abandoned bool // a node has given up on it, so its next connection makes the nodes afresh
 }
 
 // record is what is remembered of an app, each in a file of its own.
@@ -84,8 +84,10 @@ func (a *Apps) adopt(r record) *app {
 	}
 	t := *r.Type
 	t.NewApart = func() nodes.Node { return newNode(&t, entry) }
-	t.New, r.Type = t.NewApart, &t
-	entry.record, entry.abandoned = r, false
+	t.New = t.NewApart
+	r.Type = &t
+	entry.record = r
+	entry.abandoned = false
 	return entry
 }
 
@@ -94,13 +96,15 @@ func (a *Apps) learn(p *program) (entry *app, changed bool, err error) {
 	if err := Vet(p.kind); err != nil {
 		return nil, false, err
 	}
-	p.kind.Name, p.kind.Format = AppPrefix+p.kind.Name, AppFormat
+	p.kind.Name = AppPrefix + p.kind.Name
+	p.kind.Format = AppFormat
 	if len(p.command) > 0 && !filepath.IsAbs(p.command[0]) {
 		p.command = nil
 	}
 	r := record{1, p.command, p.kind}
 	text, _ := json.MarshalIndent(r, "", "  ") // It has come as JSON.
-	if entry = a.known[r.Type.Name]; entry != nil {
+	entry = a.known[r.Type.Name]
+	if entry != nil {
 		entry.Command = r.Command
 		before, _ := json.MarshalIndent(entry.record, "", "  ")
 		changed = !bytes.Equal(before, text)
@@ -142,7 +146,8 @@ func (a *Apps) Welcome(conn net.Conn, host nodes.Host) {
 	}
 	unlock := a.lock()
 	entry, _, err := a.learn(p)
-	if unlock(); err != nil {
+	unlock()
+	if err != nil {
 		_ = p.conn.Send(wire.Message{Op: wire.Bye, Error: err.Error()})
 		return
 	}
@@ -166,7 +171,8 @@ func (e *app) acquire(host nodes.Host) (*program, error) {
 		return p, nil
 	}
 	command, name := e.Command, e.Type.Name
-	if unlock(); len(command) == 0 {
+	unlock()
+	if len(command) == 0 {
 		return nil, errors.New("its program is not running: start it")
 	}
 	programs, err := launch(command, host, nil)

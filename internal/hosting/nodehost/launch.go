@@ -40,14 +40,18 @@ func (command) release(p *program) {
 
 func (command) abandon() {}
 
-// launch starts a program, and meets its nodes, whose types are known or else nil.
+// launch starts a program, and shakes hands with each of its nodes. A type that is not known is nil.
 // To end one of them is to end all.
 func launch(command []string, host nodes.Host, kinds ...*nodes.Type) ([]*program, error) {
 	// Each wake-up of Go's own threads costs as much as a block, and there may be a
 	// hundred children. A plugin has no use for Go's timers at all.
 	var slack time.Duration
-	if known := kinds[0]; known != nil {
-		slack = map[bool]time.Duration{true: 20 * time.Millisecond, false: 250 * time.Millisecond}[known.Format == ""]
+	switch known := kinds[0]; {
+	case known == nil:
+	case known.Format == "":
+		slack = 20 * time.Millisecond
+	default:
+		slack = 250 * time.Millisecond
 	}
 	c, err := child.Start(command, len(kinds), slack)
 	if err != nil {
@@ -62,14 +66,17 @@ func launch(command []string, host nodes.Host, kinds ...*nodes.Type) ([]*program
 		return how
 	}
 	for i, known := range kinds {
-		if programs[i], err = handshake(c.Conns[i], host, known); err != nil {
+		programs[i], err = handshake(c.Conns[i], host, known)
+		if err != nil {
 			return nil, fmt.Errorf("it did not start: %w (%s)", err, c.End(100*time.Millisecond))
 		}
-		programs[i].end, programs[i].launched = end, true
+		programs[i].end = end
+		programs[i].launched = true
 	}
 	return programs, nil
 }
 
+// handshake reads a child's first line, and welcomes it.
 func handshake(c net.Conn, host nodes.Host, known *nodes.Type) (*program, error) {
 	conn := wire.HostEnd(c)
 	_ = conn.SetDeadline(time.Now().Add(startLimit))

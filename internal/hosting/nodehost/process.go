@@ -33,27 +33,28 @@ var (
 	corrupt = "it sent back nonsense"
 )
 
-// instance is one program's time as the node.
+// instance is a program that has prepared the node. A restart makes another.
 type instance struct {
 	*program
-	memory         *wire.Memory
-	updates, keeps bool
-	cause          atomic.Pointer[string] // why it has failed, or nil
-	saving         chan struct{}          // holds a token while a save is under way
-	peers          []nodes.Peer           // what an app was last told of; only Tick uses it
+	memory  *wire.Memory
+	updates bool                   // its latency may depend on its values
+	keeps   bool                   // it has a state
+	cause   atomic.Pointer[string] // why it has failed, or nil
+	saving  chan struct{}          // holds a token while a save is under way
+	peers   []nodes.Peer           // what an app was last told of; only Tick uses it
 
-	// Audio thread.
-	request  uint32
-	started  bool                 // that request is for the coming call of Process
-	overdue  bool                 // that request has had no answer
-	asked    latencycomp.HostTime // and was made then
-	missed   nodes.Frames         // since
-	after    *instance            // of the node whose output is that request's audio, if any
-	feeds    bool                 // another has had the very output that the mixer gets
-	values   nodes.Values         // as they are in the memory
-	serial   uint32
-	revision uint32
-	priority realtime.Priority
+	// The rest belongs to the audio thread.
+	request  uint32               // the number of the latest block that was laid
+	started  bool                 // that block was laid ahead, for the coming call of Process
+	overdue  bool                 // that block was not answered in time, and has not been since
+	asked    latencycomp.HostTime // when that block was laid
+	missed   nodes.Frames         // how many frames have passed while it was overdue
+	after    *instance            // the member of the group whose output is that block's audio, or nil
+	feeds    bool                 // the next member of the group got the very output that the mixer gets
+	values   nodes.Values         // the values that are in the memory
+	serial   uint32               // counts the changes of those values
+	revision uint32               // the program's own revision, as it was last seen
+	priority realtime.Priority    // the audio thread's, as it was last looked up
 }
 
 func (inst *instance) fail(cause *string) { inst.cause.CompareAndSwap(nil, cause) }
@@ -61,12 +62,12 @@ func (inst *instance) fail(cause *string) { inst.cause.CompareAndSwap(nil, cause
 // failed is for any thread but the audio one.
 func (inst *instance) failed() bool { return inst.cause.Load() != nil || inst.isGone() }
 
-// audioSide outlives the links.
+// audioSide is the audio thread's part of a node, which lasts through restarts.
 type audioSide struct {
 	scratch dsp.Stereo
 	backlog []nodes.MIDI // what the program has yet to hear
-	said    midi.Held
-	speaker *instance // that has struck those notes
+	said    midi.Held    // the notes that the node has sent, and not yet ended
+	speaker *instance    // the instance that has struck those notes
 }
 
 func (n *node) Process(b *nodes.Block) {
@@ -76,7 +77,9 @@ func (n *node) Process(b *nodes.Block) {
 			a.backlog = append(a.backlog, m)
 		}
 	}
-	for b.Missed = !n.exchange(b); b.Missed && n.setup.Offline && n.failed() && n.restart(); {
+	b.Missed = !n.exchange(b)
+	// A render has the time to restart a program, and to play the block again.
+	for b.Missed && n.setup.Offline && n.failed() && n.restart() {
 		a.backlog = append(a.backlog[:0], b.MIDI...)
 		b.Missed = !n.exchange(b)
 	}
@@ -110,8 +113,10 @@ func (inst *instance) follow(before optional.Starter) bool {
 	if from == nil || from.group != inst.group || !from.started {
 		return false
 	}
-	from.memory.Next, from.memory.NextRequest = uint32(1+slices.Index(inst.group.programs, inst.program)), inst.request+1
-	from.feeds, inst.after = true, from
+	from.memory.Next = uint32(1 + slices.Index(inst.group.programs, inst.program))
+	from.memory.NextRequest = inst.request + 1
+	from.feeds = true
+	inst.after = from
 	return true
 }
 
@@ -143,7 +148,8 @@ func (n *node) exchange(b *nodes.Block) bool {
 		inst = nil
 	}
 	if inst != a.speaker {
-		if a.said.Release(b.Emit); a.said.Empty() {
+		a.said.Release(b.Emit)
+		if a.said.Empty() {
 			a.speaker = inst
 		}
 	}
@@ -175,14 +181,15 @@ func (n *node) answered(inst *instance, b *nodes.Block) bool {
 	return after == nil || after.feeds || n.answered(inst, b)
 }
 
-// catchUp looks at a program that was late, and does not wait for it. It has to
-// be silent for both clocks, since a stalled machine is not its fault.
+// catchUp looks at a program that was late, and does not wait for it. It counts as
+// hung only if both the audio and the wall clock say so, since a stalled machine is not its fault.
 func (n *node) catchUp(inst *instance, b *nodes.Block) bool {
 	if inst.memory.Done.Load() == inst.request {
 		inst.overdue = false
 		return n.collect(inst, b, true)
 	}
-	if inst.missed += nodes.Frames(b.Len()); !inst.memory.Intact() {
+	inst.missed += nodes.Frames(b.Len())
+	if !inst.memory.Intact() {
 		inst.fail(&corrupt)
 	} else if n.setup.Rate.Duration(inst.missed) >= hungAfter && hostclock.Now() >= inst.asked.Add(hungAfter) {
 		inst.fail(&hung)
@@ -193,9 +200,17 @@ func (n *node) catchUp(inst *instance, b *nodes.Block) bool {
 // lay makes a request of a block, which the program has yet to be told of.
 func (n *node) lay(inst *instance, b *nodes.Block) {
 	m := inst.memory
-	m.Frames, m.Sync, m.Now = uint32(b.Len()), wire.SyncOf(b.Sync), wire.SyncOf(b.Now)
-	m.HostTime, m.Due, m.Frame, m.Lag, m.Device = b.HostTime, b.Due, b.Frame, b.Lag, b.Device
-	m.ClockEnd, m.ClockTime = b.Clock.Earliest(), b.Clock.TimeAt(b.Clock.Earliest())
+	m.Frames = uint32(b.Len())
+	m.Sync = wire.SyncOf(b.Sync)
+	m.Now = wire.SyncOf(b.Now)
+	m.HostTime = b.HostTime
+	m.Due = b.Due
+	m.Frame = b.Frame
+	m.Lag = b.Lag
+	m.Device = b.Device
+	m.ClockEnd = b.Clock.Earliest()
+	m.ClockTime = b.Clock.TimeAt(b.Clock.Earliest())
+	// The priority is looked up only now and then, since that takes a system call.
 	if inst.request%256 == 0 {
 		inst.priority = realtime.Current()
 	}
@@ -205,17 +220,24 @@ func (n *node) lay(inst *instance, b *nodes.Block) {
 			m.Params[i] = wire.Param{Number: v.Number}
 			copy(m.Params[i].Text[:], v.Text)
 		}
-		inst.values, inst.serial = b.Values, inst.serial+1
+		inst.values = b.Values
+		inst.serial++
 	}
-	m.ParamsSerial, m.HasSide, m.Said, m.Missed = inst.serial, 0, 0, false
-	if m.Next, inst.feeds = 0, false; inst.after == nil {
+	m.ParamsSerial = inst.serial
+	m.HasSide = 0
+	m.Said = 0
+	m.Missed = false
+	m.Next = 0
+	inst.feeds = false
+	if inst.after == nil {
 		dsp.Copy(m.Audio, b.Audio)
 	}
 	if b.Side[0] != nil {
 		m.HasSide = 1
 		dsp.Copy(m.Side, b.Side)
 	}
-	m.Heard, n.audio.backlog = uint32(copy(m.MIDIIn[:], n.audio.backlog)), n.audio.backlog[:0]
+	m.Heard = uint32(copy(m.MIDIIn[:], n.audio.backlog))
+	n.audio.backlog = n.audio.backlog[:0]
 	inst.request++
 	inst.asked = hostclock.Now()
 	m.Awake.Store(1)
@@ -229,16 +251,22 @@ func (n *node) await(inst *instance, b *nodes.Block) bool {
 	if n.setup.Offline {
 		due = inst.asked.Add(startLimit)
 	}
-	for inst.memory.Awake.Store(0); ; {
+	inst.memory.Awake.Store(0)
+	for {
 		done := inst.memory.Done.Load()
 		if done == inst.request {
 			return true
 		}
 		left := time.Duration(due - hostclock.Now())
 		if n.setup.Offline && (left <= 0 || inst.isGone() || !inst.memory.Intact()) {
-			inst.fail(map[bool]*string{false: &hung, true: &crashed}[inst.isGone()])
+			cause := &hung
+			if inst.isGone() {
+				cause = &crashed
+			}
+			inst.fail(cause)
 			return false
-		} else if left <= 0 {
+		}
+		if left <= 0 {
 			return false
 		}
 		inst.memory.Answered.Wait(done, min(left, 20*time.Millisecond))

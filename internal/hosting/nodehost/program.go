@@ -51,7 +51,8 @@ type program struct {
 	listener func(wire.Message)
 }
 
-// welcome goes on from a node's first line. A child of Tutti's own is told its type, which
+// welcome answers a node's first line, and reads its description.
+// A child of Tutti's own is told its type, which
 // spares it loading a plugin twice.
 func welcome(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*program, error) {
 	_ = conn.SetDeadline(time.Now().Add(startLimit))

@@ -31,8 +31,11 @@ func Vet(t *nodes.Type) error {
 	if len(t.Params) > mostParams || len(t.Actions) > mostActions {
 		return fmt.Errorf("it has more than the limit of %d parameters or %d actions", mostParams, mostActions)
 	}
-	t.Title, t.Category, t.Summary = suggest.Line(cmp.Or(t.Title, t.Name), 80), suggest.Line(t.Category, 40), clip(t.Summary)
-	t.StateSuffix, t.Apart = ".state", true
+	t.Title = suggest.Line(cmp.Or(t.Title, t.Name), 80)
+	t.Category = suggest.Line(t.Category, 40)
+	t.Summary = clip(t.Summary)
+	t.StateSuffix = ".state"
+	t.Apart = true
 	taken := map[string]bool{}
 	for _, params := range [][]nodes.Param{t.Params, t.Actions} {
 		for i := range params {
@@ -66,7 +69,9 @@ func vetParam(p *nodes.Param, taken map[string]bool) error {
 	if p.Key == "" || taken[p.Key] || strings.ContainsFunc(p.Key, func(r rune) bool { return r == '/' || unicode.IsSpace(r) }) {
 		return errors.New("needs a key of its own, with no space or slash")
 	}
-	taken[p.Key], p.Label, p.Unit = true, suggest.Line(cmp.Or(p.Label, p.Key), 80), suggest.Line(p.Unit, 16)
+	taken[p.Key] = true
+	p.Label = suggest.Line(cmp.Or(p.Label, p.Key), 80)
+	p.Unit = suggest.Line(p.Unit, 16)
 	switch {
 	case p.Kind > nodes.Outputs:
 		return errors.New("is of an unknown kind")
@@ -81,13 +86,15 @@ func vetParam(p *nodes.Param, taken map[string]bool) error {
 	case p.Kind == nodes.Switch:
 		p.Min, p.Max = 0, 1
 	}
-	if p.Min, p.Max = min(p.Min, p.Max), max(p.Min, p.Max); p.Kind == nodes.Integer {
+	p.Min, p.Max = min(p.Min, p.Max), max(p.Min, p.Max)
+	if p.Kind == nodes.Integer {
 		p.Min, p.Max = math.Ceil(p.Min), max(math.Ceil(p.Min), math.Floor(p.Max))
 	}
 	if p.Min == p.Max && p.Kind != nodes.Choice {
 		p.Max++
 	}
-	if p.Default.Number = min(max(p.Default.Number, p.Min), p.Max); p.Kind != nodes.Number {
+	p.Default.Number = min(max(p.Default.Number, p.Min), p.Max)
+	if p.Kind != nodes.Number {
 		p.Default.Number = math.Round(p.Default.Number)
 	}
 	if p.Taper == nodes.Logarithmic && p.Min <= 0 {
@@ -96,16 +103,19 @@ func vetParam(p *nodes.Param, taken map[string]bool) error {
 	return nil
 }
 
-// vetChoices tells apart those of one name, since a session holds the name.
+// vetChoices numbers choices that have the same name, since a session holds only the name.
 func vetChoices(p *nodes.Param) {
 	seen := map[string]bool{}
 	for i, choice := range p.Choices {
-		for choice = suggest.Line(choice, 80); choice == "" || seen[strings.ToLower(choice)]; {
+		choice = suggest.Line(choice, 80)
+		for choice == "" || seen[strings.ToLower(choice)] {
 			choice = strings.TrimSpace(fmt.Sprintf("%s (%d)", choice, i+1))
 		}
-		p.Choices[i], seen[strings.ToLower(choice)] = choice, true
+		p.Choices[i] = choice
+		seen[strings.ToLower(choice)] = true
 	}
-	if p.Min, p.Max = 0, float64(len(p.Choices)-1); len(p.Levels) != len(p.Choices) {
+	p.Min, p.Max = 0, float64(len(p.Choices)-1)
+	if len(p.Levels) != len(p.Choices) {
 		p.Levels = nil
 	}
 }

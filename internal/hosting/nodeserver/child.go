@@ -45,7 +45,8 @@ func (srv *Server) serveLoaded(load func(int, nodes.Type) (*nodes.Type, error)) 
 	if srv.kind == nil {
 		return errors.New("the host has named no type")
 	}
-	if srv.kind, err = load(srv.number, *srv.kind); err != nil {
+	srv.kind, err = load(srv.number, *srv.kind)
+	if err != nil {
 		return errors.Join(err, srv.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
 	}
 	if err := srv.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: srv.kind.Name}}); err != nil {

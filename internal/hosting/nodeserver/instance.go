@@ -42,14 +42,15 @@ type instance struct {
 	played      chan struct{} // closed when its audio thread has ended
 	spares      *lockfree.Queue[*spare]
 
-	// For whichever audio thread plays it. Each reads the serial first, and writes it last.
+	// These are for whichever audio thread plays the node: its own, or a sibling's. Each
+	// reads the serial first and writes it last, which hands the other two over.
 	block  nodes.Block
 	values nodes.Values
 	serial atomic.Uint32
 
-	control sync.Mutex // In a render, the audio thread does the chores.
+	control sync.Mutex // held for each control call, since in a render the audio thread makes some too
 	ticks   <-chan time.Time
-	warned  string
+	warned  string // the warning that the host was last sent
 }
 
 func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
@@ -63,7 +64,8 @@ func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 		spares: lockfree.NewQueue[*spare](4),
 	}
 	handle.Name = s.setup.Memory
-	if s.memory, err = wire.Attach(handle, wire.Shape{Params: len(m.Values), MaxBlock: s.setup.MaxBlock}); err != nil {
+	s.memory, err = wire.Attach(handle, wire.Shape{Params: len(m.Values), MaxBlock: s.setup.MaxBlock})
+	if err != nil {
 		return err
 	}
 	err = s.node.Prepare(nodes.Setup{
@@ -74,13 +76,17 @@ func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 		s.close()
 		return err
 	}
-	if s.Set, srv.instance = optional.Of(s.node), s; s.Updater != nil {
+	s.Set = optional.Of(s.node)
+	srv.instance = s
+	if s.Updater != nil {
 		s.Updater.Update(m.Values)
 	}
 	if s.Warner != nil {
 		s.warned = s.Warner.Warning()
 	}
-	reply.Updates, reply.Keeps, reply.Warning = s.Updater != nil, s.Keeper != nil, s.warned
+	reply.Updates = s.Updater != nil
+	reply.Keeps = s.Keeper != nil
+	reply.Warning = s.warned
 	s.refillSpares()
 	s.tick()
 	s.ticks = time.Tick(s.period())
@@ -128,7 +134,8 @@ func (s *instance) tick() {
 
 // Send is for any thread.
 func (s *instance) Send(e nodes.Event) {
-	if s.memoryUsers.Add(1); !s.closed.Load() {
+	s.memoryUsers.Add(1)
+	if !s.closed.Load() {
 		s.memory.Post(e)
 	}
 	s.memoryUsers.Add(-1)
@@ -136,7 +143,8 @@ func (s *instance) Send(e nodes.Event) {
 
 // Lead is for any thread.
 func (s *instance) Lead(tempo nodes.Tempo) {
-	if s.memoryUsers.Add(1); !s.closed.Load() {
+	s.memoryUsers.Add(1)
+	if !s.closed.Load() {
 		s.memory.Lead.Store(math.Float64bits(float64(tempo)))
 	}
 	s.memoryUsers.Add(-1)

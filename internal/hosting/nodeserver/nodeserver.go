@@ -27,7 +27,7 @@ type Server struct {
 	kind     *nodes.Type
 	instance *instance // nil while the node is not on a channel
 	siblings siblings
-	number   int // among that
+	number   int // this connection's place in siblings
 }
 
 // Join introduces a type to a host. The command, if any, starts this program.

@@ -68,7 +68,8 @@ func (s *instance) play() {
 	dsp.FlushDenormals()
 	var seen uint32
 	var priority int32
-	for m, closed := s.memory, false; !closed; {
+	m := s.memory
+	for closed := false; !closed; {
 		closed = s.closed.Load()
 		request := m.Request.Load()
 		if request == seen {
@@ -95,7 +96,8 @@ func (s *instance) serve(request uint32) {
 		s.process()
 	}
 	next, nextRequest := s.passOn(), m.NextRequest
-	if m.Done.Store(request); next != nil {
+	m.Done.Store(request)
+	if next != nil {
 		next.serve(nextRequest)
 		next.memoryUsers.Add(-1)
 	}
@@ -114,14 +116,15 @@ func (s *instance) process() {
 	s.fill(&s.block, s.values)
 	s.node.Process(&s.block)
 	m.Missed = s.block.Missed
-	if m.Said = uint32(copy(m.MIDIOut[:], s.block.Emitted)); s.setup.Offline {
+	m.Said = uint32(copy(m.MIDIOut[:], s.block.Emitted))
+	if s.setup.Offline {
 		s.tick()
 	}
 	s.serial.Store(serial)
 }
 
-// passOn gives the output to the next node, if there is one, and returns that as its
-// visitor. What the host would not take, the next node misses.
+// passOn gives the output to the next node, if there is one, and returns that node, counted
+// among its memory's users. If the host would refuse this output, the next node misses the block.
 func (s *instance) passOn() *instance {
 	m := s.memory
 	if m.Next == 0 || int(m.Next) > len(s.siblings) {
@@ -131,7 +134,8 @@ func (s *instance) passOn() *instance {
 	if next == nil {
 		return nil
 	}
-	if next.memoryUsers.Add(1); next.closed.Load() {
+	next.memoryUsers.Add(1)
+	if next.closed.Load() {
 		next.memoryUsers.Add(-1)
 		return nil
 	}
@@ -141,7 +145,8 @@ func (s *instance) passOn() *instance {
 }
 
 func (s *instance) fill(b *nodes.Block, values nodes.Values) {
-	m, n, rate := s.memory, int(s.memory.Frames), s.setup.Rate
+	m, rate := s.memory, s.setup.Rate
+	n := int(m.Frames)
 	*b = nodes.Block{
 		Audio: dsp.Slice(m.Audio, 0, n), Values: values, MIDI: m.MIDIIn[:m.Heard], Emitted: m.MIDIOut[:0],
 		Sync: m.Sync.At(rate), Now: m.Now.At(rate), HostTime: m.HostTime, Device: m.Device,

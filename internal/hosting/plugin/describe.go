@@ -45,7 +45,8 @@ func describe(name string, format native.Format, i *native.Instance) (*nodes.Typ
 	seen := map[string]bool{}
 	for _, p := range i.Params {
 		if !seen[p.Key] {
-			seen[p.Key], t.Params = true, append(t.Params, paramOf(p, format))
+			seen[p.Key] = true
+			t.Params = append(t.Params, paramOf(p, format))
 		}
 	}
 	if err := nodehost.Vet(t); err != nil {
@@ -90,7 +91,8 @@ func paramOf(from native.Param, format native.Format) nodes.Param {
 		p.Taper = nodes.Logarithmic
 	}
 	for _, c := range from.Choices {
-		p.Choices, p.Levels = append(p.Choices, c.Label), append(p.Levels, tidy(c.Level))
+		p.Choices = append(p.Choices, c.Label)
+		p.Levels = append(p.Levels, tidy(c.Level))
 	}
 	// A default outside the range is what the plugin was tried with, so it stays.
 	if initial := tidy(from.Initial); p.Kind != nodes.Choice {
@@ -102,7 +104,8 @@ func paramOf(from native.Param, format native.Format) nodes.Param {
 
 // valueOf returns the value that is nearest to one in the plugin's own units.
 func valueOf(p *nodes.Param, level float64) nodes.Value {
-	switch level = tidy(level); p.Kind {
+	level = tidy(level)
+	switch p.Kind {
 	case nodes.Choice:
 		nearest := 0
 		for i, l := range p.Levels {
@@ -120,7 +123,7 @@ func valueOf(p *nodes.Param, level float64) nodes.Value {
 	return nodes.Value{Number: min(max(level, p.Min), p.Max) + 0} // The sum turns -0 into 0.
 }
 
-// levelOf is the way back.
+// levelOf returns a value in the plugin's own units.
 func levelOf(p *nodes.Param, v nodes.Value) float64 {
 	if p.Kind == nodes.Choice {
 		return p.Levels[int(v.Number)]

@@ -44,7 +44,8 @@ func (c *Conn) Send(m Message) error {
 	}
 	c.sending.Lock()
 	defer c.sending.Unlock()
-	if err = c.write(append(line, '\n'), m.Files); err == nil && len(m.Data) > 0 {
+	err = c.write(append(line, '\n'), m.Files)
+	if err == nil && len(m.Data) > 0 {
 		_, err = c.Write(m.Data)
 	}
 	return err
@@ -56,10 +57,12 @@ func (c *Conn) Receive() (m Message, err error) {
 	var line []byte
 	for more := true; more; {
 		var part []byte
-		if part, more, err = c.in.ReadLine(); err != nil {
+		part, more, err = c.in.ReadLine()
+		if err != nil {
 			return m, err
 		}
-		if line = append(line, part...); len(line) > longestLine {
+		line = append(line, part...)
+		if len(line) > longestLine {
 			return m, errors.New("a message is longer than the limit of 16 MB")
 		}
 	}

@@ -17,7 +17,8 @@ func (c *Conn) write(line []byte, files []*os.File) (err error) {
 		for i, f := range files {
 			fds[i] = int(f.Fd())
 		}
-		if sent, _, err = socket.WriteMsgUnix(line[:1], syscall.UnixRights(fds...), nil); err != nil {
+		sent, _, err = socket.WriteMsgUnix(line[:1], syscall.UnixRights(fds...), nil)
+		if err != nil {
 			return err
 		}
 	}

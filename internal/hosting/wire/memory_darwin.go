@@ -20,7 +20,8 @@ func newFile(size int) (*os.File, error) {
 		return nil, err
 	}
 	_ = os.Remove(f.Name())
-	if _, err = f.Write(make([]byte, size)); err != nil {
+	_, err = f.Write(make([]byte, size))
+	if err != nil {
 		_ = f.Close()
 	}
 	return f, err

@@ -21,7 +21,8 @@ func newFile(size int) (*os.File, error) {
 		return nil, err
 	}
 	f := os.NewFile(uintptr(fd), "shared")
-	if err = f.Truncate(int64(size)); err == nil {
+	err = f.Truncate(int64(size))
+	if err == nil {
 		_, err = unix.FcntlInt(f.Fd(), unix.F_ADD_SEALS, unix.F_SEAL_SHRINK|unix.F_SEAL_GROW|unix.F_SEAL_SEAL)
 	}
 	if err != nil {

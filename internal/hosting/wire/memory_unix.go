@@ -30,8 +30,10 @@ func create(s Shape) (m *Memory, h Handle, err error) {
 		return nil, h, fmt.Errorf("cannot make shared memory: %w", err)
 	}
 	h.Files = []*os.File{f}
-	if m, err = mapFile(f, s); err == nil {
-		if err = hangBells(m, &h); err != nil {
+	m, err = mapFile(f, s)
+	if err == nil {
+		err = hangBells(m, &h)
+		if err != nil {
 			m.Close()
 		}
 	}

@@ -37,11 +37,14 @@ func Attach(h Handle, s Shape) (*Memory, error) {
 		_ = windows.UnmapViewOfFile(base)
 		_ = windows.CloseHandle(mapping)
 	}
-	if err = errors.Join(err, askedErr, answeredErr); err != nil {
+	err = errors.Join(err, askedErr, answeredErr)
+	if err != nil {
 		release()
 		return nil, fmt.Errorf("cannot map shared memory: %w", err)
 	}
 	m := view(*(*unsafe.Pointer)(unsafe.Pointer(&base)), s)
-	m.Asked, m.Answered, m.close = asked, answered, release
+	m.Asked = asked
+	m.Answered = answered
+	m.close = release
 	return m, nil
 }

@@ -29,17 +29,18 @@ type bundle struct {
 	Listed  bool      `json:"listed,omitempty"`
 	Error   string    `json:"error,omitempty"`
 	Plugins []*record `json:"plugins,omitempty"`
-	taken   bool      // by a scanner
+	taken   bool      // a scanner is at work on it
 }
 
+// record is what is known of one plugin.
 type record struct {
 	Entry   nodes.Entry `json:"entry"`
 	ID      string      `json:"id"`
-	Presets string      `json:"presets,omitempty"` // their stamp
+	Presets string      `json:"presets,omitempty"` // the stamp of the other bundles that hold its presets
 	Scanned bool        `json:"scanned,omitempty"`
 
 	bundle *bundle
-	kind   *nodes.Type // once it has been read
+	kind   *nodes.Type // nil until it has been read from the cache
 	taken  bool
 }
 
@@ -83,7 +84,13 @@ func (c cache) write(bundles []*bundle) {
 func (c cache) store(p *record, t *nodes.Type) bool {
 	data, err := json.Marshal(t)
 	scratch := c.path(fmt.Sprint(p.file(), ".", os.Getpid()))
-	return err == nil && os.MkdirAll(c.dir, 0o777) == nil && os.WriteFile(scratch, data, 0o666) == nil && os.Rename(scratch, c.path(p.file())) == nil
+	if err != nil || os.MkdirAll(c.dir, 0o777) != nil {
+		return false
+	}
+	if os.WriteFile(scratch, data, 0o666) != nil {
+		return false
+	}
+	return os.Rename(scratch, c.path(p.file())) == nil
 }
 
 func (c cache) load(p *record) (t *nodes.Type) {

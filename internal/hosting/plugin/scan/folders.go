@@ -38,10 +38,13 @@ func standardFolders(format native.Format) []string {
 }
 
 func machine() string {
-	if runtime.GOARCH == "arm64" {
-		return map[bool]string{false: "aarch64", true: "arm64"}[runtime.GOOS == "windows"]
+	switch {
+	case runtime.GOARCH != "arm64":
+		return "x86_64"
+	case runtime.GOOS == "windows":
+		return "arm64"
 	}
-	return "x86_64"
+	return "aarch64"
 }
 
 // folders puts the path variable first. LV2's replaces the standard folders, as it
@@ -132,7 +135,8 @@ func (f *finder) presetsFor(id string) (paths []string, stamp string) {
 	paths = []string{}
 	for _, p := range f.presets {
 		if bytes.Contains(p.manifest, []byte("<"+id+">")) {
-			paths, stamp = append(paths, p.path), stamp+p.stamp
+			paths = append(paths, p.path)
+			stamp += p.stamp
 		}
 	}
 	return paths, stamp

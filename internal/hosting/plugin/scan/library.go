@@ -55,7 +55,8 @@ type Library struct {
 // New touches no file.
 func New(c Config) *Library {
 	l := &Library{Config: c, cache: cache{c.Cache}, wanted: map[string]bool{}}
-	l.progress.L, l.Limit = &l.mu, cmp.Or(c.Limit, 10*time.Second)
+	l.progress.L = &l.mu
+	l.Limit = cmp.Or(c.Limit, 10*time.Second)
 	return l
 }
 
@@ -66,7 +67,8 @@ func Has(name string) bool {
 }
 
 func (l *Library) lock() (unlock func()) {
-	if l.mu.Lock(); l.finder == nil {
+	l.mu.Lock()
+	if l.finder == nil {
 		l.survey(l.cache.read())
 	}
 	return l.mu.Unlock
@@ -92,7 +94,9 @@ func (l *Library) survey(known []*bundle) {
 		for _, p := range b.Plugins {
 			p.bundle = b
 			if _, stamp := l.finder.presetsFor(p.ID); stamp != p.Presets || p.kind == nil && p.Entry.Error == "" && !stored[p.file()] {
-				p.Scanned, p.Presets, p.kind = false, stamp, nil
+				p.Scanned = false
+				p.Presets = stamp
+				p.kind = nil
 			}
 		}
 	}
@@ -113,9 +117,11 @@ func (l *Library) reindex() {
 func (l *Library) Rescan() {
 	defer l.lock()()
 	for _, b := range l.finder.bundles {
-		b.Listed, b.Error = b.Listed && b.Error == "", ""
+		b.Listed = b.Listed && b.Error == ""
+		b.Error = ""
 		for _, p := range b.Plugins {
-			p.Scanned, p.Entry.Error = p.Scanned && p.Entry.Error == "", ""
+			p.Scanned = p.Scanned && p.Entry.Error == ""
+			p.Entry.Error = ""
 		}
 	}
 	l.survey(l.finder.bundles)
@@ -133,9 +139,11 @@ func (l *Library) pending(name string) bool {
 }
 
 func (l *Library) want(name string) (pending bool) {
-	if pending = l.pending(name); pending {
+	pending = l.pending(name)
+	if pending {
 		if !l.wanted[name] {
-			l.wanted[name], l.asked = true, time.Now()
+			l.wanted[name] = true
+			l.asked = time.Now()
 			time.AfterFunc(gatherFor, func() { l.revision.Add(1) })
 		}
 		l.scan()
@@ -212,7 +220,8 @@ func (l *Library) List() (listing nodes.Listing) {
 		}
 	}
 	for _, p := range l.byName {
-		if listing.ToScan++; p.Scanned {
+		listing.ToScan++
+		if p.Scanned {
 			listing.Scanned++
 			listing.Entries = append(listing.Entries, p.Entry)
 		}

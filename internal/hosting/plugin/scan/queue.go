@@ -70,7 +70,8 @@ func (l *Library) take(j job) question {
 		j.bundle.taken = true
 		return q
 	}
-	j.plugin.taken, q.ID = true, j.plugin.ID
+	j.plugin.taken = true
+	q.ID = j.plugin.ID
 	q.Presets, j.plugin.Presets = l.finder.presetsFor(q.ID)
 	return q
 }
@@ -85,7 +86,8 @@ func (l *Library) work(j job, q question) {
 		stored := a.Type != nil && l.cache.store(j.plugin, a.Type)
 		l.mu.Lock()
 		l.note(j, a, stored)
-		if j, more = l.next(); more {
+		j, more = l.next()
+		if more {
 			q = l.take(j)
 			l.scan()
 		}
@@ -97,24 +99,43 @@ func (l *Library) work(j job, q question) {
 	l.tell()
 }
 
+// note records a scanner's answer. The caller holds the lock.
 func (l *Library) note(j job, a answer, stored bool) {
-	b, p, reason := j.bundle, j.plugin, suggest.Line(a.Error, 300)
+	p := j.plugin
 	if p == nil {
-		b.Listed, b.taken, b.Error, b.Plugins = true, false, reason, nil
-		for _, found := range a.Found {
-			entry := nodes.Entry{Name: string(b.Format) + ":" + found.ID, Title: found.Title, Format: b.Format.Title()}
-			b.Plugins = append(b.Plugins, &record{Entry: entry, ID: found.ID, bundle: b})
-		}
-		l.reindex()
-	} else if p.Scanned, p.taken = true, false; a.Type != nil {
-		if p.Entry = a.Type.Entry(); !stored {
-			l.adopt(p, a.Type)
-		}
+		l.noteBundle(j.bundle, a)
 	} else {
-		p.Entry.Title, p.Entry.Error = suggest.Line(cmp.Or(a.Title, p.Entry.Title, p.ID), 80), reason
+		l.notePlugin(p, a, stored)
 	}
 	if p != nil && l.wanted[p.Entry.Name] || time.Since(l.told) > tellEvery {
 		l.tell()
+	}
+}
+
+func (l *Library) noteBundle(b *bundle, a answer) {
+	b.Listed = true
+	b.taken = false
+	b.Error = suggest.Line(a.Error, 300)
+	b.Plugins = nil
+	for _, found := range a.Found {
+		entry := nodes.Entry{Name: string(b.Format) + ":" + found.ID, Title: found.Title, Format: b.Format.Title()}
+		b.Plugins = append(b.Plugins, &record{Entry: entry, ID: found.ID, bundle: b})
+	}
+	l.reindex()
+}
+
+// notePlugin keeps the type in memory only if the cache could not store it.
+func (l *Library) notePlugin(p *record, a answer, stored bool) {
+	p.Scanned = true
+	p.taken = false
+	if a.Type == nil {
+		p.Entry.Title = suggest.Line(cmp.Or(a.Title, p.Entry.Title, p.ID), 80)
+		p.Entry.Error = suggest.Line(a.Error, 300)
+		return
+	}
+	p.Entry = a.Type.Entry()
+	if !stored {
+		l.adopt(p, a.Type)
 	}
 }
 

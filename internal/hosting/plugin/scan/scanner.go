@@ -41,7 +41,7 @@ func Answer(conn net.Conn) error {
 		for in := json.NewDecoder(conn); ; {
 			var q question
 			if in.Decode(&q) != nil {
-				os.Exit(0) // whatever a plugin is doing
+				os.Exit(0) // The host has hung up, so end even if a plugin is stuck.
 			}
 			questions <- q
 		}
@@ -91,13 +91,15 @@ func (s *scanner) ask(q question) (a answer, err error) {
 	}
 	s.asked++
 	_ = s.child.Conns[0].SetDeadline(time.Now().Add(s.limit))
-	if err = json.NewEncoder(s.child.Conns[0]).Encode(q); err == nil {
+	err = json.NewEncoder(s.child.Conns[0]).Encode(q)
+	if err == nil {
 		err = s.in.Decode(&a)
 	}
 	if err == nil {
 		return a, nil
 	}
-	alone, how := s.asked == 1, s.child.End(200*time.Millisecond)
+	alone := s.asked == 1
+	how := s.child.End(200 * time.Millisecond)
 	s.child, s.asked = nil, 0
 	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
 		return answer{Error: fmt.Sprintf("it hung for %v while it was being scanned", s.limit)}, nil

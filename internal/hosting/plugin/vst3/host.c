@@ -30,7 +30,10 @@ static v3_result query_loop(void *self, const v3_id *id, void *out) { return vst
 static const struct v3_run_loop_table *const run_loop = &(const struct v3_run_loop_table){PERMANENT(query_loop), add_fd, remove_fd, add_timer, remove_timer};
 
 static const void *or_loop(const v3_id *id, const v3_id *own, void *self) {
-    return vst3_answers(id, own) ? self : v3_same(id, V3_RUN_LOOP) ? &run_loop : NULL;
+    if (v3_same(id, V3_RUN_LOOP)) {
+        return &run_loop;
+    }
+    return vst3_answers(id, own) ? self : NULL;
 }
 
 static v3_result query_host(void *self, const v3_id *id, void *out) { return vst3_give(out, or_loop(id, V3_HOST, self)); }
@@ -43,7 +46,10 @@ static v3_result name(void *self, uint16_t *text) {
 const struct v3_host_table *const vst3_host = &(const struct v3_host_table){PERMANENT(query_host), name, vst3_create_message};
 
 static v3_result query_handler(void *self, const v3_id *id, void *out) {
-    return vst3_give(out, v3_same(id, V3_HANDLER2) ? &HOLDER(vst3, handler, self)->handler2 : vst3_answers(id, V3_HANDLER) ? self : NULL);
+    if (v3_same(id, V3_HANDLER2)) {
+        return vst3_give(out, &HOLDER(vst3, handler, self)->handler2);
+    }
+    return vst3_give(out, vst3_answers(id, V3_HANDLER) ? self : NULL);
 }
 
 static v3_result touch(void *self, uint32_t id) { return V3_OK; }
