@@ -105,6 +105,18 @@ func TestPluginsOfAllFormatsShareAProcessAndSoundTheSame(t *testing.T) {
 	Eventually(t, "each has its own", func() bool { return len(Children(engine.Process.Pid)) == 6 })
 }
 
+func TestAnLV2PluginsTextsOutsideASCIIArriveWhole(t *testing.T) {
+	Home(t)
+	usePlugins(t)
+	for kind, text := range map[string]string{lsp + "comp_delay_mono": "°C", "lv2:http://calf.sourceforge.net/plugins/Emphasis": "75µs (FM)"} {
+		listing, err := tutti("nodes", kind)
+		OK(t, err)
+		if !strings.Contains(listing, text) {
+			t.Errorf("%s lacks %q:\n%s", kind, text, listing)
+		}
+	}
+}
+
 func TestMeasureFindsFalseClaims(t *testing.T) {
 	Home(t)
 	usePlugins(t)

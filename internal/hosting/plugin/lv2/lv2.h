@@ -48,7 +48,7 @@ const char *lv2_enter(lv2 *, const char *bundle);
 // lv2_values returns nodes, which the caller frees.
 void *lv2_values(lv2 *, void *subject, const char *predicate);
 bool lv2_has(lv2 *, void *subject, const char *predicate, const char *value);
-// lv2_text returns the first value, or "". It lasts as long as the world.
+// lv2_text returns the first value, or "". It lasts as long as the plugin.
 const char *lv2_text(lv2 *, void *subject, const char *predicate);
 double lv2_number(lv2 *, void *subject, const char *predicate, double otherwise);
 

@@ -48,7 +48,9 @@ const char *lv2_text(lv2 *l, void *subject, const char *predicate) {
     const char *text = "";
     void *values = lv2_values(l, subject, predicate);
     LILV_EACH(i, values) {
-        text = lilv.node_as_string(lilv.nodes_get(values, i));
+        // The text belongs to the nodes, and lilv frees some with them, such as "°C".
+        const char *borrowed = lilv.node_as_string(lilv.nodes_get(values, i));
+        text = strcpy(tp_alloc(&l->base, strlen(borrowed) + 1, 1), borrowed);
         break;
     }
     lilv.nodes_free(values);
