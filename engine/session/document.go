@@ -17,8 +17,10 @@ type Document struct {
 	path         string
 	now, saved   *Session
 	past, future []*Session
-	gesture      uint64
-	doubt        error
+	// abandoned is the future that the last edit has cut off, in case it is withdrawn.
+	abandoned []*Session
+	gesture   uint64
+	doubt     error
 }
 
 // NewDocument starts a history. The path is "" for a session that has no file.
@@ -81,7 +83,9 @@ func (d *Document) advance(next *Session, gesture uint64) {
 	if gesture == 0 || gesture != d.gesture {
 		d.past = append(d.past[max(0, len(d.past)+1-mostUndoSteps):], d.now)
 	}
-	d.now, d.future, d.gesture = next, nil, gesture
+	d.now = next
+	d.abandoned, d.future = d.future, nil
+	d.gesture = gesture
 }
 
 // Undo goes one step back.
@@ -96,7 +100,9 @@ func (d *Document) step(from, to *[]*Session, none string) error {
 		return errors.New(none)
 	}
 	*to = append(*to, d.now)
-	d.now, *from, d.gesture = (*from)[last], (*from)[:last], 0
+	d.now = (*from)[last]
+	*from = (*from)[:last]
+	d.gesture = 0
 	d.Rebind()
 	return nil
 }
@@ -147,7 +153,15 @@ func (d *Document) Write(path string, states map[ID]string) error {
 func (d *Document) Save(path string, states map[ID]string) error {
 	err := d.Write(path, states)
 	if err == nil {
-		d.path, d.saved, d.gesture = absolute(path), d.now, 0
+		d.MarkSaved(path, d.now)
 	}
 	return err
+}
+
+// MarkSaved says that a state, which need not be the present one any more, has been
+// written to what is from now on the session's file.
+func (d *Document) MarkSaved(path string, written *Session) {
+	d.path = absolute(path)
+	d.saved = written
+	d.gesture = 0
 }

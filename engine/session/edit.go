@@ -73,6 +73,9 @@ func (s *Session) apply(cmd Command, library nodes.Library, dir string) (*Sessio
 	} else if err != nil {
 		return nil, within(place, err)
 	}
+	if e.DiffersOnlyInValues(s) {
+		return e.Session, nil
+	}
 	_, err := e.Order()
 	return e.Session, err
 }
@@ -142,8 +145,7 @@ func (e *edit) remove() error {
 	case c.Name == Master:
 		return errors.New("every session keeps its Master")
 	default:
-		e.Channels = slices.DeleteFunc(e.Channels, func(other *Channel) bool { return other == c })
-		e.disconnect(c.ID)
+		e.removeChannel(c.ID)
 	}
 	return nil
 }

@@ -69,9 +69,10 @@ func (s *Session) link(id *ID, name string) error {
 	return err
 }
 
-// disconnect removes every route to or from a channel that is going. What
-// played through it goes to Master.
-func (s *Session) disconnect(gone ID) {
+// removeChannel removes every route to or from it too. What played through it goes to
+// Master.
+func (s *Session) removeChannel(gone ID) {
+	s.Channels = slices.DeleteFunc(s.Channels, func(c *Channel) bool { return c.ID == gone })
 	sendsThere := func(send Send) bool { return send.To == gone }
 	listens := func(n *Node) bool { return n.Sidechain == gone }
 	for _, c := range s.Channels {
