@@ -66,9 +66,22 @@ func Ask[T any](c *Client, request Request) (result T, err error) {
 // Watch takes over the connection, and calls back until it ends. It returns nil
 // if the engine has said goodbye.
 func (c *Client) Watch(onState func(*State), onPulse func(*Pulse)) error {
-	if json.NewEncoder(c.conn).Encode(Request{Watch: true}) != nil {
+	return c.watch(Request{Watch: true}, onState, onPulse)
+}
+
+// WatchChanges is [Client.Watch] at a cost that does not grow with the session. The engine
+// sends only what has changed, and each state shares the rest with the one before it: an
+// unchanged channel is the same pointer. So the caller must not change a state that has
+// been handed on to another goroutine.
+func (c *Client) WatchChanges(onState func(*State), onPulse func(*Pulse)) error {
+	return c.watch(Request{Watch: true, Changes: true}, onState, onPulse)
+}
+
+func (c *Client) watch(request Request, onState func(*State), onPulse func(*Pulse)) error {
+	if json.NewEncoder(c.conn).Encode(request) != nil {
 		return ErrGone
 	}
+	var state *State
 	for {
 		var head [5]byte
 		if _, err := io.ReadFull(c.in, head[:]); err != nil {
@@ -83,8 +96,15 @@ func (c *Client) Watch(onState func(*State), onPulse func(*Pulse)) error {
 		case endFrame:
 			return nil
 		case stateFrame:
-			state := &State{}
+			state = &State{}
 			if err := json.Unmarshal(body, state); err != nil {
+				return err
+			}
+			onState(state)
+		case changesFrame:
+			var err error
+			state, err = applyChanges(state, body)
+			if err != nil {
 				return err
 			}
 			onState(state)

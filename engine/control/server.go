@@ -2,9 +2,7 @@ package control
 
 import (
 	"bufio"
-	"encoding/binary"
 	"encoding/json"
-	"io"
 	"net"
 	"sync"
 	"time"
@@ -17,9 +15,11 @@ import (
 type Request struct {
 	// Words is a command as typed. The reply waits until it is audible.
 	Words []string `json:"words,omitempty"`
-	// Command names its subject by ID, and is answered at once.
+	// Command names its subject by ID, and is answered without waiting to be heard.
 	Command *session.Command `json:"command,omitempty"`
 	Watch   bool             `json:"watch,omitempty"`
+	// Changes, with Watch, asks for only what has changed, once there has been a whole state.
+	Changes bool `json:"changes,omitempty"`
 	// Node, the newest version of the node protocol that the client speaks, hands
 	// the connection over to that protocol.
 	Node int `json:"node,omitempty"`
@@ -34,13 +34,6 @@ type reply struct {
 
 const longestRequest = 1 << 20
 
-// A watcher's stream is frames: a kind, a 32-bit length, and that many bytes.
-const (
-	stateFrame = 'S'
-	pulseFrame = 'P'
-	endFrame   = 'E' // the engine is ending, and has not crashed
-)
-
 // Server is the engine's end of the channel.
 type Server struct {
 	// Welcome, if set before Serve, takes over the connection of a node app.
@@ -54,13 +47,6 @@ type Server struct {
 	conns      map[net.Conn]*watcher // nil for a client that only asks
 	came, went bool                  // watchers
 	closed     bool
-}
-
-// watcher keeps only the newest frame of each kind, so that a client which has
-// stopped reading costs nothing and holds nobody up.
-type watcher struct {
-	state, pulse []byte
-	wake         chan struct{}
 }
 
 // Listen opens the channel at a path; "" is the user's usual one.
@@ -113,7 +99,7 @@ func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, 
 		var r reply
 		err := json.Unmarshal(lines.Bytes(), &request)
 		if err == nil && request.Watch {
-			s.stream(conn)
+			s.stream(conn, request.Changes)
 			return
 		}
 		if err == nil && request.Node > 0 && s.Welcome != nil {
@@ -128,81 +114,6 @@ func (s *Server) converse(conn net.Conn, handle func(Request) (json.RawMessage, 
 		}
 		if out.Encode(r) != nil {
 			return
-		}
-	}
-}
-
-func (s *Server) stream(conn net.Conn) {
-	w, gone := &watcher{wake: make(chan struct{}, 1)}, make(chan struct{})
-	s.mu.Lock()
-	s.conns[conn], s.came = w, true
-	s.mu.Unlock()
-	go func() {
-		_, _ = io.Copy(io.Discard, conn)
-		close(gone)
-	}()
-	var frames []byte
-	add := func(kind byte, body []byte) {
-		if len(body) > 0 {
-			frames = append(binary.LittleEndian.AppendUint32(append(frames, kind), uint32(len(body))), body...)
-		}
-	}
-	for {
-		select {
-		case <-gone:
-			_, _ = conn.Write([]byte{endFrame, 0, 0, 0, 0})
-			return
-		case <-w.wake:
-		}
-		s.mu.Lock()
-		frames = frames[:0]
-		add(stateFrame, w.state)
-		add(pulseFrame, w.pulse)
-		w.state, w.pulse = nil, w.pulse[:0]
-		s.mu.Unlock()
-		if _, err := conn.Write(frames); err != nil {
-			return
-		}
-	}
-}
-
-// Turnover reports whether any watcher has come since the last call, and so
-// needs the state, and whether any has gone.
-func (s *Server) Turnover() (came, went bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	came, went, s.came, s.went = s.came, s.went, false, false
-	return came, went
-}
-
-// Watched reports whether any client is watching.
-func (s *Server) Watched() (watched bool) {
-	s.tell(func(*watcher) { watched = true })
-	return watched
-}
-
-// Publish sends the state to every watcher. It calls state only if there is one.
-func (s *Server) Publish(state func() *State) {
-	encoded := sync.OnceValue(func() []byte {
-		data, _ := json.Marshal(state()) // It holds nothing that cannot be encoded.
-		return data
-	})
-	s.tell(func(w *watcher) { w.state = encoded() })
-}
-
-// Pulse sends a pulse to every watcher, and allocates nothing.
-func (s *Server) Pulse(p *Pulse) { s.tell(func(w *watcher) { w.pulse = p.append(w.pulse[:0]) }) }
-
-func (s *Server) tell(fill func(*watcher)) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, w := range s.conns {
-		if w != nil {
-			fill(w)
-			select {
-			case w.wake <- struct{}{}:
-			default:
-			}
 		}
 	}
 }

@@ -168,6 +168,8 @@ type NodeLoad struct {
 	Node string  `json:"node"` // as a command names it
 	Type string  `json:"type"`
 	Load float32 `json:"load"`
+	// Loading means that it is still being made.
+	Loading bool `json:"loading,omitempty"`
 }
 
 // Status is the answer to the status command.
@@ -193,6 +195,9 @@ type Status struct {
 	DrivenBy   string       `json:"driven_by,omitempty"`
 	Scene      string       `json:"scene,omitempty"`
 	Threads    int          `json:"threads"`
+	// Loading is true while any node is being made, and Progress then counts them.
+	Loading  bool     `json:"loading"`
+	Progress Progress `json:"progress,omitzero"`
 	// BlockTimes are shares of a period, since the device was opened.
 	BlockTimes BlockTimes `json:"block_times,omitzero"`
 	Nodes      []NodeLoad `json:"nodes,omitempty"`

@@ -53,7 +53,7 @@ func (m *Model) watch(conn *control.Client, types *typeCache) {
 			m.OnMain(deliver)
 		}
 	}
-	err := conn.Watch(onState, onPulse)
+	err := conn.WatchChanges(onState, onPulse)
 	_ = conn.Close()
 	if err != nil {
 		m.OnMain(m.restart)
