@@ -150,7 +150,19 @@ var jackName = sync.OnceValue(func() string { return "tutti-test-" + rand.Text()
 // with a long time-out, so that a busy machine delays a cycle but drops none.
 func StartJack(t testing.TB, rate, period int) *Process {
 	t.Helper()
-	server := Start(t, "jackd", "-n", jackName(), "--sync", "--timeout", "2000", "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period))
+	return startJack(t, rate, period, "--sync", "--timeout", "2000")
+}
+
+// StartHurriedJack is [StartJack] in jackd's usual mode, in which it waits for no client.
+func StartHurriedJack(t testing.TB, rate, period int) *Process {
+	t.Helper()
+	return startJack(t, rate, period)
+}
+
+func startJack(t testing.TB, rate, period int, flags ...string) *Process {
+	t.Helper()
+	flags = append(flags, "-n", jackName(), "-d", "dummy", "-r", strconv.Itoa(rate), "-p", strconv.Itoa(period))
+	server := Start(t, "jackd", flags...)
 	JackPort(t, "system:playback_2")
 	return server
 }

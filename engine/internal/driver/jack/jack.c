@@ -105,6 +105,7 @@ struct tj_client {
     uintptr_t owner;
     void *port[2][TJ_MOST_PORTS];
     uint32_t rate;
+    int failed_opens; // as counted when it was opened
     atomic_int count[2], gate, lost;
     atomic_uint block, xruns;
     _Atomic(void *) midi[2][TJ_MOST_PORTS];
@@ -112,11 +113,29 @@ struct tj_client {
     tj_cycle cycle;
 };
 
+// Once an open has failed, libjack takes the server for gone. The next open then cancels the
+// threads of every client that is left, and frees those. Go cannot survive the first while
+// such a thread is in its code, and a client must not be closed after the second.
+static atomic_int failed_opens;
+
+#ifdef _WIN32
+static void allow_cancel(int allowed) { (void)allowed; }
+#else
+#include <pthread.h>
+static void allow_cancel(int allowed) { pthread_setcancelstate(allowed ? PTHREAD_CANCEL_ENABLE : PTHREAD_CANCEL_DISABLE, NULL); }
+#endif
+
 // enter_gate counts a callback in, and reports whether it may still run Go code.
 // leave_gate has to follow either way.
-static int enter_gate(tj_client *c) { return atomic_fetch_add(&c->gate, 1) < CLOSED; }
+static int enter_gate(tj_client *c) {
+    allow_cancel(0);
+    return atomic_fetch_add(&c->gate, 1) < CLOSED;
+}
 
-static void leave_gate(tj_client *c) { atomic_fetch_sub(&c->gate, 1); }
+static void leave_gate(tj_client *c) {
+    atomic_fetch_sub(&c->gate, 1);
+    allow_cancel(1);
+}
 
 static void ignore(const char *message) { (void)message; }
 
@@ -146,9 +165,11 @@ tj_client *tj_open(const char *name) {
     }
     c->handle = jack.client_open(name, NO_START_SERVER, &status);
     if (!c->handle) {
+        failed_opens++;
         free(c);
         return NULL;
     }
+    c->failed_opens = failed_opens;
     c->rate = jack.get_sample_rate(c->handle);
     c->block = jack.get_buffer_size(c->handle);
     return c;
@@ -260,8 +281,10 @@ void tj_close(tj_client *c) {
     while (c->gate != CLOSED) {
         usleep(200);
     }
-    jack.client_close(c->handle);
-    free(c);
+    if (c->failed_opens == failed_opens) {
+        jack.client_close(c->handle);
+        free(c);
+    }
 }
 
 tj_state tj_get_state(tj_client *c) {
