@@ -1,7 +1,6 @@
 package style
 
 import (
-	"flag"
 	"fmt"
 	"go/ast"
 	"go/parser"
@@ -16,32 +15,6 @@ import (
 
 	. "tutti/internal/testkit"
 )
-
-// excused lists the folders that do not keep the rules yet, each with all that is under
-// it. The list only ever gets shorter.
-var excused = []string{
-	"cli",
-	"engine",
-	"examples",
-	"internal/dsp",
-	"internal/hosting",
-	"internal/media",
-	"internal/platform",
-	"internal/widgets",
-	"latencycomp",
-	"nodeapp",
-	"nodes",
-	"transportpanel",
-	"ui",
-}
-
-var strict = flag.Bool("strict", false, "excuse no folder")
-
-func isExcused(folder string) bool {
-	return !*strict && slices.ContainsFunc(excused, func(top string) bool {
-		return strings.HasPrefix(folder+"/", top+"/")
-	})
-}
 
 // sources parses the Go files of every system, but for tests, and returns them by folder.
 func sources(t *testing.T, fset *token.FileSet) map[string][]*ast.File {
@@ -72,9 +45,6 @@ func TestTheSourceNeedsOneReading(t *testing.T) {
 		t.Fatal("the source was not found")
 	}
 	for _, folder := range slices.Sorted(maps.Keys(folders)) {
-		if isExcused(folder) {
-			continue
-		}
 		for _, fault := range faults(fset, folders[folder]) {
 			t.Error(fault)
 		}

@@ -68,7 +68,8 @@ func openFLAC(r *Reader, start int64) (decoder, error) {
 
 // length returns where the last readable packet ends.
 func (f *flacFile) length() Frames {
-	for back, size := int64(flacNear), f.r.source.Size(); ; back *= 4 {
+	size := f.r.source.Size()
+	for back := int64(flacNear); ; back *= 4 {
 		from := max(f.audio, size-back)
 		if f.find(from, size) {
 			for f.find(f.next, size) {

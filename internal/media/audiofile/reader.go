@@ -189,7 +189,8 @@ func (r *Reader) Read(dst [][]float32, at Frames) {
 			from := samples[min(c, r.Channels-1):]
 			to := dst[c][next-at:][:n]
 			step := r.Channels
-			for i, j := 0, 0; i < len(to); i, j = i+1, j+step {
+			for i := range to {
+				j := i * step
 				to[i] = from[j]
 			}
 		}

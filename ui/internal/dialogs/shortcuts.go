@@ -19,7 +19,11 @@ type Shortcut struct {
 
 // Shortcuts opens a list of shortcuts, in columns side by side.
 func Shortcuts(k *kit.Kit, columns ...[]Shortcut) {
-	const lineHeight, keysWidth, columnWidth = 28, 130, 320
+	const (
+		lineHeight  = 28
+		keysWidth   = 130
+		columnWidth = 320
+	)
 	var labels []fyne.CanvasObject
 	lines := 0
 	for column, shortcuts := range columns {
