@@ -25,10 +25,11 @@ func (c ctlCommand) Run() error {
 	request := control.Request{Words: c.Words}
 	request.Dir, _ = os.Getwd() // Without it, paths start from the engine's folder.
 	if len(c.Words) == 1 {
-		var err error
-		if request.Words, err = session.Words(c.Words[0]); err != nil {
+		words, err := session.Words(c.Words[0])
+		if err != nil {
 			return err
 		}
+		request.Words = words
 	}
 	client, err := control.Dial(c.Socket)
 	if errors.Is(err, control.ErrGone) {
@@ -37,7 +38,9 @@ func (c ctlCommand) Run() error {
 		return err
 	}
 	defer func() { _ = client.Close() }()
+	stop := showLoading(c.Socket)
 	result, err := client.Do(request)
+	stop()
 	if err != nil || result == nil {
 		return err
 	}

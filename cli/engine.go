@@ -37,7 +37,7 @@ func (c engineCommand) Run() error {
 	return engine.Serve(interruptible(), engine.Options{
 		Library: types, Host: library.Host(), Welcome: types.Welcome, Rescan: func() { go types.Plugins.Rescan() }, OpenWindow: c.openWindow,
 		Session: c.Session, Demo: assets.Demo(), Resume: c.Resume, Templates: assets.Templates(), Revival: c.Revive.last,
-		Audio: control.Audio(c.audioFlags), Threads: int(c.Threads), Socket: c.Socket, Notify: printNotice, Link: func() bool { return c.Link },
+		Audio: control.Audio(c.audioFlags), Threads: int(c.Threads), Socket: c.Socket, Notify: printNotice, Loading: loadingBar(), Link: func() bool { return c.Link },
 	})
 }
 

@@ -47,7 +47,7 @@ func (c renderCommand) Run() error {
 	r := engine.Rendering{
 		Output: c.Output, Seconds: c.Seconds, Stems: c.Stems, Bits: c.Bits, Rate: c.Rate, Block: c.Block, Threads: int(c.Threads),
 		Input: c.Input, Device: nodes.DeviceLatency{Input: c.InputLatency, Output: c.OutputLatency}, Loopback: c.Loopback,
-		Script: c.Script, Stopped: c.Stopped, Uncompensated: c.NoCompensation, Results: os.Stdout, Notify: printNotice,
+		Script: c.Script, Stopped: c.Stopped, Uncompensated: c.NoCompensation, Results: os.Stdout, Notify: printNotice, Loading: loadingBar(),
 	}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		const steps = 1000

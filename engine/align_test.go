@@ -51,12 +51,12 @@ func TestRandomGraphsPutAnImpulseOnOneFrame(t *testing.T) {
 		for _, compensate := range []string{"on", "off"} {
 			r := newRig(t, graph, rigOptions{block: 700}).do("compensate "+compensate, "play")
 			r.block = func() int { return 1 + random.IntN(700) }
-			total := int(r.mixer.Total())
+			total := int(r.Mixer.Total())
 			frames := slices.Sorted(maps.Keys(Hits(r.run(total + 2000))))
 			if aligned := slices.Equal(frames, []int{total}); aligned != (compensate == "on") {
 				t.Fatalf("seed %d, compensation %s: sound on frames %v, with a total of %d", seed, compensate, frames, total)
 			}
-			for _, p := range r.latency().Paths {
+			for _, p := range r.Latency().Paths {
 				if compensate == "on" && int(p.Total) != total {
 					t.Fatalf("seed %d: %s adds up to %d, not %d", seed, p.Name(), p.Total, total)
 				}
@@ -95,11 +95,11 @@ func TestALateReportIsFollowedAlsoAfterReopening(t *testing.T) {
 		wantHits(t, r.do("play").run(2*rate), map[int]float32{0: 0.25, 14400: 0.25})
 		wantHits(t, r.do("rewind").run(rate), map[int]float32{14400: 0.5})
 		r.do("save")
-		doc, err := session.Open(r.doc.Path(), r.library)
+		doc, err := session.Open(r.Doc.Path(), r.Types)
 		OK(t, err)
 		r = newRig(t, "", o)
-		r.doc = doc
-		OK(t, r.mixer.Load(doc.Session(), true))
+		r.Doc = doc
+		r.reload()
 	}
 }
 
@@ -115,7 +115,7 @@ func TestASidechainMeetsItsInput(t *testing.T) {
 		channels := fmt.Sprintf("{'name':'Key','mute':true,'nodes':[<impulse>%s]},"+
 			"{'name':'A','nodes':[<impulse>%s,{'type':'null','sidechain':'Key'}]}", c[0], c[1])
 		r := newRig(t, channels, rigOptions{types: []*nodes.Type{null}})
-		wantHits(t, renderOf(t, r.doc, testCatalog(), Rendering{Seconds: 0.1}), map[int]float32{0: 0.125})
+		wantHits(t, renderOf(t, r.Doc, testCatalog(), Rendering{Seconds: 0.1}), map[int]float32{0: 0.125})
 		wantHits(t, r.do("play").run(5000), map[int]float32{1000: 0.125})
 
 		// The real compressor catches the impulse only if its key is on time.
@@ -141,12 +141,12 @@ func TestAHundredLoopsStayTogether(t *testing.T) {
 
 func TestALiveChannelIsNeitherDelayedNorWaitedFor(t *testing.T) {
 	r := newRig(t, "{'name':'Slow','mute':true,'nodes':[D(1000)]}, {'name':'Guitar','live':true,'nodes':[<input>,D(30)]}", rigOptions{})
-	r.fit()
-	r.in[0][0] = 0.5
-	r.step(128)
-	wantHits(t, r.out[0], map[int]float32{30: 0.5})
-	if r.do("set Guitar/2/frames 5000"); r.mixer.Total() != 1000 {
-		t.Errorf("the live channel made the total %d", r.mixer.Total())
+	r.Fit()
+	r.In[0][0] = 0.5
+	r.Step(128)
+	wantHits(t, r.Out[0], map[int]float32{30: 0.5})
+	if r.do("set Guitar/2/frames 5000"); r.Mixer.Total() != 1000 {
+		t.Errorf("the live channel made the total %d", r.Mixer.Total())
 	}
 }
 
@@ -162,13 +162,13 @@ func TestOverridesAndOverlongReports(t *testing.T) {
 	wantHits(t, r.do("rewind").run(beat), map[int]float32{480: 0.5})
 
 	r.do("set B/2/latency auto", "set B/2/claim 480001")
-	if r.mixer.Total() != 0 || !strings.Contains(r.warnings(), `channel "B", node 2: its latency is over 10 s`) {
-		t.Errorf("total %d, warnings %q", r.mixer.Total(), r.warnings())
+	if r.Mixer.Total() != 0 || !strings.Contains(r.warnings(), `channel "B", node 2: its latency is over 10 s`) {
+		t.Errorf("total %d, warnings %q", r.Mixer.Total(), r.warnings())
 	}
 }
 
 func TestHardwareOutputsLineUp(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<impulse>,D(100)]}, {'name':'Cue','device':'3','nodes':[<impulse>]}", rigOptions{})
 	wantHits(t, r.do("play").run(128), map[int]float32{100: 0.25})
-	wantHits(t, r.out[2], map[int]float32{100: 0.25})
+	wantHits(t, r.Out[2], map[int]float32{100: 0.25})
 }

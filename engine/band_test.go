@@ -38,14 +38,14 @@ func newGig(t *testing.T, channels string, o rigOptions, tempo nodes.Tempo, drif
 	g.drummer, err = g.band.Join(link.Config{Tempo: tempo, Beat: 0.37, StartStopSync: true})
 	OK(t, err)
 	random := rand.New(rand.NewPCG(7, 7))
-	g.join, g.clock = g.band.Join, func(frame nodes.Frames) latencycomp.HostTime {
+	g.Sync.Join, g.clock = g.band.Join, func(frame nodes.Frames) latencycomp.HostTime {
 		g.band.AdvanceTo(g.cardTime(frame))
 		return g.cardTime(frame).Add(time.Duration((random.Float64() - 0.5) * float64(jitter)))
 	}
 	g.run(rate / 2)
-	OK(t, g.setSync(control.Sync{Source: control.Link, StartStop: true}))
-	if g.run(rate); g.status().LinkPeers != 1 || g.status().Tempo != tempo || g.doc.Unsaved() {
-		t.Fatalf("%+v", g.status())
+	OK(t, g.Sync.Set(control.Sync{Source: control.Link, StartStop: true}))
+	if g.run(rate); g.Status().LinkPeers != 1 || g.Status().Tempo != tempo || g.Doc.Unsaved() {
+		t.Fatalf("%+v", g.Status())
 	}
 	return g
 }
@@ -53,14 +53,14 @@ func newGig(t *testing.T, channels string, o rigOptions, tempo nodes.Tempo, drif
 // off returns how long after one of the drummer's beats, or bars, a frame is heard.
 func (g *gig) off(frame int, quantum nodes.Beats) time.Duration {
 	s := g.drummer.State()
-	beat := s.BeatAt(g.cardTime(nodes.Frames(frame) + g.device.Budget.Output))
+	beat := s.BeatAt(g.cardTime(nodes.Frames(frame) + g.Device.Budget.Output))
 	return time.Duration(float64(transport.Nearest(beat, quantum)) * 6e10 / float64(s.Tempo))
 }
 
 // wantOnTheGrid plays on, and returns the frames of the clicks.
 func (g *gig) wantOnTheGrid(frames int, within time.Duration) []int {
 	g.t.Helper()
-	start := int(g.frame)
+	start := int(g.Frame)
 	clicks := Onsets(g.run(frames), 0.1, 2000)
 	for i := range clicks {
 		if clicks[i] += start; clicks[i] > start+2000 && g.off(clicks[i], 1).Abs() > within {
@@ -81,16 +81,16 @@ func TestTheClickLeavesTheDeviceOnTheSharedBeat(t *testing.T) {
 	g.wantOnTheGrid(5*rate, 120*time.Microsecond)
 	g.do("set Master/1/frames 1234").run(rate / 4)
 	g.wantOnTheGrid(2*rate, 120*time.Microsecond)
-	g.device.Budget.Output = 3000
-	g.mixer.SetConditions(g.conditions())
+	g.Device.Budget.Output = 3000
+	g.Mixer.SetConditions(g.Conditions())
 	g.run(rate / 4)
 	g.wantOnTheGrid(2*rate, 120*time.Microsecond)
 	g.drummer.SetTempo(140, g.band.Now())
 	g.run(rate / 4)
-	if g.wantOnTheGrid(2*rate, 120*time.Microsecond); g.do("undo").status().Tempo != 140 {
+	if g.wantOnTheGrid(2*rate, 120*time.Microsecond); g.do("undo").Status().Tempo != 140 {
 		t.Error("an undo has changed the band's tempo")
 	}
-	OK(t, g.setSync(control.Sync{Source: control.Link, OffsetMs: 5}))
+	OK(t, g.Sync.Set(control.Sync{Source: control.Link, OffsetMs: 5}))
 	g.run(rate / 4)
 	if clicks := g.wantOnTheGrid(rate, 6*time.Millisecond); (g.off(clicks[1], 1) - 5*time.Millisecond).Abs() > 120*time.Microsecond {
 		t.Errorf("an offset of 5 ms gives %v", g.off(clicks[1], 1))
@@ -108,10 +108,10 @@ func TestAStartAmongPeersWaitsForTheBarAndFallsOnItsFrame(t *testing.T) {
 			g.run(1000)
 		}
 		start()
-		if g.run(5000); !g.status().Playing || g.mixer.Status().Head.Beat >= 0 {
-			t.Errorf("%s: %+v", name, g.mixer.Status().Head)
+		if g.run(5000); !g.Status().Playing || g.Mixer.Status().Head.Beat >= 0 {
+			t.Errorf("%s: %+v", name, g.Mixer.Status().Head)
 		}
-		from := int(g.frame)
+		from := int(g.Frame)
 		hits := Onsets(g.run(6*rate), 0.1, 0)
 		if len(hits) != 1 || g.off(from+hits[0], 4).Abs() > oneFrame {
 			t.Errorf("%s: beat 0 is at %v", name, hits)
@@ -180,9 +180,9 @@ func newClockRig(t *testing.T, channels string, block int, sync control.Sync) *c
 			r.due[0].Frame -= int32(frame)
 			r.cable.In.Add(r.due[0])
 		}
-		return latencycomp.HostTime(r.device.Rate.Duration(frame))
+		return latencycomp.HostTime(r.Device.Rate.Duration(frame))
 	}
-	OK(t, r.setSync(sync))
+	OK(t, r.Sync.Set(sync))
 	return r
 }
 
@@ -239,16 +239,16 @@ func TestAJitteryMIDIClockIsFollowedThroughAJump(t *testing.T) {
 		}
 		r.plan(midi.ClockStop, at)
 		r.do("tempo 77")
-		for int(r.frame) < int(at)+1000 {
+		for int(r.Frame) < int(at)+1000 {
 			r.run(128)
-			want := map[bool]nodes.Tempo{true: 120, false: 90}[float64(r.frame) < beats[14]]
-			if settled := float64(r.frame) > beats[2] && (want == 120 || float64(r.frame) > beats[16]); settled && math.Abs(float64(r.status().Tempo-want)) > 0.5 {
-				t.Fatalf("seed %d: %g BPM at frame %d", seed, r.status().Tempo, r.frame)
+			want := map[bool]nodes.Tempo{true: 120, false: 90}[float64(r.Frame) < beats[14]]
+			if settled := float64(r.Frame) > beats[2] && (want == 120 || float64(r.Frame) > beats[16]); settled && math.Abs(float64(r.Status().Tempo-want)) > 0.5 {
+				t.Fatalf("seed %d: %g BPM at frame %d", seed, r.Status().Tempo, r.Frame)
 			}
 		}
 		clicks := Onsets(r.heard, 0.1, 5000)
-		if len(clicks) < 28 || r.status().Playing || r.status().Source != control.MIDIClock {
-			t.Fatalf("seed %d: %d clicks, and then %+v", seed, len(clicks), r.status())
+		if len(clicks) < 28 || r.Status().Playing || r.Status().Source != control.MIDIClock {
+			t.Fatalf("seed %d: %d clicks, and then %+v", seed, len(clicks), r.Status())
 		}
 		// A message on the cable was played one block and a millisecond before.
 		for i, click := range clicks[1:28] {
@@ -268,11 +268,11 @@ func TestMIDIClockContinuesFromASongPosition(t *testing.T) {
 		}
 		r.plan(midi.ClockTick, float64(1000*i))
 	}
-	if r.run(48000); math.Abs(float64(r.status().Beat)-34) > 0.01 || !r.status().Playing {
-		t.Errorf("%+v", r.status())
+	if r.run(48000); math.Abs(float64(r.Status().Beat)-34) > 0.01 || !r.Status().Playing {
+		t.Errorf("%+v", r.Status())
 	}
-	if r.run(48000); math.Abs(float64(r.status().Beat)-36) > 0.01 {
-		t.Errorf("with the clock gone, it has played on to %g", r.status().Beat)
+	if r.run(48000); math.Abs(float64(r.Status().Beat)-36) > 0.01 {
+		t.Errorf("with the clock gone, it has played on to %g", r.Status().Beat)
 	}
 }
 

@@ -5,7 +5,8 @@
 //	                                                          │ swapped in whole
 //	device ─▶ resampler ─▶ transport, strips, routes ◀────────┘
 //	                          │ taps         │ latency reports, meters
-//	                       recorder      control thread ─▶ watchers
+//	                       recorder      control goroutine ─▶ watchers
 //
-// The engine knows no concrete node: its caller hands it a library.
+// The engine imports no concrete node: its caller hands it a library. This package has
+// the entry points and the wiring, and docs/architecture.md the parts.
 package engine

@@ -41,15 +41,15 @@ func TestNoEditStepsAndEachUndoes(t *testing.T) {
 	} {
 		t.Run(edit, func(t *testing.T) {
 			r := newRig(t, channels, rigOptions{})
-			before, parts := r.doc.Session(), len(r.mixer.Meters(nil))
+			before, parts := r.Doc.Session(), len(r.Mixer.Meters(nil))
 			r.run(3001)
 			r.do(edit).run(30001)
 			r.do("undo").run(30001)
 			r.do("redo").run(100) // in the middle of the fade
 			r.do("undo").run(30001)
 			wantSmooth(t, r.heard[1000:])
-			if r.doc.Session() != before || r.mixer.Total() != 540 || len(r.mixer.Meters(nil)) != parts {
-				t.Errorf("undo left a total of %d, and %d meters of %d", r.mixer.Total(), len(r.mixer.Meters(nil)), parts)
+			if r.Doc.Session() != before || r.Mixer.Total() != 540 || len(r.Mixer.Meters(nil)) != parts {
+				t.Errorf("undo left a total of %d, and %d meters of %d", r.Mixer.Total(), len(r.Mixer.Meters(nil)), parts)
 			}
 		})
 	}
@@ -60,7 +60,7 @@ func TestARouteCanBeTurnedRoundAtOnce(t *testing.T) {
 	r.run(1000)
 	out := r.do("set A/output Master", "set B/output A").run(3000)
 	wantSmooth(t, r.heard)
-	if path := r.latency().Paths[1].Name(); out[2999] != 0.25 || path != "B → A → Master" {
+	if path := r.Latency().Paths[1].Name(); out[2999] != 0.25 || path != "B → A → Master" {
 		t.Errorf("ends at %g, by way of %s", out[2999], path)
 	}
 }
@@ -127,7 +127,7 @@ func TestAFailingNodeIsBypassedAndFlagged(t *testing.T) {
 
 func TestARefusedEditChangesNothing(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<player>,D(1)],'sends':[{'to':'B'}]}, {'name':'B'}", rigOptions{})
-	before := r.doc.Session()
+	before := r.Doc.Session()
 	for line, cause := range map[string]string{
 		"set A/1/file nowhere.wav": "nowhere.wav: no such file",
 		"import nowhere.wav":       "nowhere.wav: no such file",
@@ -139,7 +139,7 @@ func TestARefusedEditChangesNothing(t *testing.T) {
 	} {
 		Refused(t, r.try(line), cause)
 	}
-	if r.doc.Session() != before {
+	if r.Doc.Session() != before {
 		t.Error("the session changed")
 	}
 }

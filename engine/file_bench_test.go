@@ -37,10 +37,10 @@ func BenchmarkHourLongFile(b *testing.B) {
 				}
 				start += time.Since(began)
 				for range 60 * rate / 128 {
-					r.step(128)
+					r.Step(128)
 				}
 				added = heap() - before
-				OK(b, r.close())
+				OK(b, r.Close())
 			}
 			b.ReportMetric(start.Seconds()*1000/float64(b.N), "ms-to-start")
 			b.ReportMetric(added, "MB")

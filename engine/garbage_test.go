@@ -23,9 +23,9 @@ func wantNoGarbage(t *testing.T, r *rig) {
 		runtime.GC() // So that no collection, which allocates too, is under way.
 		return testing.AllocsPerRun(1, func() {
 			for range 2 * rate / 128 {
-				r.step(128)
-				r.gatherFaults()
-				meters = r.mixer.Meters(meters[:0])
+				r.Step(128)
+				r.GatherFaults()
+				meters = r.Mixer.Meters(meters[:0])
 				loudest = max(loudest, meters[0].Value[0])
 			}
 		})
@@ -41,8 +41,8 @@ func wantNoGarbage(t *testing.T, r *rig) {
 
 func demoRig(t testing.TB) *rig {
 	r := newRig(t, "", rigOptions{})
-	r.doc = demo(t)
-	OK(t, r.mixer.Load(r.doc.Session(), true))
+	r.Doc = demo(t)
+	r.reload()
 	return r
 }
 
@@ -69,12 +69,12 @@ func TestNoNodeAllocates(t *testing.T) {
 // 30 times a second.
 func BenchmarkDemo(b *testing.B) {
 	r := demoRig(b).do("play")
-	r.fit()
+	r.Fit()
 	var meters []control.Meter
 	for i := 0; b.Loop(); i++ {
-		if r.step(128); i%12 == 0 {
-			meters = r.mixer.Meters(meters[:0])
+		if r.Step(128); i%12 == 0 {
+			meters = r.Mixer.Meters(meters[:0])
 		}
 	}
-	b.ReportMetric(100*b.Elapsed().Seconds()/r.device.Rate.Duration(r.frame).Seconds(), "%core")
+	b.ReportMetric(100*b.Elapsed().Seconds()/r.Device.Rate.Duration(r.Frame).Seconds(), "%core")
 }

@@ -69,7 +69,7 @@ func pedals(t *testing.T, source string, apart, live bool, params ...string) (*r
 func TestNeighbouringPluginsShareOneHop(t *testing.T) {
 	r, children := pedals(t, "<dc>", true, false, "", "")
 	if r.run(1280); !r.settlesAt(1, 0.25)() || children() != 1 {
-		t.Errorf("their threads differ by %g, in %d processes", (r.out[1][0]-0.25)*1024, children())
+		t.Errorf("their threads differ by %g, in %d processes", (r.Out[1][0]-0.25)*1024, children())
 	}
 	if r.do("reload A/3").run(12800); r.settlesAt(1, 0.25)() || children() != 2 {
 		t.Errorf("once one is reloaded, there are %d processes", children())
@@ -139,10 +139,10 @@ func TestARenderLosesNoBlockWhenAGroupIsKilled(t *testing.T) {
 
 func TestAPluginThatCannotLoadSparesItsGroup(t *testing.T) {
 	r, children := pedals(t, "<dc>", true, false)
-	r.doc = open(t, r.dir, "{'name':'A','nodes':[<dc>,<pedal>,{'type':'pedal','params':{'mood':'stillborn'}},<pedal>]}", testCatalog(&pedalType))
-	OK(t, r.mixer.Load(r.doc.Session(), false))
+	r.Doc = open(t, r.dir, "{'name':'A','nodes':[<dc>,<pedal>,{'type':'pedal','params':{'mood':'stillborn'}},<pedal>]}", testCatalog(&pedalType))
+	r.reload()
 	if r.run(12800); !r.settlesAt(0, 0.15625)() || children() != 2 || strings.Count(r.warnings(), "while it was loading") != 1 {
-		t.Errorf("%g from %d processes: %s", r.out[0][0], children(), r.warnings())
+		t.Errorf("%g from %d processes: %s", r.Out[0][0], children(), r.warnings())
 	}
 }
 

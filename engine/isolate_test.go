@@ -120,14 +120,14 @@ func (r *rig) until(what string, condition func() bool) (frames int) {
 		if frames > 30*rate {
 			r.t.Fatalf("gave up waiting until %s: %s", what, r.warnings())
 		}
-		time.Sleep(r.device.Rate.Duration(128))
+		time.Sleep(r.Device.Rate.Duration(128))
 		r.run(128)
 	}
 	return frames
 }
 
 func (r *rig) settlesAt(port int, level float32) func() bool {
-	return func() bool { return r.out[port][0] == level && r.out[port][127] == level }
+	return func() bool { return r.Out[port][0] == level && r.Out[port][127] == level }
 }
 
 func TestALateNodeGivesWayToItsDrySignalAtItsLatency(t *testing.T) {
@@ -169,8 +169,8 @@ func TestANodeComesBackWithItsStateAndLetsGoOfItsNotes(t *testing.T) {
 	counter.Hears = true
 	r := newRig(t, "{'name':'A','nodes':[<dc>,{'type':'moody','isolate':true},<count>]}", rigOptions{types: []*nodes.Type{&moodyType, counter}, live: true})
 	r.do("press A/2/count", "note A 60 100").until("it has counted", r.settlesAt(0, -0.5))
-	r.until("the host knows", func() bool { return r.doc.Unsaved() && held == 2 })
-	r.mixer.States(false)
+	r.until("the host knows", func() bool { return r.Doc.Unsaved() && held == 2 })
+	r.do("save")
 	OK(t, syscall.Kill(ourChildren(others)[0], syscall.SIGKILL))
 	r.until("it is flagged", func() bool { return strings.Contains(r.warnings(), "it crashed, and was restarted") })
 	r.until("it is back", func() bool { return r.settlesAt(0, -0.5)() && held == 1 })
@@ -182,7 +182,7 @@ func TestAfterThreeRestartsANodeStaysOffUntilItIsReloaded(t *testing.T) {
 			r := moodyRig(t, moodyChannel, live).do("set A/2/mood " + mood)
 			r.until("it stays off", func() bool { return strings.Contains(r.warnings(), cause) })
 			if r.do("set A/2/mood fine").run(1280); !r.settlesAt(0, 0.25)() || dsp.Peak(r.heard) > 0.5 {
-				t.Errorf("%s: %g comes through, after a peak of %g", mood, r.out[0][0], dsp.Peak(r.heard))
+				t.Errorf("%s: %g comes through, after a peak of %g", mood, r.Out[0][0], dsp.Peak(r.heard))
 			}
 			r.do("reload A/2").until("it is back", r.settlesAt(0, -0.25))
 		}
@@ -244,7 +244,7 @@ func TestAHundredFailuresLeaveTheOtherChannelsExact(t *testing.T) {
 	if calm := newRig(t, band+"D(100)]}", rigOptions{}).do("play").run(len(r.heard)); !slices.Equal(r.heard, calm) || dsp.Peak(calm) == 0 {
 		t.Errorf("the other channel differs by %g", Difference(r.heard, calm))
 	}
-	r.mixer.Close()
+	_ = r.Close()
 	Eventually(t, "nothing is left", func() bool {
 		now, _ := os.ReadDir("/proc/self/fd")
 		return len(ourChildren(others)) == 0 && len(sharedRanges(t, os.Getpid())) == 0 && len(now) <= len(files)
@@ -267,9 +267,9 @@ func BenchmarkIsolation(b *testing.B) {
 	var extra time.Duration
 	for b.Loop() {
 		start := time.Now()
-		inside.step(128)
+		inside.Step(128)
 		middle := time.Now()
-		apart.step(128)
+		apart.Step(128)
 		extra += time.Since(middle) - middle.Sub(start)
 	}
 	b.ReportMetric(extra.Seconds()*1e6/8/float64(b.N), "µs/node")

@@ -44,14 +44,14 @@ func (r *rig) press(button string) *rig { return r.do("press Loop/3/" + button) 
 
 // runTo plays until a frame of the transport is heard, which started at 0.
 func (r *rig) runTo(frame int) *rig {
-	r.run(frame + int(r.mixer.Total()+r.device.Budget.Output) - int(r.frame))
+	r.run(frame + int(r.Mixer.Total()+r.Device.Budget.Output) - int(r.Frame))
 	return r
 }
 
 // barOf returns a bar of the first output.
 func (r *rig) barOf(n int) []float32 {
 	r.runTo((n+1)*bar + 100)
-	return r.heard[n*bar+int(r.mixer.Total()):][:bar]
+	return r.heard[n*bar+int(r.Mixer.Total()):][:bar]
 }
 
 func TestTenOverdubsLandOnOneFrame(t *testing.T) {
@@ -82,7 +82,7 @@ func TestOverdubsStayTightAtAnOddAndAChangedTempo(t *testing.T) {
 		}
 		return sum
 	}
-	at := 20000 + int(r.mixer.Total())
+	at := 20000 + int(r.Mixer.Total())
 	if near := energy(out[at-1:at+2]) / energy(out); dsp.Peak(out) < 0.25 || near < 0.9 {
 		t.Errorf("a peak of %g, with %.2f of the energy within a frame of the bar", dsp.Peak(out), near)
 	}
@@ -101,7 +101,7 @@ func TestAToneOverdubbedAcrossTheSeamHasNoGapOrClick(t *testing.T) {
 		}
 	}
 	// The second pass adds to the first before the seam, and half cancels it after.
-	if seam := 5*bar + int(r.mixer.Total()); dsp.Peak(r.heard[seam-2000:seam-500]) < 0.3 || dsp.Peak(r.heard[seam+500:seam+2000]) > 0.2 {
+	if seam := 5*bar + int(r.Mixer.Total()); dsp.Peak(r.heard[seam-2000:seam-500]) < 0.3 || dsp.Peak(r.heard[seam+500:seam+2000]) > 0.2 {
 		t.Error("the overdub is not on both sides of the seam")
 	}
 }
@@ -113,10 +113,10 @@ func TestAFirstLoopSetsTheTempoAndStartsTheTransport(t *testing.T) {
 	r.do("note Cue 64 1").run(700 + 800)
 	r.press("record").run(230400)
 	r.press("record").run(3 * 230400)
-	if s := r.status(); s.Tempo != 100 || !s.Playing || !strings.Contains(s.DrivenBy, "Loop") {
+	if s := r.Status(); s.Tempo != 100 || !s.Playing || !strings.Contains(s.DrivenBy, "Loop") {
 		t.Fatalf("%+v", s)
 	}
-	start := int(r.mixer.Status().Frame-r.mixer.Status().Head.Position) + 700
+	start := int(r.Mixer.Status().Frame-r.Mixer.Status().Head.Position) + 700
 	wantHits(t, r.heard[start-1000:], map[int]float32{1000: 0.25, 231400: 0.25, 461800: 0.25})
 }
 
@@ -125,7 +125,7 @@ func TestRecordAndThenPlayLoopsFromTheFirstBar(t *testing.T) {
 	r.run(bar)
 	r.do("play").run(beat)
 	r.do("note Cue 64 1").run(6*bar - beat)
-	if wantHits(t, r.heard[3*bar+700:], map[int]float32{beat: 0.25, 2*bar + beat: 0.25}); r.status().Tempo != 120 {
+	if wantHits(t, r.heard[3*bar+700:], map[int]float32{beat: 0.25, 2*bar + beat: 0.25}); r.Status().Tempo != 120 {
 		t.Error("it has set the tempo")
 	}
 }
@@ -141,7 +141,7 @@ func TestALooperOnABusRemovesTheRoundTripToo(t *testing.T) {
 func TestKeepTheLastBars(t *testing.T) {
 	r := loopRig(t, "<tick>", "", 128).do("set Loop/3/keep_bars 2", "play")
 	for i := range 4 {
-		r.run(i*bar + beat - int(r.frame))
+		r.run(i*bar + beat - int(r.Frame))
 		r.do(fmt.Sprint("note Cue ", 16<<i-1, " 1"))
 	}
 	r.runTo(4*bar + 5000).press("keep")
@@ -154,13 +154,13 @@ func TestALoopIsSavedAndOutlivesItsLooper(t *testing.T) {
 	r := loopRig(t, "<downbeat>", "", 128).do("set Loop/3/bars 1", "save", "play").press("record")
 	r.runTo(bar + beat).do("set Cue/mute on")
 	r.do("save").press("overdub").runTo(2*bar + beat).press("overdub").runTo(3*bar + beat)
-	if !r.status().Unsaved {
+	if !r.Status().Unsaved {
 		t.Error("an overdub does not count as a change")
 	}
 	r.do("remove Loop/3").run(5000)
 	wantHits(t, r.do("undo").barOf(4), map[int]float32{0: 1.0 / 16})
 
-	doc, err := session.Open(r.do("save").doc.Path(), r.library)
+	doc, err := session.Open(r.do("save").Doc.Path(), r.Types)
 	OK(t, err)
 	wantHits(t, renderOf(t, doc, testCatalog(), Rendering{Seconds: 3}), map[int]float32{0: 1.0 / 16, bar: 1.0 / 16})
 	if out := renderOf(t, doc, testCatalog(), Rendering{Seconds: 3, Rate: 96000}); out[2*bar] < 0.06 {
@@ -175,10 +175,10 @@ func TestALoopIsSavedAndOutlivesItsLooper(t *testing.T) {
 func TestTheLooperAllocatesNothingOnTheAudioThread(t *testing.T) {
 	r := loopRig(t, "<tone>", "", 128).do("set Loop/3/quantize spot", "play")
 	for _, button := range []string{"record", "overdub", "overdub", "keep", "undo", "clear"} {
-		r.press(button).fit()
+		r.press(button).Fit()
 		if n := testing.AllocsPerRun(1, func() {
 			for range 100 {
-				r.mixer.Process(r.in, r.out, 128, 0, nil)
+				r.Mixer.Process(r.In, r.Out, 128, 0, nil)
 			}
 		}); n != 0 {
 			t.Errorf("%s: %g allocations", button, n)
@@ -189,16 +189,16 @@ func TestTheLooperAllocatesNothingOnTheAudioThread(t *testing.T) {
 
 func TestALoopIsForgottenWithItsLastUndoStep(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<looper>,<looper>]}", rigOptions{})
-	first := r.doc.Session().Channels[0].Nodes[0].ID
+	first := r.Doc.Session().Channels[0].Nodes[0].ID
 	r.do("remove A/1").run(128)
-	if _, kept := r.stash[first]; !kept {
+	if _, kept := r.Mixer.Nodes.Stash[first]; !kept {
 		t.Fatal("undo could not bring it back")
 	}
 	for range 1000 {
 		r.do("tempo 100")
 	}
 	r.do("remove A/1").run(128)
-	if _, kept := r.stash[first]; kept || len(r.stash) != 1 {
-		t.Errorf("the stash has %v", r.stash)
+	if _, kept := r.Mixer.Nodes.Stash[first]; kept || len(r.Mixer.Nodes.Stash) != 1 {
+		t.Errorf("the stash has %v", r.Mixer.Nodes.Stash)
 	}
 }

@@ -22,14 +22,14 @@ const fourNotes = "MThd\x00\x00\x00\x06\x00\x00\x00\x01\x00\x60MTrk\x00\x00\x00\
 	"\x00\x90\x40\x7F\x50\x40\x00\x10\x40\x7F\x50\x40\x00\x10\x40\x7F\x50\x40\x00\x10\x40\x7F\x50\x40\x00"
 
 func (r *rig) hostTime(frame nodes.Frames) latencycomp.HostTime {
-	return latencycomp.HostTime(r.device.Rate.Duration(frame))
+	return latencycomp.HostTime(r.Device.Rate.Duration(frame))
 }
 
 // departures returns what has been sent to ports since the last call.
 func (r *rig) departures() (sent []patchbay.Timed) {
-	for d := r.bay.Departures.Front(); d != nil; d = r.bay.Departures.Front() {
+	for d := r.Bay.Departures.Front(); d != nil; d = r.Bay.Departures.Front() {
 		sent = append(sent, *d)
-		r.bay.Departures.Pop()
+		r.Bay.Departures.Pop()
 	}
 	return sent
 }
@@ -54,10 +54,10 @@ func TestOneNoteReachesTwoInstrumentsOnOneSample(t *testing.T) {
 
 func TestAChannelPicksWhatItHears(t *testing.T) {
 	r := newRig(t, "{'name':'A','midi_in':'Keys','midi_channel':2,'key_low':40,'key_high':70,'transpose':-8,'nodes':[<tick>]}", rigOptions{})
-	keys, _ := r.bay.Number("Keys")
+	keys, _ := r.Bay.Number("Keys")
 	for message, want := range map[string]map[int]float32{"\x91\x28\x01": {177: 0.125}, "\x90\x28\x01": nil, "\x91\x27\x01": nil, "\x91\x47\x01": nil, "\x91\x28\x00": nil} {
-		r.bay.Receive(keys, []byte(message), r.hostTime(r.frame+1))
-		r.bay.Receive(midi.Virtual, []byte(message), r.hostTime(r.frame+1))
+		r.Bay.Receive(keys, []byte(message), r.hostTime(r.Frame+1))
+		r.Bay.Receive(midi.Virtual, []byte(message), r.hostTime(r.Frame+1))
 		wantHits(t, r.run(512), want)
 	}
 }
@@ -71,13 +71,13 @@ func TestLiveNotesKeepTheirSpacingOnAFakeClock(t *testing.T) {
 			played = append(played, at)
 		}
 		// Each callback comes up to 0.3 ms late, and finds what has arrived by then.
-		for waiting := played; r.frame < 4*rate; r.frame += nodes.Frames(block) {
-			now := r.hostTime(r.frame).Add(time.Duration(random.IntN(3e5)))
+		for waiting := played; r.Frame < 4*rate; r.Frame += nodes.Frames(block) {
+			now := r.hostTime(r.Frame).Add(time.Duration(random.IntN(3e5)))
 			for ; len(waiting) > 0 && latencycomp.HostTime(waiting[0]) <= now; waiting = waiting[1:] {
-				r.bay.Receive(midi.Virtual, []byte{0x90, 64, 1}, latencycomp.HostTime(waiting[0]))
+				r.Bay.Receive(midi.Virtual, []byte{0x90, 64, 1}, latencycomp.HostTime(waiting[0]))
 			}
-			r.mixer.Process(nil, r.out, block, now, nil)
-			r.heard = append(r.heard, r.out[0]...)
+			r.Mixer.Process(nil, r.Out, block, now, nil)
+			r.heard = append(r.heard, r.Out[0]...)
 		}
 		sounded := Onsets(r.heard, 0.1, 0)
 		if len(sounded) != len(played) {
@@ -95,7 +95,7 @@ func TestFutureEventsPlayOnTheirFrameAndLateOnesAtTheLatencyClock(t *testing.T) 
 	r := newRig(t, "{'name':'A','midi_in':'all','nodes':[<tick>]}", rigOptions{})
 	r.run(1280)
 	for key, frame := range map[byte]nodes.Frames{64: 5001, 32: 1000, 16: 2002} {
-		r.bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: nodes.MIDI{Status: 0x90, Data1: key, Data2: 1}}, Time: r.hostTime(frame)})
+		r.Bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: nodes.MIDI{Status: 0x90, Data1: key, Data2: 1}}, Time: r.hostTime(frame)})
 	}
 	r.run(5000)
 	wantHits(t, r.heard, map[int]float32{1280: 0.125, 2002: 0.0625, 5001: 0.25})
@@ -109,8 +109,8 @@ func TestAFileIsSentOutWhenItsAudioIsHeard(t *testing.T) {
 		heard = append(heard, 1000+i*28800)
 	}
 	for _, d := range r.departures() {
-		if d.Kind() == nodes.NoteOn && r.bay.Name(d.Port) == "Module" {
-			sent = append(sent, int(r.device.Rate.Frames(time.Duration(d.Time)))-300)
+		if d.Kind() == nodes.NoteOn && r.Bay.Name(d.Port) == "Module" {
+			sent = append(sent, int(r.Device.Rate.Frames(time.Duration(d.Time)))-300)
 		}
 	}
 	if got := Onsets(r.heard, 0.1, 0); !slices.Equal(got, heard) || !slices.Equal(sent, heard) {
@@ -147,7 +147,7 @@ func TestEveryNoteOnGetsItsNoteOff(t *testing.T) {
 		r.run(5000)
 		for edit := range strings.SplitSeq(edits, ";") {
 			if edit == "unplug" {
-				r.bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: nodes.MIDI{Status: midi.Unplugged}}})
+				r.Bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: nodes.MIDI{Status: midi.Unplugged}}})
 			} else {
 				r.do(edit)
 			}
@@ -173,11 +173,11 @@ func TestRemoteAndMachineControlDriveTheTransport(t *testing.T) {
 		{"F07F7F0607F7", "true false"}, {"F07F100601F7", "false false"}, {"F07F7F0602F7", "true false"}, {"F07F7F0605F7", "true false"},
 	} {
 		r.do("midi " + step[0]).run(256)
-		if s := r.status(); fmt.Sprint(s.Playing, s.Recording) != step[1] {
+		if s := r.Status(); fmt.Sprint(s.Playing, s.Recording) != step[1] {
 			t.Errorf("after %s: %+v", step[0], s)
 		}
 	}
-	if head := r.mixer.Status().Head; head.Position != 128 {
+	if head := r.Mixer.Status().Head; head.Position != 128 {
 		t.Errorf("after a rewind: %+v", head)
 	}
 }
@@ -186,12 +186,12 @@ func TestMappings(t *testing.T) {
 	r := newRig(t, "{'name':'A','midi_in':'all','nodes':[<tick>,<filter>]}", rigOptions{})
 	check := func(target string, steps ...string) {
 		t.Helper()
-		cmd, err := r.parse([]string{"press", target}, "")
+		cmd, err := r.Parse([]string{"press", target}, "")
 		OK(t, err)
 		for _, step := range steps {
 			message, want, _ := strings.Cut(step, "=")
 			r.do("midi " + message).run(128)
-			d, _ := r.doc.Session().Dial(session.Target{Subject: cmd.Subject, Key: cmd.Arg(0)})
+			d, _ := r.Doc.Session().Dial(session.Target{Subject: cmd.Subject, Key: cmd.Arg(0)})
 			if fmt.Sprint(d.Value) != want {
 				t.Errorf("%s after %s: %g, want %s", target, message, d.Value, want)
 			}
@@ -201,7 +201,7 @@ func TestMappings(t *testing.T) {
 	check("A/pan", "B00A7F=0", "B00A70=0", "B00A30=-0.24", "B00A00=-1")
 	r.do("set A/pan 0.5") // The knob has to meet it again.
 	check("A/pan", "B00A10=0.5", "B10A5F=0.5", "B00A5F=0.5", "B00A7F=1")
-	if undo, _ := r.doc.Steps(); undo != 4 {
+	if undo, _ := r.Doc.Steps(); undo != 4 {
 		t.Errorf("%d undo steps", undo)
 	}
 	r.do("learn A/mute")
@@ -217,15 +217,15 @@ func TestMappings(t *testing.T) {
 	check("A/2/resonance", "B01436=46")
 
 	r.do("map tap cc 1 81", "map play program 1 5", "save")
-	doc, err := session.Open(r.doc.Path(), r.library)
+	doc, err := session.Open(r.Doc.Path(), r.Types)
 	OK(t, err)
-	r.doc = doc
-	OK(t, r.mixer.Load(doc.Session(), true))
+	r.Doc = doc
+	r.reload()
 	for range 3 {
 		r.do("midi B0517F", "midi B05100").run(rate / 2 * 5 / 4)
 	}
-	if r.do("midi C005").run(256); !r.status().Playing || r.status().Tempo != 96 || len(r.listMappings()) != 6 {
-		t.Errorf("after reopening: %+v, %q", r.status(), r.listMappings())
+	if r.do("midi C005").run(256); !r.Status().Playing || r.Status().Tempo != 96 || len(r.Performer.ListMappings()) != 6 {
+		t.Errorf("after reopening: %+v, %q", r.Status(), r.Performer.ListMappings())
 	}
 }
 
@@ -233,7 +233,7 @@ func TestScenes(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<dc>,<utility>]}", rigOptions{block: 1000})
 	r.do("store Loud", "set A/gain_db -inf", "set A/2/invert on", "store Quiet", "set scene1/on_bar on", "play").run(beat)
 	r.do("midi C000").run(4 * beat)
-	if at := slices.Index(r.heard, 0.25); at != 4*beat-1 || dsp.Peak(r.heard[:4*beat-480]) != 0 || r.status().Scene != "Loud" {
+	if at := slices.Index(r.heard, 0.25); at != 4*beat-1 || dsp.Peak(r.heard[:4*beat-480]) != 0 || r.Status().Scene != "Loud" {
 		t.Errorf("the fade ends on frame %d", at)
 	}
 	if out := r.do("scene 2").run(1000); out[479] != 0 {
@@ -262,7 +262,7 @@ func TestAPortThatHoldsEveryKeyLetsGoOfThemAll(t *testing.T) {
 	})
 	listener.Hears = true
 	r := newRig(t, "{'name':'A','midi_in':'all','nodes':[<listener>]}", rigOptions{types: []*nodes.Type{listener}})
-	arrive := func(m nodes.MIDI) { r.bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: m}}) }
+	arrive := func(m nodes.MIDI) { r.Bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: m}}) }
 	for channel := range byte(16) {
 		for key := range byte(128) {
 			arrive(nodes.MIDI{Status: nodes.NoteOn | channel, Data1: key, Data2: 1})

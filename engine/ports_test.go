@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"tutti/engine/control"
+	"tutti/engine/internal/device"
 	"tutti/engine/internal/patchbay"
 	"tutti/internal/media/midi"
 	"tutti/internal/platform/hostclock"
@@ -31,9 +32,9 @@ type fakeConnection struct {
 }
 
 func useFakeMIDI(t *testing.T) *fakeMIDI {
-	f, before := &fakeMIDI{}, nativeMIDI
-	t.Cleanup(func() { nativeMIDI = before })
-	nativeMIDI = func(bay *patchbay.Bay) midi.System {
+	f, before := &fakeMIDI{}, device.NativeMIDI
+	t.Cleanup(func() { device.NativeMIDI = before })
+	device.NativeMIDI = func(bay *patchbay.Bay) midi.System {
 		f.bay = bay
 		return f
 	}

@@ -8,6 +8,7 @@ import (
 	"syscall"
 	"testing"
 
+	"tutti/engine/internal/offline"
 	"tutti/engine/internal/recorder"
 	"tutti/internal/dsp"
 	. "tutti/internal/testkit"
@@ -21,9 +22,9 @@ func TestAClickThroughALoopbackLandsOnItsFrame(t *testing.T) {
 				rigOptions{block: block, device: nodes.DeviceLatency{Input: 100, Output: 300}})
 			// The loop is shorter than the larger block, so a first pass supplies it.
 			played := newRig(t, "{'name':'Click','nodes':[<click>,<sine>]}", rigOptions{}).do("play").run(4 * beat)
-			back := slices.Concat(make([]float32, r.mixer.Total()+400), played)
+			back := slices.Concat(make([]float32, r.Mixer.Total()+400), played)
 			var err error
-			r.feed, err = newFeed(Rendering{Input: WriteWAV(t, r.dir, "loop.wav", rate, back)}, r.device)
+			r.feed, err = offline.NewInput(offline.Rendering{Input: WriteWAV(t, r.dir, "loop.wav", rate, back)}, r.Device)
 			OK(t, err)
 			r.do("record").run(4 * beat)
 			r.do("stop").run(beat)
@@ -82,7 +83,7 @@ func TestATakeIsValidWhileItGrows(t *testing.T) {
 
 func TestALongTakeTurnsIntoRF64(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<sine>]}", rigOptions{})
-	r.mixer.Recorder.Limit = 100000
+	r.Mixer.Recorder.Limit = 100000
 	r.do("record").run(rate)
 	r.do("stop").run(128)
 	path := filepath.Join(r.dir, "takes", "001-Master.wav")
@@ -109,13 +110,13 @@ func (d smallDisk) WriteAt(b []byte, at int64) (int, error) {
 
 func TestAFullDiskLeavesAWholeTake(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<sine>]}", rigOptions{})
-	create := r.mixer.Recorder.Create
-	r.mixer.Recorder.Create = func(path string) (recorder.File, error) {
+	create := r.Mixer.Recorder.Create
+	r.Mixer.Recorder.Create = func(path string) (recorder.File, error) {
 		file, err := create(path)
 		return smallDisk{file, 100003}, err
 	}
 	r.do("record").run(rate)
-	Refused(t, r.gatherTakes(), "recording stopped", "001-Master.wav", "no space left")
+	Refused(t, r.GatherTakes(r.Mixer.Recorder), "recording stopped", "001-Master.wav", "no space left")
 	if take := r.take("Master"); len(take) < 12400 || !slices.Equal(take, r.heard[:len(take)]) || dsp.Peak(r.run(2000)) == 0 {
 		t.Errorf("the take has %d frames", len(take))
 	}
@@ -126,7 +127,7 @@ func TestChannelNamesBecomeSafeFileNames(t *testing.T) {
 		strings.Repeat("é", 400)+"','record':true}", rigOptions{})
 	File(t, r.dir, "takes/007-Master.wav", "an older take")
 	r.do("record").run(1000)
-	OK(t, r.close())
+	OK(t, r.Close())
 	entries, err := os.ReadDir(filepath.Join(r.dir, "takes"))
 	OK(t, err)
 	var names []string

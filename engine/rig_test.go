@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"tutti/engine/control"
-	"tutti/engine/internal/mixer"
+	"tutti/engine/internal/offline"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/media/midi"
@@ -105,11 +105,11 @@ func open(t testing.TB, dir, channels string, catalog nodes.Catalog) *session.Do
 
 // rig is an engine on a fake clock, with live channels honoured.
 type rig struct {
-	*offline
+	*offline.Engine
 	t     testing.TB
 	dir   string
 	block func() int
-	feed  *feed
+	feed  *offline.Input
 	// clock, if set, gives the host time of a block, and cable carries its MIDI.
 	clock func(frame nodes.Frames) latencycomp.HostTime
 	cable *midi.Cable
@@ -130,28 +130,24 @@ func newRig(t testing.TB, channels string, o rigOptions) *rig {
 	r, catalog := &rig{t: t, dir: t.TempDir()}, testCatalog(o.types...)
 	device := control.Device{Block: o.block, Budget: control.Budget{Input: o.device.Input, Output: o.device.Output}}
 	var err error
-	r.offline, err = newOffline(core{library: catalog, doc: open(t, r.dir, channels, catalog), device: device}, mixer.Config{})
+	r.Engine, err = offline.New(offline.Config{Library: catalog, Doc: open(t, r.dir, channels, catalog), Device: device, Hurried: o.live})
 	OK(t, err)
-	if o.live {
-		r.mixer.Close()
-		OK(t, r.build(mixer.Config{MaxBlock: r.device.Block}, nodes.Sync{}, true))
-	}
-	t.Cleanup(func() { r.mixer.Close() })
-	r.feed, err = newFeed(Rendering{Device: o.device, Loopback: o.loopback}, r.device)
+	t.Cleanup(func() { _ = r.Close() })
+	r.feed, err = offline.NewInput(offline.Rendering{Device: o.device, Loopback: o.loopback}, r.Device)
 	OK(t, err)
-	r.block = func() int { return r.device.Block }
+	r.block = func() int { return r.Device.Block }
 	return r
 }
 
 func (r *rig) try(line string) error {
 	words, err := session.Words(line)
 	OK(r.t, err)
-	cmd, err := r.parse(words, r.dir)
-	if err == nil {
-		_, err = verbs[cmd.Verb].run(&r.core, cmd)
-	}
+	_, err = r.Do(control.Request{Words: words, Dir: r.dir})
 	return err
 }
+
+// reload has the mixer play the rig's document, after a test has put another in its place.
+func (r *rig) reload() { r.Loop.Call(r.Reload) }
 
 func (r *rig) do(lines ...string) *rig {
 	r.t.Helper()
@@ -163,17 +159,17 @@ func (r *rig) do(lines ...string) *rig {
 
 // run plays on, and returns the left output.
 func (r *rig) run(frames int) []float32 {
-	r.fit()
+	r.Fit()
 	for left := frames; left > 0; {
-		n, start := min(left, r.block()), r.frame
-		r.feed.fill(r.in, start, n)
+		n, start := min(left, r.block()), r.Frame
+		r.feed.Fill(r.In, start, n)
 		if r.clock == nil {
-			r.step(n)
+			r.Step(n)
 		} else {
-			r.stepAt(n, r.clock(start), r.cable)
+			r.StepAt(n, r.clock(start), r.cable)
 		}
-		r.feed.hear(r.out, start, n)
-		r.heard, left = append(r.heard, r.out[0][:n]...), left-n
+		r.feed.Hear(r.Out, start, n)
+		r.heard, left = append(r.heard, r.Out[0][:n]...), left-n
 	}
 	return r.heard[len(r.heard)-frames:]
 }
@@ -184,8 +180,7 @@ func (r *rig) take(name string) []float32 {
 }
 
 func (r *rig) warnings() string {
-	r.gatherFaults()
-	return strings.Join(r.status().Warnings, "\n")
+	return strings.Join(r.Status().Warnings, "\n")
 }
 
 // renderOf returns the left side of a render.

@@ -1,36 +1,42 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"tutti/engine/control"
+	"tutti/engine/internal/command"
+	"tutti/engine/internal/controller"
+	"tutti/engine/internal/device"
 	"tutti/engine/internal/driver"
+	"tutti/engine/internal/jobs"
 	"tutti/engine/internal/mixer"
-	"tutti/engine/internal/patchbay"
-	"tutti/engine/internal/probe"
-	"tutti/engine/internal/recorder"
-	"tutti/engine/internal/recovery"
-	"tutti/engine/internal/settings"
-	"tutti/engine/session"
-	"tutti/internal/media/midi"
-	"tutti/internal/platform/hostclock"
+	"tutti/engine/internal/storage"
+	"tutti/engine/internal/storage/recovery"
 	"tutti/internal/platform/userdirs"
 	"tutti/internal/timing/link"
 	"tutti/nodes"
 )
 
+// How often the live engine's goroutines look for work.
 const (
 	tickEvery     = 11 * time.Millisecond // new latency reports are followed this soon
 	ticksPerPulse = 3
 	drainEvery    = 40 * time.Millisecond
-	houseEvery    = 100 * time.Millisecond
-	patience      = 2 * time.Second // for the audio thread to take up a command
+)
+
+const (
+	// liveBlock is the most that nodes get at a time, so that a device may
+	// change its block without their being made again.
+	liveBlock = 1024
+	// spareThreads is how many goroutines may be in the system, in a plugin or at work, while
+	// the live audio threads still find room. See runtimetuning.Monitor.
+	spareThreads = 7
+	// The first client is answered when the session has loaded, or else after this long.
+	quickLoad = time.Second
 )
 
 // Options describes a live engine.
@@ -56,6 +62,8 @@ type Options struct {
 	// copy of unsaved work.
 	Private bool
 	Notify  func(control.Notice)
+	// Loading, if set, is told how many nodes have loaded, and of a zero count when all have.
+	Loading func(control.Progress)
 
 	// Link, if set, is asked again and again. When its answer changes, from false at
 	// first, Link is turned on or off for this run.
@@ -71,123 +79,157 @@ type Options struct {
 	OpenWindow func()
 }
 
-// player is the live engine. Its control thread is whichever goroutine holds mu.
-type player struct {
-	mu sync.Mutex
-	core
-	options  Options
-	dirs     userdirs.Dirs
-	settings settings.Settings
-	server   *control.Server
-	pulse    control.Pulse
-	end      context.CancelCauseFunc
+// liveEngine is the parts of a running engine, wired together.
+type liveEngine struct {
+	*command.Engine
+	options Options
+	dirs    userdirs.Dirs
+	server  *control.Server
+	takes   *storage.Takes
+	// callbacks is the lane for the caller's functions, which may wait for a terminal.
+	callbacks *jobs.Lane
 
-	// switching is held, before mu, while a device opens or closes.
-	switching sync.Mutex
-	audio     control.Audio // as chosen
-	line      *line
-	outage    outage
-	probe     atomic.Pointer[probe.Probe]
-	hub       *patchbay.Hub
-	native    midi.System // nil if there is none
-	ports     []control.Port
-	// sending is set while the session has a MIDI output.
-	sending atomic.Bool
-
-	// draining is held, before mu, while takes are written.
-	draining sync.Mutex
-	recorder atomic.Pointer[recorder.Recorder]
-
-	linkWished bool
-
-	keeper keeper
-	run    string // the name of its copy
-	orphan *recovery.Orphan
+	// Control goroutine.
+	ticks      int
+	pulse      control.Pulse
+	linkWished bool // the last answer of Options.Link
+	running    bool // the mixer plays the document
 }
 
 var errQuit = errors.New("the user has quit")
 
 // Serve plays until a client says quit, or the context ends. In the second case
 // unsaved work is kept, and offered by the next engine.
-func Serve(ctx context.Context, o Options) (err error) {
-	p := &player{options: o, dirs: userdirs.Find()}
-	p.library, p.host, p.tell, p.music = o.Library, o.Host, o.Notify, p.dirs.Music
-	p.threads = threadsFor(o.Threads, spareThreads)
-	p.wantWindow = func() {
-		if o.OpenWindow != nil && !p.server.Watched() {
-			o.OpenWindow()
-		}
-	}
-	if p.settings, err = settings.Load(p.dirs.Config); err != nil {
-		p.notify(true, "%v", err)
-	}
-	p.audio = override(p.settings.Audio, o.Audio)
-	leader := p.settings.Sync
-	if o.Revival != nil {
-		p.audio, leader = o.Revival.Audio, o.Revival.Sync
-	}
+func Serve(ctx context.Context, o Options) error {
 	if err := driver.Check(o.Audio); err != nil {
 		return err
 	}
-	p.keeper.due = make(chan struct{}, 1)
-	p.adopt(recovery.New(p.recoveryDir()))
-	if p.doc, err = p.firstDocument(); err != nil {
-		return err
+	ctx, end := context.WithCancelCause(ctx)
+	defer end(nil)
+	e := newLiveEngine(o, func() { end(errQuit) })
+	err := e.open()
+	if err == nil {
+		err = e.listen()
 	}
-	if p.server = control.Unlisted(); !o.Private {
-		if p.server, err = control.Listen(o.Socket); err != nil {
-			return err
-		}
+	if err == nil {
+		e.Mixing.Doorbell, err = e.Loop.NewDoorbell(e.followMIDI)
 	}
-	p.bay, p.stash = patchbay.New(), mixer.Stash{}
-	p.hub, p.native = patchbay.NewHub(p.bay, hostclock.Now), nativeMIDI(p.bay)
-	if err := p.startDevice(); err != nil {
-		return errors.Join(err, p.server.Close())
-	}
-	p.mu.Lock()
-	if p.join = link.Join; !o.Private {
-		p.complain(p.setSync(leader))
-	}
-	if o.Revival != nil {
-		p.carryOn(o.Revival)
-	}
-	p.followLinkWish()
-	p.listRecent()
-	p.mu.Unlock()
-	p.scanPorts()
 
-	ctx, p.end = context.WithCancelCause(ctx)
-	var workers sync.WaitGroup
-	if p.server.Welcome = o.Welcome; !o.Private {
-		p.findOrphan()
-		go p.server.Serve(p.handle)
+	var controlling sync.WaitGroup
+	controlling.Go(func() { e.Loop.Run(tickEvery, e.tick) })
+	if err == nil {
+		err = e.start()
 	}
-	ticks := 0
-	workers.Go(func() { every(ctx, tickEvery, func() { ticks++; p.tick(ticks%ticksPerPulse == 0) }) })
-	workers.Go(func() { every(ctx, drainEvery, p.drain) })
-	workers.Go(func() { every(ctx, houseEvery, p.watchDevice) })
-	workers.Go(func() { p.keepUp(ctx) })
-	workers.Go(func() { every(ctx, scanEvery, p.scanPorts) })
-	stopSending := p.sendMIDI()
-	workers.Wait()
-
-	p.keep() // The nodes' states go with the mixer.
-	p.shutDown()
-	stopSending()
-	p.hub.Close()
-	p.leave(errors.Is(context.Cause(ctx), errQuit))
-	return p.server.Close()
+	if err == nil {
+		e.play(ctx)
+	}
+	e.close(errors.Is(context.Cause(ctx), errQuit))
+	controlling.Wait()
+	return errors.Join(err, e.server.Close())
 }
 
-// override lays flags over settings. Another back end has other devices.
-func override(saved, flags control.Audio) control.Audio {
-	if flags.Backend != "" && flags.Backend != saved.Backend {
-		return flags
+func newLiveEngine(o Options, end func()) *liveEngine {
+	c := controller.New(jobs.NewLoop(), o.Library)
+	e := &liveEngine{
+		Engine:    command.NewEngine(c),
+		options:   o,
+		dirs:      userdirs.Find(),
+		server:    control.Unlisted(),
+		takes:     storage.NewTakes(c),
+		callbacks: c.Loop.NewLane(),
 	}
-	return control.Audio{
-		Backend: saved.Backend, Output: cmp.Or(flags.Output, saved.Output), Input: cmp.Or(flags.Input, saved.Input),
-		Rate: cmp.Or(flags.Rate, saved.Rate), Block: cmp.Or(flags.Block, saved.Block), Quality: cmp.Or(flags.Quality, saved.Quality),
+	c.Mixing = mixer.Config{MaxBlock: liveBlock, Host: o.Host, Threads: controller.Threads(o.Threads, spareThreads)}
+	c.Mixing.Loading = e.tellProgress
+	c.Music = e.dirs.Music
+	c.Tell = e.tell
+	c.WantWindow = e.wantWindow
+	c.Built = func() {
+		e.Sync.Apply()
+		e.takes.FollowMixer()
 	}
+	e.Sync.Join = link.Join
+
+	preferences := storage.LoadPreferences(c, e.dirs.Config)
+	audio := device.Override(preferences.Audio, o.Audio)
+	if o.Revival != nil {
+		audio = o.Revival.Audio
+	}
+	ports := device.NewPorts(c.Bay, e.PortsInUse)
+	e.Saver.Saved = preferences.ListRecent
+	e.Live = &command.Live{
+		Devices:     device.NewManager(c, preferences, ports, audio),
+		Ports:       ports,
+		Preferences: preferences,
+		Autosave:    storage.NewAutosave(c, recovery.New(e.recoveryDir())),
+		Templates:   o.Templates,
+		Measure:     Measure,
+		Rescan:      o.Rescan,
+		Quit:        func() error { return e.quit(end) },
+	}
+	return e
+}
+
+// listen opens the socket. A client that comes now waits until the engine plays.
+func (e *liveEngine) listen() error {
+	if e.options.Private {
+		return nil
+	}
+	server, err := control.Listen(e.options.Socket)
+	if err != nil {
+		return err
+	}
+	server.Welcome = e.options.Welcome
+	e.server = server
+	return nil
+}
+
+// start opens the device, and takes up the user's other settings.
+func (e *liveEngine) start() error {
+	o := e.options
+	var head nodes.Sync
+	if o.Revival != nil {
+		head = o.Revival.Transport
+	}
+	if err := e.Live.Devices.Start(o.Audio, head); err != nil {
+		return err
+	}
+	e.Loop.Call(func() {
+		leader := e.Live.Preferences.Sync
+		if o.Revival != nil {
+			leader = o.Revival.Sync
+			e.carryOn(o.Revival)
+		}
+		if !o.Private {
+			e.Report(e.Sync.Set(leader))
+		}
+		e.running = true
+		e.followLinkWish()
+		e.Live.Preferences.ListRecent()
+	})
+	e.Live.Devices.ScanPorts()
+	return nil
+}
+
+// play serves clients until the context ends, and then fades out.
+func (e *liveEngine) play(ctx context.Context) {
+	// Takes are written and the device is watched until the last fade is over. A disk or a device
+	// may hang, so nothing waits for these goroutines to end.
+	sounding, silence := context.WithCancel(context.WithoutCancel(ctx))
+	defer silence()
+	go every(sounding, drainEvery, e.takes.Drain)
+	go every(sounding, device.WatchEvery, e.Live.Devices.Watch)
+	go every(ctx, device.ScanEvery, e.Live.Devices.ScanPorts)
+	stopSending := e.Live.Ports.StartSending()
+	defer stopSending()
+
+	if !e.options.Private {
+		e.findOrphan()
+		go e.Live.Autosave.Run(ctx)
+		e.await(quickLoad, func() bool { return e.Mixer.Nodes.Progress().Total == 0 })
+		go e.server.Serve(e.Do)
+	}
+	<-ctx.Done()
+	e.fadeOut(errors.Is(context.Cause(ctx), errQuit))
 }
 
 func every(ctx context.Context, period time.Duration, do func()) {
@@ -203,63 +245,13 @@ func every(ctx context.Context, period time.Duration, do func()) {
 	}
 }
 
-func (p *player) locked(do func()) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	do()
-}
-
-// await polls a condition under the lock, for a while.
-func (p *player) await(limit time.Duration, condition func() bool) (met bool) {
+// await has the control goroutine look at a condition until it holds, but no longer than a limit.
+func (e *liveEngine) await(limit time.Duration, condition func() bool) {
+	met := false
 	for start := time.Now(); ; time.Sleep(time.Millisecond) {
-		if p.locked(func() { met = condition() }); met || time.Since(start) > limit {
-			return met
+		e.Loop.Call(func() { met = condition() })
+		if met || time.Since(start) > limit {
+			return
 		}
 	}
-}
-
-// settle waits until all that has been asked so far is playing.
-func (p *player) settle() {
-	var reached func() bool
-	var then *line
-	p.locked(func() { reached, then = p.mixer.Ticket(), p.line })
-	p.await(patience, func() bool { return p.line != then || reached() })
-}
-
-var errEnding = errors.New("the engine is quitting")
-
-func (p *player) handle(request control.Request) (out result, err error) {
-	var cmd session.Command
-	var v verb
-	p.locked(func() {
-		switch {
-		case p.line == nil:
-			err = errEnding
-		case request.Command != nil:
-			cmd = *request.Command
-		default:
-			cmd, err = p.parse(request.Words, request.Dir)
-		}
-		if err == nil {
-			v, err = lookUp(cmd.Verb)
-		}
-	})
-	awaitType(cmd, p.library)
-	p.locked(func() {
-		if v.run != nil && p.line == nil {
-			err = errEnding
-		} else if v.run != nil {
-			out, err = v.run(&p.core, cmd)
-		}
-		if cmd.Verb == "save" {
-			p.listRecent()
-		}
-	})
-	if v.live != nil {
-		out, err = v.live(p, cmd)
-	}
-	if err == nil && out == nil && request.Command == nil {
-		p.settle()
-	}
-	return out, err
 }

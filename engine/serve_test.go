@@ -15,11 +15,12 @@ import (
 	"tutti/engine/control"
 	"tutti/engine/session"
 	. "tutti/internal/testkit"
+	"tutti/nodes"
 )
 
 // stage is a live engine in the test's own process, and a client of it.
 type stage struct {
-	t      *testing.T
+	t      testing.TB
 	dir    string
 	client *control.Client
 	// crash ends the engine without the user's having chosen to.
@@ -27,10 +28,10 @@ type stage struct {
 }
 
 // newStage plays the channels, or the demo if there are none. Call Home first.
-func newStage(t *testing.T, channels string, audio control.Audio) *stage {
+func newStage(t testing.TB, channels string, audio control.Audio, types ...*nodes.Type) *stage {
 	t.Helper()
 	s := &stage{t: t, dir: t.TempDir()}
-	o := Options{Library: testCatalog(), Demo: assets.Demo(), Templates: assets.Templates(), Audio: audio, Notify: func(n control.Notice) { t.Log(n.Text) }}
+	o := Options{Library: testCatalog(types...), Demo: assets.Demo(), Templates: assets.Templates(), Audio: audio, Notify: func(n control.Notice) { t.Log(n.Text) }}
 	if channels != "" {
 		o.Session = File(t, s.dir, "test.json", sessionText(channels))
 	}
@@ -104,7 +105,7 @@ func (s *stage) watch() (*atomic.Pointer[control.State], *atomic.Pointer[control
 	OK(s.t, err)
 	s.t.Cleanup(func() { _ = watcher.Close() })
 	state, pulse := &atomic.Pointer[control.State]{}, &atomic.Pointer[control.Pulse]{}
-	go func() { _ = watcher.Watch(state.Store, pulse.Store) }()
+	go func() { _ = watcher.WatchChanges(state.Store, pulse.Store) }()
 	Eventually(s.t, "the engine reports", func() bool { return state.Load() != nil && pulse.Load() != nil })
 	return state, pulse
 }

@@ -44,7 +44,7 @@ func TestANodeBehindLatencySeesTheTransportAsItWas(t *testing.T) {
 func TestOnlyTheClickSoundsInACountIn(t *testing.T) {
 	r := newRig(t, "{'name':'Click','device':'3','nodes':[<click>]}, {'name':'Band','nodes':[<drums>]}", rigOptions{block: 777})
 	r.do("set count_in 1", "record").run(4*beat - 1)
-	if s := r.status(); dsp.Peak(r.heard) != 0 || !s.CountingIn || s.Beat >= 0 {
+	if s := r.Status(); dsp.Peak(r.heard) != 0 || !s.CountingIn || s.Beat >= 0 {
 		t.Fatalf("peak %g, status %+v", dsp.Peak(r.heard), s)
 	}
 	if r.run(beat + 1); Onsets(r.heard, 1e-9, rate)[0] > 4*beat+1 {
@@ -86,13 +86,13 @@ func TestNodesDriveTheTransport(t *testing.T) {
 		r.run(128)
 		events = nil
 		r.run(128)
-		if s := r.mixer.Status().Head; s.Playing != playing || s.Recording != recording || s.Position != position {
+		if s := r.Mixer.Status().Head; s.Playing != playing || s.Recording != recording || s.Position != position {
 			t.Fatalf("after %v: %+v", these, s)
 		}
 	}
 	send(false, false, 0, 0, 4, 0x100, 0xFFFFFF01)
 	send(true, false, 128, nodes.TogglePlay)
-	if by := r.status().DrivenBy; by != `channel "A", node 2` {
+	if by := r.Status().DrivenBy; by != `channel "A", node 2` {
 		t.Errorf("driven by %q", by)
 	}
 	send(true, true, 384, nodes.ToggleRecord)
@@ -105,18 +105,18 @@ func TestNodesDriveTheTransport(t *testing.T) {
 
 func TestRemoteStartsOnASignalAndRepeatsBars(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<dc>,D(5000),{'type':'remote','params':{'action':'record'}}]}", rigOptions{})
-	if r.run(5000); r.status().Playing {
+	if r.run(5000); r.Status().Playing {
 		t.Fatal("it started before the signal")
 	}
-	if r.run(rate); !r.status().Recording {
+	if r.run(rate); !r.Status().Recording {
 		t.Fatal("it did not start, or toggled off again")
 	}
 	r = newRig(t, "{'name':'A','nodes':[<impulse>,{'type':'remote','params':{'on':'bars','bars':1,'action':'rewind'}}]}", rigOptions{})
 	wantHits(t, r.do("play").run(9*beat), map[int]float32{0: 0.25, 4 * beat: 0.25, 8 * beat: 0.25})
 
 	r = newRig(t, "{'name':'A','nodes':[<impulse>,{'type':'remote','params':{'on':'silence','seconds':1,'action':'stop'}}]}", rigOptions{})
-	if r.do("play").run(2 * rate); r.status().Playing || math.Abs(r.status().Seconds-1) > 0.01 {
-		t.Errorf("after silence: %+v", r.status())
+	if r.do("play").run(2 * rate); r.Status().Playing || math.Abs(r.Status().Seconds-1) > 0.01 {
+		t.Errorf("after silence: %+v", r.Status())
 	}
 }
 
@@ -138,11 +138,11 @@ func TestHostTimeIncludesPresentationAndNeverGoesBack(t *testing.T) {
 
 func TestTheDisplayShowsWhatIsAudible(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[D(10000)]}", rigOptions{device: nodes.DeviceLatency{Input: 5, Output: 2000}}).do("play")
-	if r.run(6000); r.status().Beat != 0 {
-		t.Errorf("beat %g before any is heard", r.status().Beat)
+	if r.run(6000); r.Status().Beat != 0 {
+		t.Errorf("beat %g before any is heard", r.Status().Beat)
 	}
-	if r.run(30000); r.status().Beat != 1 {
-		t.Errorf("beat %g, want 1", r.status().Beat)
+	if r.run(30000); r.Status().Beat != 1 {
+		t.Errorf("beat %g, want 1", r.Status().Beat)
 	}
 }
 
@@ -151,7 +151,7 @@ func TestTapTempo(t *testing.T) {
 	for _, gap := range []int{3 * rate, 31000, 33000, 32000, 1} {
 		r.do("tap").run(gap)
 	}
-	if undo, _ := r.doc.Steps(); r.status().Tempo != 90 || undo != 1 {
-		t.Errorf("%g BPM, in %d undo steps", r.status().Tempo, undo)
+	if undo, _ := r.Doc.Steps(); r.Status().Tempo != 90 || undo != 1 {
+		t.Errorf("%g BPM, in %d undo steps", r.Status().Tempo, undo)
 	}
 }

@@ -7,8 +7,9 @@
 // play, record and rewind.
 //
 // Each method names its thread. On the audio thread a node must not allocate,
-// lock, log or touch a file. Control-thread calls never overlap each other, but
-// do overlap Process.
+// lock, log or touch a file. Control-thread calls to one node never overlap each
+// other, though they need not come from one goroutine. They do overlap Process. Only a
+// plugin's adapter, whose type has a Format, must take other calls during a slow State.
 //
 // [Follower] and [Grid] keep a node on the host's beat.
 package nodes

@@ -13,22 +13,23 @@ import (
 // Leaving routes are not in it: they keep their delay while they fade.
 type layout struct {
 	latencycomp.Graph
+	mixer  *Mixer
 	routes map[*route]int // their edges
 	waits  map[*slot]int
 }
 
 // align plans every delay, and every part's place in time.
 func (m *Mixer) align(into map[*strip][]*route) {
-	l := layout{routes: map[*route]int{}, waits: map[*slot]int{}}
+	l := &layout{mixer: m, routes: map[*route]int{}, waits: map[*slot]int{}}
 	l.Uncompensated = m.conditions.Uncompensated
 	strips := slices.DeleteFunc(slices.Clone(m.allStrips), func(s *strip) bool { return !m.wanted(s) })
 	for _, s := range strips {
-		m.layStrip(&l, s, into[s])
+		l.layStrip(s, into[s])
 	}
 	output := l.Add(0)
 	for _, r := range into[nil] {
 		if r.slot == nil {
-			m.layRoute(&l, r, r.from.end, output)
+			l.layRoute(r, r.from.end, output)
 		}
 	}
 	solved, err := latencycomp.Solve(l.Graph)
@@ -38,21 +39,22 @@ func (m *Mixer) align(into map[*strip][]*route) {
 
 	m.total = solved.Total
 	for r, edge := range l.routes {
-		if r.setting.delay = solved.Delays[edge]; !r.midi {
+		r.setting.delay = solved.Delays[edge]
+		if !r.midi {
 			r.line.Reserve(r.setting.delay)
 		}
 	}
 	for _, s := range strips {
-		m.timeStrip(s, into[s], solved)
+		l.timeStrip(s, into[s], solved)
 		for _, sl := range s.chain {
-			m.timeSlot(s, sl, solved.Points[sl.point], solved.Delays[l.waits[sl]])
+			l.timeSlot(s, sl, solved.Points[sl.point], solved.Delays[l.waits[sl]])
 		}
 		s.queueNotes()
 	}
-	m.describePorts(l, solved)
+	l.describePorts(solved)
 }
 
-func (m *Mixer) layStrip(l *layout, s *strip, routes []*route) {
+func (l *layout) layStrip(s *strip, routes []*route) {
 	// Each device input starts a path of its own.
 	starts := map[*route]latencycomp.Point{}
 	for _, r := range routes {
@@ -65,7 +67,7 @@ func (m *Mixer) layStrip(l *layout, s *strip, routes []*route) {
 	meet := func(sl *slot, at latencycomp.Point) {
 		for _, r := range routes {
 			if r.slot == sl && !r.loops() {
-				m.layRoute(l, r, starts[r], at)
+				l.layRoute(r, starts[r], at)
 			}
 		}
 	}
@@ -85,7 +87,8 @@ func (m *Mixer) layStrip(l *layout, s *strip, routes []*route) {
 	}
 }
 
-func (m *Mixer) layRoute(l *layout, r *route, from, to latencycomp.Point) {
+func (l *layout) layRoute(r *route, from, to latencycomp.Point) {
+	m := l.mixer
 	join := latencycomp.Aligned
 	switch intoLiveNode := r.slot != nil && m.live(r.to); {
 	case r.setting.leaving:
@@ -98,9 +101,12 @@ func (m *Mixer) layRoute(l *layout, r *route, from, to latencycomp.Point) {
 	l.routes[r] = l.Connect(from, to, join)
 }
 
-func (m *Mixer) timeSlot(s *strip, sl *slot, t latencycomp.Timing, wait nodes.Frames) {
+func (l *layout) timeSlot(s *strip, sl *slot, t latencycomp.Timing, wait nodes.Frames) {
+	m := l.mixer
 	set := &sl.setting
-	set.wait, set.shift, set.presentation = wait, t.Upstream, m.Rate.Duration(t.Playback.Min)
+	set.wait = wait
+	set.shift = t.Upstream
+	set.presentation = m.Rate.Duration(t.Playback.Min)
 	if m.live(s) {
 		// A live node's sound skips the delays, so it is made that much later.
 		set.shift = max(0, m.total-set.latency-t.Playback.Min)
@@ -108,7 +114,8 @@ func (m *Mixer) timeSlot(s *strip, sl *slot, t latencycomp.Timing, wait nodes.Fr
 	if m.conditions.Uncompensated {
 		set.shift = 0
 	}
-	if set.travel, set.lag = 0, 0; s.fromDevice {
+	set.travel, set.lag = 0, 0
+	if s.fromDevice {
 		set.travel = m.conditions.Device.Input + t.Capture.Max - set.latency
 		set.lag = max(0, m.total+m.conditions.Device.Output+set.travel-set.shift)
 	}
@@ -124,13 +131,15 @@ func (s *strip) queueNotes() {
 		if heard && set.latency > 0 && set.lateQueue == nil {
 			set.lateQueue = new(midi.Line)
 		}
-		if heard = heard || sl.node != nil && sl.kind.Hears; heard && set.wait > 0 && set.waitQueue == nil {
+		heard = heard || sl.node != nil && sl.kind.Hears
+		if heard && set.wait > 0 && set.waitQueue == nil {
 			set.waitQueue = new(midi.Line)
 		}
 	}
 }
 
-func (m *Mixer) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
+func (l *layout) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
+	m := l.mixer
 	end := solved.Points[s.end]
 	own := end.Upstream
 	if n := len(s.chain); n > 0 && s.chain[n-1].setting.state != leaving {
@@ -142,14 +151,16 @@ func (m *Mixer) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
 	}
 	s.setting.takeLate = s.setting.late
 	// The player followed what they heard, which was a round trip ago.
-	if s.fromDevice = m.playedIn(s, routes); s.fromDevice && !s.setting.afterFader {
+	s.fromDevice = l.playedIn(s, routes)
+	if s.fromDevice && !s.setting.afterFader {
 		s.setting.takeLate = end.Capture.Max + m.total + m.conditions.Device.RoundTrip()
 	}
 }
 
 // playedIn reports whether a strip has a device input, is live and has a MIDI
 // input, or is a bus for nothing but such strips.
-func (m *Mixer) playedIn(s *strip, routes []*route) bool {
+func (l *layout) playedIn(s *strip, routes []*route) bool {
+	m := l.mixer
 	if m.live(s) && len(s.channel.MIDI.In) > 0 {
 		return true
 	}
@@ -168,7 +179,8 @@ func (m *Mixer) playedIn(s *strip, routes []*route) bool {
 	return played && !other
 }
 
-func (m *Mixer) describePorts(l layout, solved latencycomp.Plan) {
+func (l *layout) describePorts(solved latencycomp.Plan) {
+	m := l.mixer
 	m.uses = ports.Uses{}
 	for _, r := range m.routes {
 		if r.setting.leaving || r.midi || r.from != nil && r.to != nil {

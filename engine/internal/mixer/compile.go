@@ -1,18 +1,19 @@
 package mixer
 
 import (
-	"cmp"
 	"slices"
 
-	"tutti/engine/session"
 	"tutti/internal/platform/toposort"
 	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
 
-// plan is all that the audio thread needs to know. It never changes.
+// plan is all that the audio thread needs to know. Once it is published, only
+// the audio thread changes it, as updates tell it to.
 type plan struct {
-	serial    uint64
+	serial uint64
+	// applied is the last update that has been applied. At first it is an empty one.
+	applied   *update
 	transport transport.Settings
 	device    nodes.DeviceLatency
 	total     nodes.Frames
@@ -46,7 +47,8 @@ type routeStep struct {
 
 // compile brings the parts in line with the session, and publishes a plan.
 func (m *Mixer) compile() {
-	m.stale.Store(false)
+	m.processor.stale.Store(false)
+	m.Nodes.touch()
 	for _, s := range m.allStrips {
 		if m.wanted(s) {
 			m.adjust(s)
@@ -61,7 +63,7 @@ func (m *Mixer) compile() {
 	if !sorted {
 		// A route has been turned round, and would close a loop with the one
 		// that is fading. New routes wait for the plan that follows the fade.
-		m.routes = slices.DeleteFunc(m.routes, func(r *route) bool { return !r.published })
+		m.routes = slices.DeleteFunc(m.routes, func(r *route) bool { return r.step == nil })
 		into, _ = m.sort()
 	}
 	m.align(into)
@@ -103,48 +105,4 @@ func (m *Mixer) dropSilentStrips() {
 		}
 		return gone
 	})
-}
-
-func (m *Mixer) publish(into map[*strip][]*route) {
-	steps := func(routes []*route, keep func(*route) bool) (steps []routeStep) {
-		for _, r := range routes {
-			if keep(r) {
-				steps, r.published = append(steps, routeStep{r, r.setting}), true
-			}
-		}
-		return steps
-	}
-	m.serial++
-	p := &plan{
-		serial: m.serial, device: m.conditions.Device, total: m.total, liveDelay: m.conditions.LiveDelay, notBefore: m.notBefore, sync: m.sync,
-		transport: transport.Settings{Tempo: m.session.Tempo, Metre: m.session.Metre, CountIn: m.session.CountIn},
-		outputs:   steps(into[nil], func(*route) bool { return true }),
-	}
-	for _, mapping := range m.session.Mappings {
-		p.mapped = append(p.mapped, mapped{m.Bay.Set(cmp.Or(mapping.Port, session.AllPorts)), mapping.Message})
-	}
-	depth := map[*strip]int{nil: -1}
-	for _, s := range m.allStrips {
-		for _, r := range into[s] {
-			depth[s] = max(depth[s], depth[r.from]+1)
-		}
-	}
-	p.strips = make([]stripStep, 0, len(m.allStrips))
-	for _, s := range slices.SortedStableFunc(slices.Values(m.allStrips), func(a, b *strip) int { return depth[a] - depth[b] }) {
-		step := stripStep{strip: s, stripSetting: s.setting, inputs: steps(into[s], func(r *route) bool { return r.slot == nil })}
-		for _, sl := range s.chain {
-			set := &sl.setting
-			set.hasNotes = set.waitQueue != nil || set.lateQueue != nil || sl.node != nil && (sl.kind.Hears || sl.kind.Speaks)
-			set.hasPorts = sl.node != nil && sl.kind.Side >= nodes.DeviceInput
-			side := steps(into[s], func(r *route) bool { return r.slot == sl })
-			set.starts = sl.Starter != nil && !set.hasNotes && !set.hasPorts && len(side) == 0 && set.wait == 0
-			step.slots = append(step.slots, slotStep{sl, sl.setting, side})
-		}
-		if p.strips = append(p.strips, step); depth[s] == len(p.levels) {
-			p.levels = append(p.levels, p.strips[len(p.strips)-1:])
-		} else {
-			p.levels[depth[s]] = p.levels[depth[s]][:len(p.levels[depth[s]])+1]
-		}
-	}
-	m.newest.Store(p)
 }

@@ -4,15 +4,17 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"sync/atomic"
 
+	"tutti/engine/control"
+	"tutti/engine/internal/jobs"
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/recorder"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
+	"tutti/internal/media/midi"
 	"tutti/internal/media/ports"
-	"tutti/internal/platform/lockfree"
 	"tutti/internal/timing/transport"
+	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
@@ -24,7 +26,11 @@ type Config struct {
 	Transport *transport.Transport
 	Recorder  *recorder.Recorder
 	Bay       *patchbay.Bay
-	Stash     Stash
+	Loop      *jobs.Loop
+	// Doorbell, if set, is rung after a block in which a mapped control was heard.
+	Doorbell *jobs.Doorbell
+	// Loading, if set, is told whenever the count of loads changes. It must not wait.
+	Loading func(control.Progress)
 	// Offline lets nodes wait for the disk.
 	Offline bool
 	// Threads is the most to mix on. Zero is one.
@@ -41,40 +47,32 @@ type Conditions struct {
 	Uncompensated bool
 }
 
-// Mixer belongs to the control thread, except for Process.
+// Mixer belongs to the control goroutine, except for Process.
 type Mixer struct {
 	Config
+	Nodes *Nodes
+
 	conditions Conditions
 	sync       Sync
 	session    *session.Session
 
-	// What the session wants, by ID.
+	// strips has the channels of the session, by ID.
 	strips map[session.ID]*strip
-	slots  map[session.ID]*slot
-	// All that the plan holds, leaving parts too.
+	// allStrips and routes have all that the plan holds, leaving parts too.
 	allStrips []*strip
 	routes    []*route
-	// attended is the slots that tick or keep a state.
-	attended  []*slot
-	revisions uint64
-	notBefore nodes.Frames
+	retired   []retiree
 
-	total   nodes.Frames
-	uses    ports.Uses
-	serial  uint64
-	retired []retiree
+	total nodes.Frames
+	uses  ports.Uses
 
-	newest      atomic.Pointer[plan]
-	adopted     atomic.Uint64 // the serial of the plan that is playing
-	stale       atomic.Bool   // a latency has changed, or a part has faded out
-	status      *lockfree.Latest[Status]
-	panics      atomic.Uint32
-	timedFrames atomic.Int64
-	desk        desk
-	crew        crew
-	audio       audioState
-	notes       noteState
-	band        syncState
+	// serial counts plans and updates. The next one waits for the frame notBefore, and an
+	// update is linked to lastUpdate.
+	serial     uint64
+	notBefore  nodes.Frames
+	lastUpdate *update
+
+	processor *processor
 }
 
 // retiree is a part that plans from the given serial on do not hold.
@@ -85,14 +83,18 @@ type retiree struct {
 
 // New returns a mixer that needs [Mixer.Load] before it can play.
 func New(c Config, conditions Conditions) *Mixer {
-	m := &Mixer{Config: c, conditions: conditions, status: lockfree.NewLatest[Status](), notes: newNoteState()}
-	m.hire()
+	m := &Mixer{Config: c, conditions: conditions, processor: newProcessor(c)}
+	m.Nodes = newNodes(m)
 	return m
 }
 
-// Check refuses a session with a value that is wrong at this rate.
-func Check(s *session.Session, rate nodes.Rate) error {
-	for _, c := range s.Channels {
+// Check refuses a session with a value that is wrong at this rate. It passes over the
+// channels that the session shares with an earlier one, which may be nil.
+func Check(s, earlier *session.Session, rate nodes.Rate) error {
+	for i, c := range s.Channels {
+		if earlier != nil && i < len(earlier.Channels) && c == earlier.Channels[i] {
+			continue
+		}
 		for _, n := range c.Nodes {
 			if t := n.Kind; t != nil && t.Check != nil {
 				if err := t.Check(n.Values, rate); err != nil {
@@ -104,60 +106,33 @@ func Check(s *session.Session, rate nodes.Rate) error {
 	return nil
 }
 
-// Load makes the mixer play a session. If a new node cannot be made, strict
-// returns the error and changes nothing; otherwise the node is a placeholder
-// that lets sound through.
-func (m *Mixer) Load(s *session.Session, strict bool) error {
-	slots := map[session.ID]*slot{}
-	var runs [][]*slot
+// Load makes the mixer play a session. It returns at once, and new nodes come in when they
+// are ready. One that cannot be made is a placeholder that lets sound through, unless there
+// is a function to refuse it. That is then told why, and is to load a session without it.
+func (m *Mixer) Load(s *session.Session, refuse func(error)) {
+	if m.session != nil && s.DiffersOnlyInValues(m.session) {
+		m.loadValues(s)
+		return
+	}
+	strips := make(map[session.ID]*strip, len(s.Channels))
 	for _, c := range s.Channels {
-		var before *slot // if it is new
-		for _, n := range c.Nodes {
-			if old := m.slots[n.ID]; old != nil && old.serves(n) {
-				slots[n.ID], before = old, nil
-				continue
-			} else if old != nil {
-				old.stash()
-			}
-			sl := m.newSlot(n)
-			if !sl.extends(before) {
-				runs = append(runs, nil)
-			}
-			slots[n.ID], before, runs[len(runs)-1] = sl, sl, append(runs[len(runs)-1], sl)
+		strip := m.strips[c.ID]
+		if strip == nil {
+			strip = m.newStrip(c.ID)
+			m.allStrips = append(m.allStrips, strip)
 		}
+		strip.channel = c
+		strips[c.ID] = strip
 	}
-	prepare(runs)
-	made := slices.Concat(runs...)
-	if i := slices.IndexFunc(made, func(sl *slot) bool { return sl.broken != nil }); strict && i >= 0 {
-		for _, unwanted := range made {
-			_ = unwanted.Close()
-		}
-		return fmt.Errorf("%s: %w", s.Place(made[i].id), made[i].broken)
+	m.session = s
+	m.strips = strips
+	m.Nodes.follow(s, refuse)
+	if m.Offline && len(m.Nodes.loads) > 0 {
+		// A render plays no block before its nodes are there, so the plan can wait for them.
+		m.processor.stale.Store(true)
+		return
 	}
-	for id, old := range m.slots {
-		if slots[id] == nil {
-			old.stash()
-		}
-	}
-	m.attended = nil
-	strips := map[session.ID]*strip{}
-	for _, c := range s.Channels {
-		if strips[c.ID] = m.strips[c.ID]; strips[c.ID] == nil {
-			strips[c.ID] = m.newStrip(c.ID)
-			m.allStrips = append(m.allStrips, strips[c.ID])
-		}
-		strips[c.ID].channel = c
-		for _, n := range c.Nodes {
-			sl := slots[n.ID]
-			if sl.update(n); sl.Ticker != nil || sl.Keeper != nil {
-				m.attended = append(m.attended, sl)
-			}
-		}
-	}
-	m.session, m.slots, m.strips = s, slots, strips
-	m.desk.list(s)
 	m.compile()
-	return nil
 }
 
 // SetConditions replans if they have changed.
@@ -168,34 +143,28 @@ func (m *Mixer) SetConditions(c Conditions) {
 	}
 }
 
-// HoldUntil keeps the plans that follow from playing before a frame, which has
+// HoldUntil keeps the plans and updates that follow from playing before a frame, which has
 // to be near: every edit waits with them.
 func (m *Mixer) HoldUntil(frame nodes.Frames) { m.notBefore = frame }
 
-// Poll follows what the audio thread has reported, and says whether there is a
-// new plan. While nothing changes it allocates nothing.
-func (m *Mixer) Poll() bool {
-	for _, s := range m.attended {
-		if s.Ticker != nil {
-			s.Ticker.Tick()
-		}
-	}
-	stale := m.stale.Load()
-	if stale {
+// Poll follows what the audio thread and the nodes have reported. While nothing changes it
+// allocates nothing.
+func (m *Mixer) Poll() {
+	m.Nodes.poll()
+	if m.processor.stale.Load() {
 		m.compile()
 	}
-	for len(m.retired) > 0 && m.retired[0].serial <= m.adopted.Load() {
+	for len(m.retired) > 0 && m.retired[0].serial <= m.processor.adopted.Load() {
 		_ = m.retired[0].Close() // It only ever read.
 		m.retired = slices.Delete(m.retired, 0, 1)
 	}
-	return stale
 }
 
 // retire closes a part once the plan that is being compiled plays.
 func (m *Mixer) retire(part io.Closer) { m.retired = append(m.retired, retiree{m.serial + 1, part}) }
 
 // playing reports whether the audio thread has begun. Until then nothing fades.
-func (m *Mixer) playing() bool { return m.adopted.Load() > 0 }
+func (m *Mixer) playing() bool { return m.processor.adopted.Load() > 0 }
 
 // arrive returns a ramp that rises from silence if the mixer is playing.
 func (m *Mixer) arrive() dsp.Ramp {
@@ -206,18 +175,30 @@ func (m *Mixer) arrive() dsp.Ramp {
 	return r
 }
 
-// Close releases every node and ends every take. Process must have returned
-// for the last time.
-func (m *Mixer) Close() {
-	m.crew.dismiss()
-	for _, s := range m.slots {
-		s.stash()
-	}
+// Process fills n frames of each output from n frames of each input. It may change the
+// inputs. The cable is nil unless the driver carries MIDI. Audio thread.
+func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
+	m.processor.process(in, out, n, at, cable)
+}
+
+// Panic ends every note, in every channel and on every port. Any thread.
+func (m *Mixer) Panic() { m.processor.panics.Add(1) }
+
+// Close ends every take, and sets jobs to close the nodes. Process must not be called again.
+// If its last call has not returned, Close names the nodes that it hangs in. Those stay open.
+func (m *Mixer) Close() (hung []session.ID) {
+	hung = m.processor.abandon()
 	for _, s := range m.allStrips {
 		m.retire(s)
+		for _, sl := range s.chain {
+			sl.hung = slices.Contains(hung, sl.id)
+		}
 	}
+	m.Nodes.close()
 	for _, r := range m.retired {
 		_ = r.Close()
 	}
-	m.allStrips, m.slots, m.attended, m.retired = nil, nil, nil, nil
+	m.allStrips = nil
+	m.retired = nil
+	return hung
 }

@@ -25,6 +25,8 @@ type noteState struct {
 	held    [midi.MostPorts]midi.Held
 	gone    midi.Ports // unplugged, and still holding something
 	panics  uint32
+	// heardControl means that a port has sent what the control goroutine acts on.
+	heardControl bool
 
 	incoming, outgoing midi.Buffer
 }
@@ -38,35 +40,34 @@ func newNoteState() noteState {
 	return noteState{waiting: make([]waitingNote, 0, 2*midi.BufferSize), incoming: midi.NewBuffer(), outgoing: midi.NewBuffer()}
 }
 
-// Panic ends every note, in every channel and on every port. Any thread.
-func (m *Mixer) Panic() { m.panics.Add(1) }
-
 // schedule gives each message that has arrived its frame.
-func (m *Mixer) schedule() {
-	s := &m.notes
-	for t := m.Bay.Arrivals.Front(); t != nil; t = m.Bay.Arrivals.Front() {
+func (p *processor) schedule() {
+	s := &p.notes
+	for t := p.Bay.Arrivals.Front(); t != nil; t = p.Bay.Arrivals.Front() {
 		w := waitingNote{s.clock.Schedule(t.Time), *t}
 		if t.Live {
-			w.due = s.clock.Live(t.Time, m.audio.plan.liveDelay)
+			w.due = s.clock.Live(t.Time, p.audio.plan.liveDelay)
 		}
 		at := len(s.waiting)
 		// A live message never overtakes another, though the clock may waver.
 		for at > 0 && s.waiting[at-1].due > w.due && (!w.Live || !s.waiting[at-1].Live) {
 			at--
 		}
-		if m.Bay.Arrivals.Pop(); midi.Admits(w.MIDI, len(s.waiting), cap(s.waiting)) {
+		p.Bay.Arrivals.Pop()
+		if midi.Admits(w.MIDI, len(s.waiting), cap(s.waiting)) {
 			s.waiting = slices.Insert(s.waiting, at, w)
 		}
 	}
 }
 
 // gatherNotes collects what the ports and the screen's keys play in this block.
-func (m *Mixer) gatherNotes() {
-	a, s := &m.audio, &m.notes
+func (p *processor) gatherNotes() {
+	a, s := &p.audio, &p.notes
 	s.incoming.Clear()
-	panics := m.panics.Load()
+	panics := p.panics.Load()
 	for i := range a.plan.strips {
-		if a.plan.strips[i].notes.Clear(); panics != s.panics {
+		a.plan.strips[i].notes.Clear()
+		if panics != s.panics {
 			silence(&a.plan.strips[i].notes)
 		}
 	}
@@ -76,17 +77,19 @@ func (m *Mixer) gatherNotes() {
 		if w.due >= a.frame+nodes.Frames(a.frames) {
 			break
 		}
-		if w.Frame, taken = int32(max(0, w.due-a.frame)), taken+1; w.Channel == 0 {
-			m.hear(w.Event)
+		w.Frame, taken = int32(max(0, w.due-a.frame)), taken+1
+		if w.Channel == 0 {
+			p.hear(w.Event)
 		} else {
-			m.strike(w.Channel, w.Event)
+			p.strike(w.Channel, w.Event)
 		}
 	}
 	s.waiting = slices.Delete(s.waiting, 0, taken)
 	if s.cable != nil {
 		for _, e := range s.cable.In {
-			if e.Frame -= int32(a.offset); e.Frame >= 0 && int(e.Frame) < a.frames {
-				m.hear(e)
+			e.Frame -= int32(a.offset)
+			if e.Frame >= 0 && int(e.Frame) < a.frames {
+				p.hear(e)
 			}
 		}
 	}
@@ -102,7 +105,8 @@ func (s *noteState) letGo(port midi.Port, frame int32) {
 		m.Frame = frame
 		return len(s.incoming) < midi.BufferSize/4 && s.incoming.Add(midi.Event{MIDI: m, Port: port})
 	})
-	if s.gone &^= 1 << port; !s.held[port].Empty() {
+	s.gone &^= 1 << port
+	if !s.held[port].Empty() {
 		s.gone |= 1 << port
 	}
 }
@@ -115,8 +119,8 @@ func silence(b *midi.Buffer) {
 	}
 }
 
-func (m *Mixer) hear(e midi.Event) {
-	a, s := &m.audio, &m.notes
+func (p *processor) hear(e midi.Event) {
+	a, s := &p.audio, &p.notes
 	if e.Status == midi.Unplugged {
 		s.letGo(e.Port, e.Frame)
 		return
@@ -124,12 +128,16 @@ func (m *Mixer) hear(e midi.Event) {
 	played := a.frame + nodes.Frames(e.Frame) - a.plan.liveDelay
 	if midi.IsClock(e.Status) {
 		if a.plan.sync.ClockIn.Has(e.Port) {
-			m.band.follower.Hear(e, played, m.Rate)
+			p.band.follower.Hear(e, played, p.Rate)
 		}
 		return
 	}
-	patchbay.Offer(m.Bay.Heard, patchbay.Heard{Event: e, At: played}, e)
-	if e.Status != midi.MachineControl && !a.plan.maps(e) && s.incoming.Add(e) {
+	patchbay.Offer(p.Bay.Heard, patchbay.Heard{Event: e, At: played}, e)
+	taken := e.Status == midi.MachineControl || a.plan.maps(e)
+	if taken || e.Kind() == nodes.ProgramChange {
+		s.heardControl = true
+	}
+	if !taken && s.incoming.Add(e) {
 		s.held[e.Port].Note(e.MIDI)
 	}
 }
@@ -149,9 +157,9 @@ func (p *plan) maps(e midi.Event) bool {
 // screen's keys.
 const Everyone = ^session.ID(0)
 
-func (m *Mixer) strike(channel session.ID, e midi.Event) {
-	for i := range m.audio.plan.strips {
-		switch s := &m.audio.plan.strips[i]; {
+func (p *processor) strike(channel session.ID, e midi.Event) {
+	for i := range p.audio.plan.strips {
+		switch s := &p.audio.plan.strips[i]; {
 		case channel == Everyone:
 			s.keys.ReleaseInto(&s.notes, e.Frame, e.Port)
 		case s.id == channel && s.notes.Add(e):
@@ -172,8 +180,10 @@ func (w *worker) passNotes(r *routeStep, into *midi.Buffer) {
 // carryNotes returns what arrives at the far end of a MIDI route.
 func (w *worker) carryNotes(r *routeStep) midi.Buffer {
 	a, b := &w.audio, &w.carriedNotes
-	if b.Clear(); r.set.leaving {
-		if r.held.ReleaseInto(b, 0, r.port); r.held.Empty() && !r.faded.Swap(true) {
+	b.Clear()
+	if r.set.leaving {
+		r.held.ReleaseInto(b, 0, r.port)
+		if r.held.Empty() && !r.faded.Swap(true) {
 			w.stale.Store(true)
 		}
 		return *b
@@ -196,12 +206,13 @@ func (w *worker) carryNotes(r *routeStep) midi.Buffer {
 
 // flushNotes hands on what all routes have sent to ports, in order, and timed
 // to the audio that is heard.
-func (m *Mixer) flushNotes() {
-	a, s := &m.audio, &m.notes
+func (p *processor) flushNotes() {
+	a, s := &p.audio, &p.notes
 	for _, e := range s.outgoing {
 		heard := s.clock.TimeAt(a.frame + nodes.Frames(e.Frame) + a.plan.device.Output)
-		patchbay.Offer(m.Bay.Departures, patchbay.Timed{Event: e, Time: heard}, e)
-		if e.Frame += int32(a.offset); s.cable != nil {
+		patchbay.Offer(p.Bay.Departures, patchbay.Timed{Event: e, Time: heard}, e)
+		e.Frame += int32(a.offset)
+		if s.cable != nil {
 			s.cable.Out.Add(e)
 		}
 	}
@@ -284,7 +295,8 @@ func (w *worker) notesOut(s *slotStep, notes *midi.Buffer) {
 func (w *worker) notesFor(b *nodes.Block, from, to int) {
 	b.MIDI, b.Emitted = w.part[:0], w.said[len(w.said):len(w.said):midi.BufferSize/2]
 	for _, message := range w.heard {
-		if message.Frame -= int32(from); message.Frame >= 0 && int(message.Frame) < to-from {
+		message.Frame -= int32(from)
+		if message.Frame >= 0 && int(message.Frame) < to-from {
 			b.MIDI = append(b.MIDI, message)
 		}
 	}

@@ -13,7 +13,9 @@ const mostPaths = 1024
 // Latency lists every path from a source to the device.
 func (m *Mixer) Latency() control.Latency {
 	t := tracer{mixer: m, from: map[*strip][]*route{}}
-	t.Total, t.Rate, t.Compensated = m.total, m.Rate, !m.conditions.Uncompensated
+	t.Total = m.total
+	t.Rate = m.Rate
+	t.Compensated = !m.conditions.Uncompensated
 	fed := map[*strip]bool{}
 	for _, r := range m.routes {
 		if r.from != nil && !r.setting.leaving {
@@ -51,12 +53,14 @@ func (t *tracer) walk(s *strip, side *slot, p control.Path) {
 		}
 	}
 	for _, r := range t.from[s] {
-		if t.Truncated = len(t.Paths) >= mostPaths; t.Truncated {
+		t.Truncated = len(t.Paths) >= mostPaths
+		if t.Truncated {
 			return
 		}
 		next := waited(p, r.setting.delay)
 		if r.to == nil {
-			if next.Output, next.Total = r.ports.String(), next.Nodes+next.Delay; r.midi {
+			next.Output, next.Total = r.ports.String(), next.Nodes+next.Delay
+			if r.midi {
 				next.Output = "MIDI " + t.mixer.Bay.Name(r.port)
 			}
 			t.Paths = append(t.Paths, next)

@@ -1,16 +1,20 @@
 package mixer
 
 import (
+	"sync/atomic"
+
+	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/media/midi"
 	"tutti/internal/platform/hostclock"
+	"tutti/internal/platform/lockfree"
 	"tutti/internal/timing/transport"
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
 // Everything in this file, and in worker.go, run.go and notes.go, happens on an audio
-// thread.
+// thread, unless it says otherwise.
 
 const (
 	// patience is the percentage of a period for which another process is waited for.
@@ -19,6 +23,37 @@ const (
 	// block of so many. It is a prime, or it might always miss a node's heavy block.
 	timeEvery = 13
 )
+
+// processor is the audio side of a mixer.
+type processor struct {
+	Config
+
+	// From the control goroutine.
+	newest    atomic.Pointer[plan]
+	panics    atomic.Uint32
+	abandoned atomic.Bool // the mixer is closed, so no node may be called any more
+
+	// To the control goroutine.
+	adopted     atomic.Uint64 // the serial of the plan that is playing
+	stale       atomic.Bool   // a latency has changed, or a part has faded out
+	status      *lockfree.Latest[Status]
+	timedFrames atomic.Int64
+	// played and acted repeat the serial and the count of transport actions of the last
+	// status, for any goroutine.
+	played, acted atomic.Uint64
+
+	pool  pool
+	audio audioState
+	notes noteState
+	band  syncState
+}
+
+// newProcessor is for the control goroutine.
+func newProcessor(c Config) *processor {
+	p := &processor{Config: c, status: lockfree.NewLatest[Status](), notes: newNoteState()}
+	p.startWorkers()
+	return p
+}
 
 // audioState is the block that is being made. Workers only read it.
 type audioState struct {
@@ -35,19 +70,18 @@ type audioState struct {
 // Status is what the audio thread says after each block.
 type Status struct {
 	transport.Status
-	Serial uint64 // of the plan
+	Serial uint64 // of the plan, or of its latest update
 	Clock  latencycomp.Clock
 	Ahead  nodes.Frames // of the band
 }
 
-// Process fills n frames of each output from n frames of each input. It may
-// change the inputs. The cable is nil unless the driver carries MIDI.
-func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
+func (p *processor) process(in, out [][]float32, n int, at latencycomp.HostTime, cable *midi.Cable) {
 	defer dsp.FlushDenormals().Restore()
-	a := &m.audio
-	a.in, a.out, m.notes.cable = in, out, cable
-	a.due = hostclock.Now().Add(m.Rate.Duration(nodes.Frames(n)) * patience / 100)
-	m.notes.clock.Begin(m.Rate, a.frame, n, at)
+	a := &p.audio
+	a.in, a.out = in, out
+	a.due = hostclock.Now().Add(p.Rate.Duration(nodes.Frames(n)) * patience / 100)
+	p.notes.cable = cable
+	p.notes.clock.Begin(p.Rate, a.frame, n, at)
 	for _, port := range in {
 		dsp.Sanitize(port[:n])
 	}
@@ -55,39 +89,81 @@ func (m *Mixer) Process(in, out [][]float32, n int, at latencycomp.HostTime, cab
 		clear(port[:n])
 	}
 	for a.offset = 0; a.offset < n; a.offset += a.frames {
-		a.frames, a.count = m.adopt(min(n-a.offset, m.MaxBlock)), a.count+1
-		if a.timed = !m.Offline && a.count%timeEvery == 0; a.timed {
-			m.timedFrames.Add(int64(a.frames))
+		a.frames = p.adopt(min(n-a.offset, p.MaxBlock))
+		a.count++
+		a.timed = !p.Offline && a.count%timeEvery == 0
+		if a.timed {
+			p.timedFrames.Add(int64(a.frames))
 		}
-		m.schedule()
-		m.gatherNotes()
-		m.Transport.Begin(a.frames, a.plan.transport, m.advice())
-		m.processStrips()
+		p.schedule()
+		p.gatherNotes()
+		p.Transport.Begin(a.frames, a.plan.transport, p.advice())
+		p.processStrips()
+		if p.abandoned.Load() {
+			return // A node has come back from hanging, and another mixer has the ports now.
+		}
 		for i := range a.plan.outputs {
-			m.crew.workers[0].play(&a.plan.outputs[i])
+			p.pool.workers[0].play(&a.plan.outputs[i])
 		}
-		m.sendClock()
-		m.flushNotes()
-		m.notes.clock.Advance(a.frames)
+		p.sendClock()
+		p.flushNotes()
+		p.notes.clock.Advance(a.frames)
 		a.frame += nodes.Frames(a.frames)
 	}
 	for _, port := range out {
 		dsp.Sanitize(port[:n])
 	}
-	m.status.Store(Status{m.Transport.Status(a.plan.total + a.plan.device.Output), a.plan.serial, m.notes.clock, a.plan.ahead()})
+	p.report()
 }
 
-// adopt takes up the newest plan. If that is not due yet, it cuts the n frames
-// short where it is.
-func (m *Mixer) adopt(n int) int {
-	a, newest := &m.audio, m.newest.Load()
-	if newest == a.plan {
-		return n
+func (p *processor) report() {
+	plan := p.audio.plan
+	status := Status{p.Transport.Status(plan.total + plan.device.Output), plan.applied.serial, p.notes.clock, plan.ahead()}
+	p.status.Store(status)
+	if p.played.Load() != status.Serial || p.acted.Load() != status.Done {
+		p.played.Store(status.Serial)
+		p.acted.Store(status.Done)
 	}
-	if wait := newest.notBefore - a.frame; wait > 0 && a.plan != nil {
-		return int(min(nodes.Frames(n), wait))
+	if p.notes.heardControl && p.Doorbell != nil {
+		p.Doorbell.Ring()
 	}
-	a.plan = newest
-	m.adopted.Store(newest.serial)
+	p.notes.heardControl = false
+}
+
+// adopt takes up the newest plan and its updates. If one is not due yet, it cuts the n
+// frames short where it is.
+func (p *processor) adopt(n int) int {
+	a := &p.audio
+	if newest := p.newest.Load(); newest != a.plan {
+		if wait := newest.notBefore - a.frame; wait > 0 && a.plan != nil {
+			n = int(min(nodes.Frames(n), wait))
+		} else {
+			a.plan = newest
+			p.adopted.Store(newest.serial)
+		}
+	}
+	for u := a.plan.applied.next.Load(); u != nil; u = u.next.Load() {
+		if wait := u.notBefore - a.frame; wait > 0 {
+			return int(min(nodes.Frames(n), wait))
+		}
+		u.apply(a.plan)
+	}
 	return n
+}
+
+// abandon makes sure that no node is called again, and returns those that are being called
+// at this moment. Control goroutine.
+func (p *processor) abandon() (inside []session.ID) {
+	if p.abandoned.Swap(true) {
+		return nil
+	}
+	for _, w := range p.pool.workers {
+		if id := w.inside.Load(); id != 0 {
+			inside = append(inside, session.ID(id))
+		}
+	}
+	if len(inside) == 0 {
+		p.Loop.Go(p.pool.stop, nil)
+	}
+	return inside
 }

@@ -46,9 +46,12 @@ func (w wire) loops() bool { return w.slot != nil && w.slot.kind.Side == nodes.D
 // route carries sound along a wire, with a gain and a compensating delay.
 type route struct {
 	wire
-	setting   routeSetting // control thread
-	published bool         // control thread
-	faded     atomic.Bool
+	faded atomic.Bool
+
+	// Control goroutine.
+	setting   routeSetting
+	step      *routeStep // its place in the newest plan; nil until it has been in one
+	soloedOut bool       // another channel's solo silences it
 
 	// Audio thread. A route fades in before its delay, which is empty then, and
 	// fades out after it, so that it need not wait for the delay to drain.
@@ -79,18 +82,22 @@ func (m *Mixer) wires() (all []wiring) {
 		pair, _ := ports.Parse(c.Device) // Unused if the output is a channel.
 		all = append(all, wiring{wire{owner: c.ID, from: s, to: m.strips[c.Output], ports: pair}, 1})
 		for _, send := range c.Sends {
-			gain := dsp.Gain(send.GainDB)
-			if c.Mute && send.Pre {
-				gain = 0
-			}
-			all = append(all, wiring{wire{owner: send.ID, from: s, pre: send.Pre, to: m.strips[send.To]}, gain})
+			all = append(all, wiring{wire{owner: send.ID, from: s, pre: send.Pre, to: m.strips[send.To]}, sendGain(c, send)})
 		}
 		for _, n := range c.Nodes {
-			all = append(all, m.sideWires(s, m.slots[n.ID])...)
+			all = append(all, m.sideWires(s, m.Nodes.slots[n.ID])...)
 		}
 		all = append(all, m.midiWires(s)...)
 	}
 	return all
+}
+
+// sendGain heeds the mute itself for a send that is taken before the fader.
+func sendGain(c *session.Channel, send session.Send) float32 {
+	if c.Mute && send.Pre {
+		return 0
+	}
+	return dsp.Gain(send.GainDB)
 }
 
 func (m *Mixer) midiWires(s *strip) (all []wiring) {
@@ -118,7 +125,7 @@ func (m *Mixer) midiWires(s *strip) (all []wiring) {
 }
 
 func (m *Mixer) sideWires(s *strip, sl *slot) []wiring {
-	if sl.node == nil {
+	if sl == nil || sl.node == nil {
 		return nil
 	}
 	pair := func(kind nodes.Kind) ports.Pair {
@@ -133,7 +140,8 @@ func (m *Mixer) sideWires(s *strip, sl *slot) []wiring {
 		in.ports = pair(nodes.Inputs)
 		return []wiring{{in, 1}, {wire{owner: sl.id, slot: sl, ports: pair(nodes.Outputs)}, 1}}
 	default:
-		if in.from, in.pre = m.strips[sl.config.Sidechain], true; in.from == nil {
+		in.from, in.pre = m.strips[sl.config.Sidechain], true
+		if in.from == nil {
 			return nil
 		}
 	}
@@ -149,6 +157,9 @@ func (m *Mixer) connect() {
 		}
 		r.setting.leaving = true
 	}
+	for _, s := range m.strips {
+		clear(s.sends)
+	}
 	var routes []*route
 	for _, w := range m.wires() {
 		r := existing[w.wire]
@@ -160,6 +171,10 @@ func (m *Mixer) connect() {
 			r.line.Reserve(m.Rate.Frames(remembered))
 		}
 		r.setting.gain, r.setting.leaving = w.gain, false
+		r.soloedOut = false
+		if r.mixes() && r.owner != r.from.id {
+			r.from.sends[r.owner] = r
+		}
 		routes = append(routes, r)
 	}
 	// Those that leave come first, so that their note-offs end no new note.
@@ -197,6 +212,7 @@ func (m *Mixer) solo() {
 	for _, r := range m.routes {
 		if r.mixes() && !r.setting.leaving && !below[r.from] && !above[r.to] {
 			r.setting.gain = 0
+			r.soloedOut = true
 		}
 	}
 }

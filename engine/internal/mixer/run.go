@@ -11,8 +11,8 @@ import (
 	"tutti/nodes"
 )
 
-// hush is 180 dB down. A tail that has stayed below it is over.
-const hush = 1e-9
+// inaudible is 180 dB down. A tail that has stayed below it is over.
+const inaudible = 1e-9
 
 // follow takes up a new plan, or a failure.
 func (s *slotStep) follow(p *plan) {
@@ -25,7 +25,9 @@ func (s *slotStep) adopt(p *plan) {
 	if !s.set.same(&s.was) {
 		s.idle = 0
 	}
-	s.played, s.was, s.plain = p, s.set, false
+	s.played = p
+	s.was = s.set
+	s.plain = false
 	s.steer()
 }
 
@@ -37,7 +39,8 @@ func (w *worker) start(slots []slotStep, sig *signal) (count int) {
 	}
 	for count = 1; count < len(slots); count++ {
 		before, s := &slots[count-1], &slots[count]
-		if s.follow(w.audio.plan); !s.set.starts || s.rest > 0 || !before.transparent() || !w.lay(s, sig, before.Starter) {
+		s.follow(w.audio.plan)
+		if !s.set.starts || s.rest > 0 || !before.transparent() || !w.lay(s, sig, before.Starter) {
 			break
 		}
 	}
@@ -78,8 +81,10 @@ func (w *worker) processSlot(s *slotStep, sig *signal) {
 		w.blend(s, sig)
 		s.plain = s.align.Idle() && s.dry.Idle() && s.align.Memory()+s.dry.Memory() == 0 && s.feed.At(1) && s.mix.At(1) && s.bypass.At(0) && s.spill.At(0)
 	}
-	if s.idle += w.audio.frames; quiet {
-		if sig.measure(); max(sig.peaks[0], sig.peaks[1]) > hush {
+	s.idle += w.audio.frames
+	if quiet {
+		sig.measure()
+		if max(sig.peaks[0], sig.peaks[1]) > inaudible {
 			s.idle = 0
 		}
 	}
@@ -94,7 +99,9 @@ func (w *worker) processSlot(s *slotStep, sig *signal) {
 // with a tail is fed silence instead, and its input goes round it.
 func (w *worker) blend(s *slotStep, sig *signal) {
 	var direct dsp.Stereo
-	audio, feed, resting := sig.audio, s.feed, s.feed.At(1) && s.mix.At(1)
+	audio := sig.audio
+	feed := s.feed
+	resting := s.feed.At(1) && s.mix.At(1)
 	if !resting {
 		direct = dsp.Copy(w.direct, audio)
 		s.feed.Apply(audio)
@@ -124,7 +131,8 @@ func (w *worker) blend(s *slotStep, sig *signal) {
 		audio[0][i] = keep*direct[0][i] + mix*audio[0][i]
 		audio[1][i] = keep*direct[1][i] + mix*audio[1][i]
 	}
-	if sig.known = false; s.set.state != present && s.mix.At(0) && !s.faded.Swap(true) {
+	sig.known = false
+	if s.set.state != present && s.mix.At(0) && !s.faded.Swap(true) {
 		w.stale.Store(true)
 	}
 }
@@ -159,7 +167,8 @@ func (s *slotStep) steer() {
 // run calls the node. One that has failed holds its last good frame, which the
 // bypass then fades away. For what it misses there is a stand-in.
 func (w *worker) run(s *slotStep, sig *signal, standIn *dsp.Stereo) {
-	if sig.known = false; s.node == nil {
+	sig.known = false
+	if s.node == nil {
 		return
 	}
 	var side *dsp.Stereo
@@ -174,10 +183,12 @@ func (w *worker) run(s *slotStep, sig *signal, standIn *dsp.Stereo) {
 		if w.audio.timed || s.set.starts {
 			start = hostclock.Now()
 		}
-		if w.call(s, &sig.audio, side, standIn); start != 0 {
+		w.call(s, &sig.audio, side, standIn)
+		if start != 0 {
 			w.account(s, time.Duration(hostclock.Now()-start))
 		}
-		if sig.measure(); s.failure.Load() == nil && !(sig.peaks[0] <= math.MaxFloat32 && sig.peaks[1] <= math.MaxFloat32) {
+		sig.measure()
+		if s.failure.Load() == nil && !(sig.peaks[0] <= math.MaxFloat32 && sig.peaks[1] <= math.MaxFloat32) {
 			s.failure.Store(&notNumbers)
 		}
 	}
@@ -207,9 +218,16 @@ func (w *worker) call(s *slotStep, audio, side, standIn *dsp.Stereo) {
 			s.failure.Store(&crashed)
 		}
 	}()
+	if !w.Offline {
+		w.inside.Store(uint32(s.id))
+		if w.abandoned.Load() {
+			return
+		}
+	}
 	for b, done := &w.block, 0; done < w.audio.frames; {
 		end := w.fill(s, audio, side, done)
-		if s.node.Process(b); s.set.hasNotes {
+		s.node.Process(b)
+		if s.set.hasNotes {
 			w.notesFrom(b, done)
 		}
 		left, right := audio[0][done:end], audio[1][done:end]
@@ -228,15 +246,21 @@ func (w *worker) fill(s *slotStep, audio, side *dsp.Stereo, from int) (to int) {
 		w.begin(frame)
 	}
 	holds := w.nowHolds
-	if b.Sync = b.Now; s.set.shift != 0 {
+	b.Sync = b.Now
+	if s.set.shift != 0 {
 		then, thenHolds := w.Transport.At(b.Frame - s.set.shift)
 		b.Sync, holds = then.Sync, min(holds, thenHolds)
 	}
 	length := w.length
-	if to = from + min(holds, a.frames-from); to-from != a.frames {
+	to = from + min(holds, a.frames-from)
+	if to-from != a.frames {
 		length = w.Rate.Duration(nodes.Frames(to - from))
 	}
-	b.Audio[0], b.Audio[1], b.Values, b.Lag, b.Missed = audio[0][from:to], audio[1][from:to], s.set.values, s.set.lag, false
+	b.Audio[0] = audio[0][from:to]
+	b.Audio[1] = audio[1][from:to]
+	b.Values = s.set.values
+	b.Lag = s.set.lag
+	b.Missed = false
 	b.HostTime = s.clock.Next(w.time, s.set.presentation, length)
 	if b.Side[0] != nil || side != nil || s.set.hasNotes || cap(b.Emitted) > 0 {
 		w.wireUp(s, side, from, to)
@@ -248,14 +272,23 @@ func (w *worker) fill(s *slotStep, audio, side *dsp.Stereo, from int) (to int) {
 func (w *worker) begin(frame nodes.Frames) {
 	a, b := &w.audio, &w.block
 	now, holds := w.Transport.At(frame)
-	b.Frame, b.Now, b.Device, b.Clock, b.Due = frame, now.Sync, a.plan.device, w.notes.clock, a.due
-	w.nowHolds, w.time, w.length = holds, b.Clock.TimeAt(frame), w.Rate.Duration(nodes.Frames(a.frames))
+	b.Frame = frame
+	b.Now = now.Sync
+	b.Device = a.plan.device
+	b.Clock = w.notes.clock
+	b.Due = a.due
+	w.nowHolds = holds
+	w.time = b.Clock.TimeAt(frame)
+	w.length = w.Rate.Duration(nodes.Frames(a.frames))
 }
 
 // wireUp gives a node its side input, send and MIDI, or takes the last node's away.
 func (w *worker) wireUp(s *slotStep, side *dsp.Stereo, from, to int) {
 	b := &w.block
-	b.Side, b.Send, b.MIDI, b.Emitted = dsp.Stereo{}, dsp.Stereo{}, nil, nil
+	b.Side = dsp.Stereo{}
+	b.Send = dsp.Stereo{}
+	b.MIDI = nil
+	b.Emitted = nil
 	if side != nil {
 		b.Side = dsp.Slice(*side, from, to)
 	}

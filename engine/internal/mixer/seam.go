@@ -15,7 +15,9 @@ type seam struct {
 
 func (s *seam) join(left, right []float32, dry bool) {
 	if dry != s.dry {
-		s.dry, s.left, s.offset = dry, s.length, [2]float32{s.last[0] - left[0], s.last[1] - right[0]}
+		s.dry = dry
+		s.left = s.length
+		s.offset = [2]float32{s.last[0] - left[0], s.last[1] - right[0]}
 	}
 	n := len(left)
 	for i := range min(s.left, n) {

@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"tutti/engine/internal/jobs"
 	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/hosting/optional"
@@ -35,21 +36,38 @@ type slot struct {
 	send              dsp.Stereo // for a DeviceLoop node
 	hears, says, ate  midi.Held
 
+	// These do not change once the node has loaded.
 	mixer  *Mixer
 	id     session.ID
-	kind   *nodes.Type // nil if unknown
-	broken error       // why it is a placeholder
+	kind   *nodes.Type   // nil if unknown
+	made   *session.Node // the settings that the node was made with
+	broken error         // why it is a placeholder
+	// foreign marks a plugin, or a node in another process. Any call into it may be slow.
+	foreign bool
 	optional.Set
 
-	// Control thread.
-	setting  slotSetting
-	config   *session.Node
-	placed   bool // in a strip's chain
-	point    latencycomp.Point
-	revision uint64 // of its state, as seen last
-	kept     *State // at that revision, once it has been asked for
-	load     float32
-	warned   string // the fault that was seen last
+	// Control goroutine.
+	setting    slotSetting
+	config     *session.Node // the settings as they are now
+	placed     bool          // in a strip's chain
+	step       *slotStep     // its place in the newest plan, if it has one
+	point      latencycomp.Point
+	load       float32
+	reading    float32 // of its meter, when that could be read last
+	brokenText string
+	warned     string // the fault that the user was told of last
+
+	// The lanes of the jobs that call the node. They are the same one unless it is foreign.
+	callLane, stateLane *jobs.Lane
+	closed              bool
+	hung                bool // an audio thread is stuck in it
+
+	origin      *State // what it was made from, until it has been asked itself
+	kept        *State // its answer when it was asked last
+	keptIsFresh bool   // its revision has not changed since
+	revision    uint64
+
+	announcements atomic.Uint64 // how often a job was set to tell it of new values
 
 	reported atomic.Int64
 	silenced atomic.Bool // its transport events do not count
@@ -86,16 +104,33 @@ type slotSetting struct {
 	starts bool
 }
 
+// newSlot returns a slot that still needs its node.
 func (m *Mixer) newSlot(n *session.Node) *slot {
-	s := &slot{
-		mixer: m, id: n.ID, config: n, align: m.newDelay(), dry: m.newDelay(),
-		feed: m.arrive(), mix: dsp.NewRamp(m.Rate), bypass: dsp.NewRamp(m.Rate), spill: dsp.NewRamp(m.Rate),
+	s := &slot{mixer: m, id: n.ID, kind: n.Kind, made: n, config: n, broken: n.Missing}
+	s.setting.values = n.Values
+	s.silenced.Store(n.Bypass)
+	s.foreign = n.Kind != nil && (n.Kind.Format != "" || n.Isolated())
+	s.callLane = m.Loop.NewLane()
+	s.stateLane = s.callLane
+	if s.foreign {
+		s.stateLane = m.Loop.NewLane()
 	}
+	return s
+}
+
+// enter readies a slot whose node has loaded for the audio thread, with the settings as they
+// are by now.
+func (s *slot) enter(n *session.Node) {
+	m := s.mixer
+	s.align, s.dry = m.newDelay(), m.newDelay()
+	s.feed, s.mix = m.arrive(), dsp.NewRamp(m.Rate)
+	s.bypass, s.spill = dsp.NewRamp(m.Rate), dsp.NewRamp(m.Rate)
 	if m.playing() {
 		s.align.Splice()
 	}
-	if s.kind, s.broken = n.Kind, n.Missing; s.broken != nil {
-		return s
+	s.update(n)
+	if s.kind == nil {
+		return
 	}
 	// An effect hears its input fade in, so that what it puts out later, behind
 	// its latency or as an echo, does too. A source is faded itself.
@@ -107,47 +142,17 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	}
 	s.rest = int(m.Rate.Frames(s.kind.Rest))
 	s.seam.length = int(m.Rate.Frames(seamTime))
-	return s
 }
 
 func (m *Mixer) newDelay() *latencycomp.Delay {
 	return latencycomp.NewDelay(m.MaxBlock, m.Rate.Frames(dsp.FadeTime))
 }
 
-// serves reports whether the slot's node can go on under new settings.
-func (s *slot) serves(n *session.Node) bool {
-	if n == s.config {
-		return true
-	}
-	if n.Kind != s.kind || n.Reloads != s.config.Reloads || n.Isolated() != s.config.Isolated() {
-		return false
-	}
-	if s.kind == nil {
-		return n.Missing.Error() == s.broken.Error()
-	}
-	for i := range s.kind.Params {
-		if s.kind.Params[i].Kind == nodes.File && n.Values[i] != s.config.Values[i] {
-			return false
-		}
-	}
-	return true
-}
-
-func (s *slot) update(n *session.Node) {
-	if s.Updater != nil && (n != s.config || s.setting.values == nil) {
-		if optional.Guard(s.kind.Name, func() error { s.Updater.Update(n.Values); return nil }) != nil {
-			s.failure.Store(&crashed)
-		}
-	}
-	s.config, s.setting.values, s.setting.bypass = n, n.Values, n.Bypass
-	s.silenced.Store(n.Bypass)
-}
-
 // Send takes an event from the node. Any thread.
 func (s *slot) Send(e nodes.Event) {
 	if frames, isReport := e.Latency(); isReport {
 		if s.reported.Load() != int64(frames) && s.reported.Swap(int64(frames)) != int64(frames) {
-			s.mixer.stale.Store(true)
+			s.mixer.processor.stale.Store(true)
 		}
 	} else if !s.silenced.Load() {
 		s.mixer.Transport.Signal(e, uint32(s.id))
@@ -168,7 +173,8 @@ func (s *slot) claim() (frames nodes.Frames, tooLong bool) {
 	if s.node == nil {
 		return 0, false
 	}
-	if frames = nodes.Frames(s.reported.Load()); s.config.Latency != nil {
+	frames = nodes.Frames(s.reported.Load())
+	if s.config.Latency != nil {
 		frames = *s.config.Latency
 	}
 	if frames > s.mixer.Rate.Frames(longestLatency) {
@@ -182,24 +188,31 @@ var (
 	notNumbers = "it put out NaN or Inf, and is bypassed until it is reloaded"
 )
 
-// fault returns what is wrong with a working node, or "". It does not allocate.
+const notAnswering = "it has stopped answering, so its state cannot be saved: reload it"
+
+// fault returns what is wrong with the node, or "". While that stays the same, it does not
+// allocate.
 func (s *slot) fault() string {
+	if s.broken != nil {
+		if s.brokenText == "" {
+			s.brokenText = s.broken.Error()
+		}
+		return s.brokenText
+	}
+	if s.stateLane.Stuck(Limits.Answer) || s.callLane.Stuck(Limits.Answer) {
+		return notAnswering
+	}
 	if text := s.failure.Load(); text != nil {
 		return *text
 	}
 	if _, tooLong := s.claim(); tooLong {
 		return "its latency is over 10 s, and is not compensated"
 	}
+	if !s.pollable() {
+		return s.warned
+	}
 	if s.Warner != nil {
 		return s.Warner.Warning()
 	}
 	return ""
-}
-
-// Close releases the node.
-func (s *slot) Close() error {
-	if s.Closer == nil {
-		return nil
-	}
-	return optional.Guard(s.kind.Name, s.Closer.Close)
 }

@@ -17,7 +17,9 @@ import (
 type strip struct {
 	id session.ID
 
-	// Control thread.
+	// Control goroutine.
+	step       *stripStep // its place in the newest plan
+	sends      map[session.ID]*route
 	setting    stripSetting
 	channel    *session.Channel
 	chain      []*slot
@@ -53,7 +55,7 @@ type stripSetting struct {
 
 func (m *Mixer) newStrip(id session.ID) *strip {
 	return &strip{
-		id: id, notes: midi.NewBuffer(),
+		id: id, sends: map[session.ID]*route{}, notes: midi.NewBuffer(),
 		pre: dsp.NewStereo(m.MaxBlock), post: dsp.NewStereo(m.MaxBlock),
 		fader: [2]dsp.Ramp{dsp.NewRamp(m.Rate), dsp.NewRamp(m.Rate)},
 	}
@@ -68,10 +70,8 @@ func (m *Mixer) live(s *strip) bool {
 // adjust reads the strip's controls from its channel.
 func (m *Mixer) adjust(s *strip) {
 	c, set := s.channel, &s.setting
-	for side, share := range dsp.Balance(c.Pan) {
-		set.gain[side] = share * dsp.Gain(c.GainDB)
-	}
-	set.mute, set.afterFader = c.Mute, c.Name == session.Master
+	s.setFader()
+	set.afterFader = c.Name == session.Master
 	switch armed := c.Record || set.afterFader; {
 	case armed && set.tap == nil:
 		set.tap = m.Recorder.Tap(c.Name)
@@ -83,13 +83,23 @@ func (m *Mixer) adjust(s *strip) {
 	}
 }
 
+func (s *strip) setFader() {
+	for side, share := range dsp.Balance(s.channel.Pan) {
+		s.setting.gain[side] = share * dsp.Gain(s.channel.GainDB)
+	}
+	s.setting.mute = s.channel.Mute
+}
+
 // arrange brings the chain as near to the channel's as it can get without a
 // step. A node cannot be in two places, so one that has moved first fades out
 // where it was.
 func (m *Mixer) arrange(s *strip) {
-	want := make([]*slot, len(s.channel.Nodes))
-	for i, n := range s.channel.Nodes {
-		want[i] = m.slots[n.ID]
+	want := make([]*slot, 0, len(s.channel.Nodes))
+	for _, n := range s.channel.Nodes {
+		if sl := m.Nodes.slots[n.ID]; sl != nil {
+			sl.step = nil
+			want = append(want, sl)
+		}
 	}
 	staying := inOrder(s.chain, want)
 	var old []*slot
@@ -102,7 +112,8 @@ func (m *Mixer) arrange(s *strip) {
 		if removed {
 			sl.setting.state = leaving
 		}
-		if sl.placed = sl.setting.state == present || m.playing() && !sl.faded.Load(); sl.placed {
+		sl.placed = sl.setting.state == present || m.playing() && !sl.faded.Load()
+		if sl.placed {
 			old = append(old, sl)
 		} else if removed {
 			m.retire(sl)
@@ -135,7 +146,8 @@ func inOrder(chain, want []*slot) map[*slot]bool {
 				runs[i] = runs[j]
 			}
 		}
-		if runs[i] = append(slices.Clip(runs[i]), sl); len(runs[i]) > len(best) {
+		runs[i] = append(slices.Clip(runs[i]), sl)
+		if len(runs[i]) > len(best) {
 			best = runs[i]
 		}
 	}

@@ -44,28 +44,28 @@ type syncState struct {
 // ahead is how much the transport has to lead the band by, to be heard with it.
 func (p *plan) ahead() nodes.Frames { return p.total + p.device.Output - p.sync.Offset }
 
-func (m *Mixer) advice() transport.Advice {
-	a := &m.audio
+func (p *processor) advice() transport.Advice {
+	a := &p.audio
 	switch heard := a.frame + a.plan.ahead(); {
 	case a.plan.sync.Link != nil:
-		return a.plan.sync.Link.Advise(m.notes.clock.TimeAt(heard), a.plan.transport.Metre.Bar())
+		return a.plan.sync.Link.Advise(p.notes.clock.TimeAt(heard), a.plan.transport.Metre.Bar())
 	case a.plan.sync.ClockIn != 0:
-		return m.band.follower.Advise(heard, a.frame, m.Rate)
+		return p.band.follower.Advise(heard, a.frame, p.Rate)
 	}
 	return transport.Advice{}
 }
 
 // sendClock looks back by the graph's latency, as the audio that leaves now does.
-func (m *Mixer) sendClock() {
-	a := &m.audio
+func (p *processor) sendClock() {
+	a := &p.audio
 	for _, out := range a.plan.sync.ClockOut {
 		shift := a.plan.total + out.Offset
 		for done := 0; done < a.frames; {
-			moment, holds := m.Transport.At(a.frame + nodes.Frames(done) - shift)
+			moment, holds := p.Transport.At(a.frame + nodes.Frames(done) - shift)
 			n := min(holds, a.frames-done)
-			m.band.senders[out.Port].Send(moment.Sync, n, max(0, -shift), func(message nodes.MIDI) {
+			p.band.senders[out.Port].Send(moment.Sync, n, max(0, -shift), func(message nodes.MIDI) {
 				message.Frame += int32(done)
-				m.notes.outgoing.Add(midi.Event{MIDI: message, Port: out.Port})
+				p.notes.outgoing.Add(midi.Event{MIDI: message, Port: out.Port})
 			})
 			done += n
 		}

@@ -1,6 +1,7 @@
 package mixer
 
 import (
+	"sync/atomic"
 	"time"
 
 	"tutti/internal/dsp"
@@ -13,8 +14,11 @@ import (
 // worker is one thread's scratch. A strip pulls from those that feed it, always in
 // the same order, so the sound does not depend on which worker has which strip.
 type worker struct {
-	*Mixer
+	*processor
 	sleeper
+	// inside is the ID of the node that the worker has called last, until it has run out of
+	// strips. So a node that hangs can be named.
+	inside atomic.Uint32
 	left   *stripStep    // the last of those that wait for another process
 	abroad time.Duration // spent on starting those, and waiting for them
 
@@ -29,11 +33,11 @@ type worker struct {
 	heard, part, said                 []nodes.MIDI // a node's, in the whole block and in one call
 }
 
-func (m *Mixer) newWorker() *worker {
-	audio := func() dsp.Stereo { return dsp.NewStereo(m.MaxBlock) }
+func (p *processor) newWorker() *worker {
+	audio := func() dsp.Stereo { return dsp.NewStereo(p.MaxBlock) }
 	notes := func() []nodes.MIDI { return make([]nodes.MIDI, 0, midi.BufferSize) }
 	return &worker{
-		Mixer: m, block: nodes.Block{Frame: -1}, carried: audio(), side: audio(), direct: audio(), dry: audio(), quiet: audio(),
+		processor: p, block: nodes.Block{Frame: -1}, carried: audio(), side: audio(), direct: audio(), dry: audio(), quiet: audio(),
 		carriedNotes: midi.NewBuffer(), heard: notes(), part: notes(), said: notes(),
 	}
 }
@@ -52,7 +56,9 @@ type signal struct {
 
 func (s *signal) measure() {
 	if !s.known {
-		s.peaks[0], s.peaks[1], s.known = vec.Peak(s.audio[0]), vec.Peak(s.audio[1]), true
+		s.peaks[0] = vec.Peak(s.audio[0])
+		s.peaks[1] = vec.Peak(s.audio[1])
+		s.known = true
 	}
 }
 
@@ -65,7 +71,8 @@ func (s *signal) silent() bool {
 // up. So all such nodes of a level work at once, and this thread sleeps once for all.
 func (w *worker) processStrip(s *stripStep) {
 	sig := &s.signal
-	sig.audio[0], sig.audio[1], sig.peaks = s.pre[0][:w.audio.frames], s.pre[1][:w.audio.frames], [2]float32{}
+	sig.audio[0], sig.audio[1] = s.pre[0][:w.audio.frames], s.pre[1][:w.audio.frames]
+	sig.peaks = [2]float32{}
 	sig.known = !w.gather(sig.audio[0], sig.audio[1], s.inputs)
 	for i := range s.inputs {
 		w.passNotes(&s.inputs[i], &s.notes)
@@ -84,15 +91,20 @@ func (w *worker) finish() {
 			s = next
 		}
 	}
+	w.inside.Store(0)
 }
 
 func (w *worker) goOn(s *stripStep, from, started int) {
 	sig := &s.signal
 	for i := from; i < len(s.slots); i++ {
 		slot := &s.slots[i]
-		if slot.follow(w.audio.plan); slot.set.starts && i >= from+started {
-			if s.started = w.start(s.slots[i:], sig); s.started > 0 {
-				s.leftAt, s.leftBefore, w.left = i, w.left, s
+		slot.follow(w.audio.plan)
+		if slot.set.starts && i >= from+started {
+			s.started = w.start(s.slots[i:], sig)
+			if s.started > 0 {
+				s.leftAt = i
+				s.leftBefore = w.left
+				w.left = s
 				return
 			}
 		}
@@ -113,7 +125,8 @@ func (w *worker) goOn(s *stripStep, from, started int) {
 			gain = 0
 		}
 		fader, faded := &s.fader[side], s.post[side][:w.audio.frames]
-		if fader.Set(gain); fader.Moving() {
+		fader.Set(gain)
+		if fader.Moving() {
 			fader.Scale(faded[:copy(faded, sig.audio[side])])
 			s.silent[1] = false
 		} else {
@@ -170,7 +183,8 @@ func (w *worker) rests(r *routeStep) bool {
 func (w *worker) carry(r *routeStep) (left, right []float32) {
 	left, right = w.source(&r.wire)
 	left, right = left[:w.audio.frames], right[:w.audio.frames]
-	if r.gain.Set(r.set.gain); r.gain.At(1) && r.set.delay == 0 && !r.set.leaving && r.line.Idle() {
+	r.gain.Set(r.set.gain)
+	if r.gain.At(1) && r.set.delay == 0 && !r.set.leaving && r.line.Idle() {
 		r.line.Remember(left, right)
 		return left, right
 	}
@@ -179,7 +193,8 @@ func (w *worker) carry(r *routeStep) (left, right []float32) {
 	r.line.Process(audio, r.set.delay)
 	if r.set.leaving {
 		r.stay.Set(0)
-		if r.stay.Apply(audio); r.stay.At(0) && !r.faded.Swap(true) {
+		r.stay.Apply(audio)
+		if r.stay.At(0) && !r.faded.Swap(true) {
 			w.stale.Store(true)
 		}
 	}
@@ -206,7 +221,8 @@ func (w *worker) source(from *wire) (left, right []float32) {
 
 // play adds a route to the device's outputs. One port gets both sides.
 func (w *worker) play(r *routeStep) {
-	if w.passNotes(r, &w.notes.outgoing); r.midi {
+	w.passNotes(r, &w.notes.outgoing)
+	if r.midi {
 		return
 	}
 	var audio dsp.Stereo

@@ -1,0 +1,93 @@
+// Package perform is what a player does to a session during a song: notes, buttons, mapped
+// controls, scenes and tap tempo.
+package perform
+
+import (
+	"cmp"
+	"encoding/hex"
+	"fmt"
+	"strings"
+
+	"tutti/engine/internal/controller"
+	"tutti/engine/internal/patchbay"
+	"tutti/engine/session"
+	"tutti/internal/media/midi"
+	"tutti/internal/platform/suggest"
+	"tutti/internal/timing/transport"
+	"tutti/nodes"
+)
+
+// Performer is the state of a performance, which is not saved. It belongs to the control goroutine.
+type Performer struct {
+	*controller.Controller
+	// Learning is the target that the next MIDI control will be mapped to.
+	Learning *session.Target
+	// Scene was recalled last, and NextScene waits for its bar.
+	Scene, NextScene session.ID
+
+	knobs map[session.ID]*knob // by mapping
+	taps  tapper
+}
+
+// Reset is for when another session has been opened.
+func (p *Performer) Reset() { *p = Performer{Controller: p.Controller} }
+
+// Note plays a channel directly, as soon as it can sound.
+func (p *Performer) Note(cmd session.Command) error {
+	var data [2]byte
+	for i := range data {
+		v, err := nodes.Param{Kind: nodes.Integer, Max: 127}.Parse(cmd.Arg(i))
+		if err != nil {
+			return err
+		}
+		data[i] = byte(v.Number)
+	}
+	m, _ := midi.Parse([]byte{nodes.NoteOn, data[0], data[1]})
+	if channel := p.Doc.Session().Channel(cmd.Subject); channel != nil {
+		p.Bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: m}, Channel: channel.ID})
+	}
+	return nil
+}
+
+// Inject puts a message on the virtual input, as soon as it can sound.
+func (p *Performer) Inject(cmd session.Command) error {
+	data, err := hex.DecodeString(strings.ReplaceAll(cmd.Arg(0), " ", ""))
+	m, ok := midi.Receive(data)
+	if err != nil || !ok {
+		return fmt.Errorf(`%q is not a MIDI message in hex, such as "90 3C 7F"`, suggest.Clip(cmd.Arg(0)))
+	}
+	p.Bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: m, Port: midi.Virtual}})
+	return nil
+}
+
+// Press acts on a button at this moment.
+func (p *Performer) Press(cmd session.Command) error {
+	return p.press(session.Target{Subject: cmd.Subject, Key: cmd.Arg(0)}, p.FrameNow())
+}
+
+// press acts on a button that was pressed at a frame.
+func (p *Performer) press(t session.Target, at nodes.Frames) error {
+	s := p.Doc.Session()
+	if d, err := s.Dial(t); err != nil || !d.Button {
+		return cmp.Or(err, fmt.Errorf("%s is not a button: use set", s.Name(t)))
+	}
+	if n := s.Node(t.Subject); n != nil {
+		action, _ := n.Kind.Action(t.Key)
+		return p.Mixer.Nodes.Act(n.ID, action, at)
+	}
+	for _, scene := range s.Scenes {
+		if scene.ID == t.Subject {
+			return p.cue(scene)
+		}
+	}
+	switch t.Key {
+	case "tap":
+		return p.tapAt(p.Device.Rate.Duration(at))
+	case "panic":
+		p.Mixer.Panic()
+		return nil
+	}
+	return p.Mixer.Transport.Ask(map[string]transport.Action{
+		"play": transport.TogglePlay, "stop": transport.Stop, "record": transport.ToggleRecord, "rewind": transport.Rewind,
+	}[t.Key])
+}
