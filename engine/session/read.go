@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -15,8 +16,9 @@ import (
 	"tutti/nodes"
 )
 
-// version is the format that this release writes, and the newest that it reads.
-const version = 1
+// version is the format that this release writes, and the newest that it reads. Version 2
+// only adds keys, so one reader serves both.
+const version = 2
 
 // Open reads a session file. A node whose type the library lacks is kept, with
 // no values. Errors name the file, the place and the cause.
@@ -76,7 +78,7 @@ func checkVersion(raw json.RawMessage) error {
 	switch n, _ := strconv.ParseFloat(string(raw), 64); {
 	case n > version:
 		return fmt.Errorf("version %g is newer than this Tutti, which reads version %d: update Tutti", n, version)
-	case n != version:
+	case n < 1 || n != math.Trunc(n):
 		return fmt.Errorf("version %g does not exist; the first is 1", n)
 	}
 	return nil

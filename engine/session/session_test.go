@@ -48,7 +48,7 @@ func TestVersion1OpensAndSavesWhole(t *testing.T) {
 	OK(t, err)
 	d, err := Open("testdata/version1.json", catalog)
 	OK(t, err)
-	if got := encode(t, d.Session(), "testdata"); got != strings.ReplaceAll(string(want), "\r", "") {
+	if got := encode(t, d.Session(), "testdata"); got != strings.NewReplacer("\r", "", `"version": 1`, `"version": 2`).Replace(string(want)) {
 		t.Errorf("saved as:\n%s", got)
 	}
 }
@@ -101,7 +101,7 @@ func TestBadSessionsNameThePlaceAndTheCause(t *testing.T) {
 	dir := t.TempDir()
 	for text, want := range map[string]string{
 		"": "is empty", "[]": "expected an object", "{}": `"version" is missing`, `{"version":1}`: `"channels" is missing`,
-		`{"version":2,"novelty":7}`: "version 2 is newer", `{"version":1,"channels":[]} x`: "line 1, column 29",
+		`{"version":3,"novelty":7}`: "version 3 is newer", `{"version":1,"channels":[]} x`: "line 1, column 29",
 		`{"version":1,"channels":[],"mappings":[{"message":"cc 0 1","target":"play"}]}`:                    `mapping 1: message: "cc 0 1" is not a message`,
 		`{"version":1,"channels":[],"mappings":[{"message":"cc 1 1","channel":"Master","target":"name"}]}`: `mapping 1: target: "name" is nothing`,
 		`{"version":1,"channels":[],"scenes":[{"name":"A","channels":{"Master":{"pan":9}}}]}`:              `scene 1: channel "Master": pan: 9 is out of range`,
