@@ -132,6 +132,7 @@ func Home(t testing.TB) string {
 	t.Setenv("XDG_RUNTIME_DIR", filepath.Join(home, "run"))
 	OK(t, os.Mkdir(filepath.Join(home, "run"), 0o700))
 	t.Setenv("PULSE_SERVER", "unix:"+filepath.Join(home, "pulse.sock"))
+	t.Setenv("PIPEWIRE_REMOTE", filepath.Join(home, "run", "pipewire-0"))
 	t.Setenv("JACK_DEFAULT_SERVER", jackName())
 	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
 	t.Setenv("TUTTI_MIDI", "off")
