@@ -26,7 +26,7 @@ import (
 func TestMain(m *testing.M) {
 	if conns, _ := child.Parents(len(os.Args) - 1); conns != nil {
 		_ = nodeserver.Child(conns, func(i int, _ nodes.Type) (*nodes.Type, error) {
-			return testCatalog(&moodyType, &pedalType).Lookup(os.Args[1+i])
+			return testCatalog(&moodyType, &pedalType, &librarianType).Lookup(os.Args[1+i])
 		})
 		syscall.Exit(0)
 	}

@@ -56,6 +56,10 @@ type Block struct {
 	MIDI []MIDI
 	// Emitted is where [Block.Emit] puts messages.
 	Emitted []MIDI
+	// SysEx is the system exclusive messages among those, if the type also has [Type.SysEx].
+	// EmittedSysEx is where [Block.EmitSysEx] puts them.
+	SysEx        []SysEx
+	EmittedSysEx *SysExBuffer
 
 	// Sync is the transport at the first frame entering the node. Behind L
 	// frames of latency it is the transport of L frames ago, like the audio.

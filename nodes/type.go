@@ -28,6 +28,8 @@ type Type struct {
 	Speaks bool `json:"speaks,omitempty"`
 	// Swallows marks one whose own messages take the place of those that it hears.
 	Swallows bool `json:"swallows,omitempty"`
+	// SysEx extends those three to system exclusive messages, which pass any other node by.
+	SysEx bool `json:"sysex,omitempty"`
 	// Tail marks an effect that rings on when it is bypassed: the host then
 	// silences its input, and not its output.
 	Tail bool `json:"tail,omitempty"`

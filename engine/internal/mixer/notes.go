@@ -1,6 +1,7 @@
 package mixer
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -133,7 +134,7 @@ func (p *processor) hear(e midi.Event) {
 		return
 	}
 	patchbay.Offer(p.Bay.Heard, patchbay.Heard{Event: e, At: played}, e)
-	taken := e.Status == midi.MachineControl || a.plan.maps(e)
+	taken := e.Status == midi.MachineControl || e.Status == midi.TooLong || a.plan.maps(e)
 	if taken || e.Kind() == nodes.ProgramChange {
 		s.heardControl = true
 	}
@@ -194,7 +195,7 @@ func (w *worker) carryNotes(r *routeStep) midi.Buffer {
 	}
 	for _, e := range source {
 		if message, passes := r.filter.Apply(e.MIDI); passes && (r.from != nil || r.listen.Has(e.Port)) {
-			b.Add(midi.Event{MIDI: message, Port: r.port})
+			b.Add(midi.Event{MIDI: message, Port: r.port, Payload: e.Payload})
 		}
 	}
 	r.queue.Process(b, a.frame, a.frames, r.set.delay)
@@ -223,6 +224,7 @@ func (p *processor) flushNotes() {
 func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 	a := &w.audio
 	w.heard, w.said = w.heard[:0], w.said[:0]
+	w.sysEx.begin()
 	if s.set.state == leaving {
 		s.set.waitQueue.Hurry()
 	}
@@ -242,8 +244,12 @@ func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 		return
 	}
 	for _, e := range *notes {
-		take(e.MIDI)
-		s.hears.Note(e.MIDI)
+		if e.Status != midi.SysEx {
+			take(e.MIDI)
+			s.hears.Note(e.MIDI)
+		} else if s.kind.SysEx {
+			w.sysEx.hear(e, len(w.heard))
+		}
 	}
 	if s.kind.Swallows {
 		*notes = slices.DeleteFunc(*notes, s.swallows)
@@ -253,6 +259,9 @@ func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 // swallows lets the release of a note through if the note itself got through.
 func (s *slotStep) swallows(e midi.Event) bool {
 	eats := !s.set.bypass && s.failure.Load() == nil
+	if e.Status == midi.SysEx {
+		return eats && s.kind.SysEx
+	}
 	if midi.Releases(e.MIDI) {
 		eats = e.Kind() == nodes.NoteOff && s.ate.Has(e.MIDI)
 	}
@@ -284,11 +293,14 @@ func (w *worker) notesOut(s *slotStep, notes *midi.Buffer) {
 		s.says.ReleaseInto(notes, 0, 0)
 		return
 	}
-	for _, message := range w.said {
+	nextSysEx := 0
+	for i, message := range w.said {
+		nextSysEx = w.sysEx.passOn(notes, nextSysEx, i)
 		if notes.Add(midi.Event{MIDI: message}) {
 			s.says.Note(message)
 		}
 	}
+	w.sysEx.passOn(notes, nextSysEx, math.MaxInt)
 }
 
 // notesFor fills in a call's share of the node's messages.
@@ -304,6 +316,7 @@ func (w *worker) notesFor(b *nodes.Block, from, to int) {
 
 // notesFrom takes what a call has emitted. It trusts none of it.
 func (w *worker) notesFrom(b *nodes.Block, from int) {
+	w.sysEx.take(b, len(w.said), from)
 	for _, raw := range b.Emitted[:min(len(b.Emitted), midi.BufferSize/2-len(w.said))] {
 		if message, ok := midi.Parse([]byte{raw.Status, raw.Data1, raw.Data2}); ok {
 			message.Frame = int32(from) + min(max(raw.Frame, 0), int32(b.Len()-1))

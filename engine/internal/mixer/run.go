@@ -289,6 +289,8 @@ func (w *worker) wireUp(s *slotStep, side *dsp.Stereo, from, to int) {
 	b.Send = dsp.Stereo{}
 	b.MIDI = nil
 	b.Emitted = nil
+	b.SysEx = nil
+	b.EmittedSysEx = nil
 	if side != nil {
 		b.Side = dsp.Slice(*side, from, to)
 	}
@@ -297,5 +299,8 @@ func (w *worker) wireUp(s *slotStep, side *dsp.Stereo, from, to int) {
 	}
 	if s.set.hasNotes {
 		w.notesFor(b, from, to)
+	}
+	if s.set.hasNotes && s.kind.SysEx {
+		w.sysEx.give(b, w.heard, from)
 	}
 }

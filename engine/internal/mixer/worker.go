@@ -31,6 +31,7 @@ type worker struct {
 	carried, side, direct, dry, quiet dsp.Stereo
 	carriedNotes                      midi.Buffer
 	heard, part, said                 []nodes.MIDI // a node's, in the whole block and in one call
+	sysEx                             *nodeSysEx
 }
 
 func (p *processor) newWorker() *worker {
@@ -38,7 +39,7 @@ func (p *processor) newWorker() *worker {
 	notes := func() []nodes.MIDI { return make([]nodes.MIDI, 0, midi.BufferSize) }
 	return &worker{
 		processor: p, block: nodes.Block{Frame: -1}, carried: audio(), side: audio(), direct: audio(), dry: audio(), quiet: audio(),
-		carriedNotes: midi.NewBuffer(), heard: notes(), part: notes(), said: notes(),
+		carriedNotes: midi.NewBuffer(), heard: notes(), part: notes(), said: notes(), sysEx: newNodeSysEx(),
 	}
 }
 

@@ -39,6 +39,8 @@ type Bay struct {
 
 	mu    sync.Mutex
 	names []string
+	// readers has one for each port that has delivered anything.
+	readers [midi.MostPorts]*midi.Reader
 }
 
 // New returns a bay that knows only the virtual port.
@@ -87,10 +89,16 @@ func (b *Bay) Arrive(t Timed) {
 	Offer(b.Arrivals, t, t.Event)
 }
 
-// Receive takes the bytes of a message that a port has just delivered.
+// Receive takes the bytes that a port has just delivered: a message, or a piece of a long one.
 func (b *Bay) Receive(port midi.Port, data []byte, now latencycomp.HostTime) {
-	if m, ok := midi.Receive(data); ok {
-		b.Arrive(Timed{Event: midi.Event{MIDI: m, Port: port}, Time: now, Live: true})
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.readers[port] == nil {
+		b.readers[port] = new(midi.Reader)
+	}
+	if e, ok := b.readers[port].Read(data); ok {
+		e.Port = port
+		Offer(b.Arrivals, Timed{Event: e, Time: now, Live: true}, e)
 	}
 }
 

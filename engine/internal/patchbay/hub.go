@@ -29,6 +29,7 @@ type Hub struct {
 
 	mu   sync.Mutex // guards open against Send
 	open map[endpoint]openPort
+	room midi.Room // for the message that is being sent
 }
 
 // endpoint is one port of one system.
@@ -118,9 +119,10 @@ func (h *Hub) Send() (wait time.Duration, more bool) {
 		if wait > 0 {
 			return wait, true
 		}
+		data := d.Bytes(&h.room)
 		for s, l := range h.open {
-			if sender, ok := l.Connection.(midi.Sender); ok && s.plug.Output && l.port == d.Port {
-				_ = sender.Send([]byte{d.Status, d.Data1, d.Data2}[:midi.Size(d.Status)]) // A scan finds out if it is gone.
+			if sender, ok := l.Connection.(midi.Sender); ok && data != nil && s.plug.Output && l.port == d.Port {
+				_ = sender.Send(data) // A scan finds out if it is gone.
 			}
 		}
 		queue.Pop()

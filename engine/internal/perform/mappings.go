@@ -65,6 +65,10 @@ func (p *Performer) hear(h patchbay.Heard) (err error) {
 	if h.Status == midi.MachineControl {
 		return p.machineControl(h.Data1)
 	}
+	if h.Status == midi.TooLong {
+		p.tellOfLongSysEx(h.Port)
+		return nil
+	}
 	message, mappable := session.MessageOf(h.MIDI)
 	if !mappable {
 		return nil
@@ -86,6 +90,14 @@ func (p *Performer) hear(h patchbay.Heard) (err error) {
 		return p.cue(s.Scenes[h.Data1])
 	}
 	return err
+}
+
+// tellOfLongSysEx says nothing if that is the latest news already, since a dump has many such messages.
+func (p *Performer) tellOfLongSysEx(port midi.Port) {
+	text := fmt.Sprintf("a SysEx message from %s was dropped: it is longer than the limit of %d bytes", p.Bay.Name(port), nodes.LongestSysEx)
+	if len(p.Latest) == 0 || p.Latest[len(p.Latest)-1].Text != text {
+		p.Inform("%s", text)
+	}
 }
 
 // machineActions are the commands of MIDI Machine Control, by their numbers.

@@ -52,11 +52,15 @@ func (p *Performer) Note(cmd session.Command) error {
 // Inject puts a message on the virtual input, as soon as it can sound.
 func (p *Performer) Inject(cmd session.Command) error {
 	data, err := hex.DecodeString(strings.ReplaceAll(cmd.Arg(0), " ", ""))
-	m, ok := midi.Receive(data)
-	if err != nil || !ok {
-		return fmt.Errorf(`%q is not a MIDI message in hex, such as "90 3C 7F"`, suggest.Clip(cmd.Arg(0)))
+	if len(data) > nodes.LongestSysEx {
+		return fmt.Errorf("the message has %d bytes, and the limit is %d", len(data), nodes.LongestSysEx)
 	}
-	p.Bay.Arrive(patchbay.Timed{Event: midi.Event{MIDI: m, Port: midi.Virtual}})
+	e, ok := new(midi.Reader).Read(data)
+	if err != nil || !ok {
+		return fmt.Errorf(`%q is not a MIDI message in hex, such as "90 3C 7F" or "F0 7E 7F 09 01 F7"`, suggest.Clip(cmd.Arg(0)))
+	}
+	e.Port = midi.Virtual
+	p.Bay.Arrive(patchbay.Timed{Event: e})
 	return nil
 }
 

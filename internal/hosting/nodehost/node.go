@@ -85,7 +85,10 @@ func (n *node) Prepare(s nodes.Setup) error {
 	s.State = nil // A large first state is not to be held once a newer one has come.
 	n.setup = s
 	n.values = s.Values
-	n.audio = audioSide{scratch: dsp.NewStereo(s.MaxBlock), backlog: make([]nodes.MIDI, 0, wire.MostHeard)}
+	n.audio = audioSide{scratch: dsp.NewStereo(s.MaxBlock), backlog: newBacklog(n.kind)}
+	if n.kind.SysEx {
+		n.audio.saidSysEx = make([]nodes.SysEx, 0, nodes.MostSysEx)
+	}
 	// Which of a group is at fault for a failure shows only once each is alone.
 	if n.group == nil || n.start(n.join) != nil {
 		if err := n.start(n.origin.acquire); err != nil {
@@ -105,13 +108,15 @@ func (n *node) start(acquire func(nodes.Host) (*program, error)) error {
 	if err != nil {
 		return err
 	}
-	memory, handle, err := wire.Create(wire.Shape{Params: len(n.kind.Params), MaxBlock: n.setup.MaxBlock})
+	sysEx := n.kind.SysEx && slices.Contains(p.features, wire.FeatureSysEx)
+	memory, handle, err := wire.Create(wire.Shape{Params: len(n.kind.Params), MaxBlock: n.setup.MaxBlock, SysEx: sysEx})
 	if err != nil {
 		n.origin.release(p)
 		return err
 	}
 	defer handle.Close()
 	request := n.prepareRequest(handle)
+	request.Setup.SysEx = sysEx
 	p.listen(n.onMessage)
 	ctx, cancel := n.deadline(startLimit)
 	defer cancel()

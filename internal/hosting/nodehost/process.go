@@ -65,27 +65,24 @@ func (inst *instance) failed() bool { return inst.cause.Load() != nil || inst.is
 // audioSide is the audio thread's part of a node, which lasts through restarts.
 type audioSide struct {
 	scratch dsp.Stereo
-	backlog []nodes.MIDI // what the program has yet to hear
-	said    midi.Held    // the notes that the node has sent, and not yet ended
-	speaker *instance    // the instance that has struck those notes
+	backlog backlog
+	said    midi.Held // the notes that the node has sent, and not yet ended
+	speaker *instance // the instance that has struck those notes
+	// saidSysEx is empty, with room to list a block's system exclusive messages.
+	saidSysEx []nodes.SysEx
 }
 
 func (n *node) Process(b *nodes.Block) {
 	a := &n.audio
-	for _, m := range b.MIDI {
-		if len(a.backlog) < cap(a.backlog) && (len(b.MIDI) >= len(a.backlog) || midi.Admits(m, len(a.backlog), cap(a.backlog))) {
-			a.backlog = append(a.backlog, m)
-		}
-	}
+	a.backlog.add(b)
 	b.Missed = !n.exchange(b)
 	// A render has the time to restart a program, and to play the block again.
 	for b.Missed && n.setup.Offline && n.failed() && n.restart() {
-		a.backlog = append(a.backlog[:0], b.MIDI...)
+		a.backlog.clear()
+		a.backlog.add(b)
 		b.Missed = !n.exchange(b)
 	}
-	for i := range a.backlog {
-		a.backlog[i].Frame = 0
-	}
+	a.backlog.age()
 }
 
 func (n *node) Lay(b *nodes.Block, before optional.Starter) bool {
@@ -154,7 +151,7 @@ func (n *node) exchange(b *nodes.Block) bool {
 		}
 	}
 	if inst == nil {
-		a.backlog = a.backlog[:0] // The next program starts with no notes held.
+		a.backlog.clear() // The next program starts with no notes held.
 		return false
 	}
 	if inst.overdue && !n.catchUp(inst, b) {
@@ -236,8 +233,7 @@ func (n *node) lay(inst *instance, b *nodes.Block) {
 		m.HasSide = 1
 		dsp.Copy(m.Side, b.Side)
 	}
-	m.Heard = uint32(copy(m.MIDIIn[:], n.audio.backlog))
-	n.audio.backlog = n.audio.backlog[:0]
+	n.audio.backlog.moveTo(m)
 	inst.request++
 	inst.asked = hostclock.Now()
 	m.Awake.Store(1)
@@ -276,19 +272,10 @@ func (n *node) await(inst *instance, b *nodes.Block) bool {
 // collect takes all but the audio. Each word is read once, since the program may
 // change it between a check and its use.
 func (n *node) collect(inst *instance, b *nodes.Block, late bool) bool {
-	m, said := inst.memory, inst.memory.Said
-	if !m.Intact() || said > wire.MostSaid {
+	m := inst.memory
+	if !m.Intact() || !n.audio.emit(m, b, late) {
 		inst.fail(&corrupt)
 		return false
-	}
-	for _, raw := range m.MIDIOut[:said] {
-		message, ok := midi.Parse([]byte{raw.Status, raw.Data1, raw.Data2})
-		if !late {
-			message.Frame = raw.Frame // The mixer keeps it within the block.
-		}
-		if ok && b.Emit(message) {
-			n.audio.said.Note(message)
-		}
 	}
 	n.reportLatency(inst)
 	for i := range m.Events {

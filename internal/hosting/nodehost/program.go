@@ -33,10 +33,11 @@ var (
 // fails to do, makes a sender wait.
 type program struct {
 	conn     *wire.Conn
-	kind     *nodes.Type // its type, as it describes that itself
-	command  []string    // starts it again after a crash
-	launched bool        // this host has started it, and not the user
-	group    *group      // nil unless other nodes share the process
+	kind     *nodes.Type    // its type, as it describes that itself
+	features []wire.Feature // the additions to the protocol that it has named
+	command  []string       // starts it again after a crash
+	launched bool           // this host has started it, and not the user
+	group    *group         // nil unless other nodes share the process
 	// end returns once the program is gone, with how it ended, if that is known.
 	end func(grace time.Duration) string
 
@@ -56,7 +57,7 @@ type program struct {
 // spares it loading a plugin twice.
 func welcome(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*program, error) {
 	_ = conn.SetDeadline(time.Now().Add(startLimit))
-	if err := conn.Send(wire.Message{Op: wire.Welcome, Node: wire.Version, Host: &host, Type: known}); err != nil {
+	if err := conn.Send(wire.Message{Op: wire.Welcome, Node: wire.Version, Features: wire.Features(), Host: &host, Type: known}); err != nil {
 		return nil, err
 	}
 	m, err := conn.Receive()
@@ -72,7 +73,7 @@ func welcome(conn *wire.Conn, host nodes.Host, known *nodes.Type) (*program, err
 	}
 	_ = conn.SetDeadline(time.Time{})
 	p := &program{
-		conn: conn, kind: m.Type, command: m.Command,
+		conn: conn, kind: m.Type, features: m.Features, command: m.Command,
 		queued: make(chan struct{}, 1), gone: make(chan struct{}), waiting: map[int]chan wire.Message{},
 	}
 	go p.read()

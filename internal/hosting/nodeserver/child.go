@@ -49,7 +49,7 @@ func (srv *Server) serveLoaded(load func(int, nodes.Type) (*nodes.Type, error)) 
 	if err != nil {
 		return errors.Join(err, srv.conn.Send(wire.Message{Op: wire.Describe, Error: err.Error()}))
 	}
-	if err := srv.conn.Send(wire.Message{Op: wire.Describe, Type: &nodes.Type{Name: srv.kind.Name}}); err != nil {
+	if err := srv.conn.Send(wire.Message{Op: wire.Describe, Features: wire.Features(), Type: &nodes.Type{Name: srv.kind.Name}}); err != nil {
 		return err
 	}
 	return srv.Serve()

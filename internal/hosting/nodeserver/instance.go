@@ -43,10 +43,13 @@ type instance struct {
 	spares      *lockfree.Queue[*spare]
 
 	// These are for whichever audio thread plays the node: its own, or a sibling's. Each
-	// reads the serial first and writes it last, which hands the other two over.
+	// reads the serial first and writes it last, which hands the others over.
 	block  nodes.Block
 	values nodes.Values
 	serial atomic.Uint32
+	// These go with the block, and are nil unless the memory has room for SysEx.
+	heardSysEx []nodes.SysEx
+	saidSysEx  *nodes.SysExBuffer
 
 	control sync.Mutex // held for each control call, since in a render the audio thread makes some too
 	ticks   <-chan time.Time
@@ -64,9 +67,13 @@ func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 		spares: lockfree.NewQueue[*spare](4),
 	}
 	handle.Name = s.setup.Memory
-	s.memory, err = wire.Attach(handle, wire.Shape{Params: len(m.Values), MaxBlock: s.setup.MaxBlock})
+	s.memory, err = wire.Attach(handle, wire.Shape{Params: len(m.Values), MaxBlock: s.setup.MaxBlock, SysEx: s.setup.SysEx})
 	if err != nil {
 		return err
+	}
+	if s.setup.SysEx {
+		s.heardSysEx = make([]nodes.SysEx, 0, nodes.MostSysEx)
+		s.saidSysEx = nodes.NewSysExBuffer()
 	}
 	err = s.node.Prepare(nodes.Setup{
 		Rate: s.setup.Rate, MaxBlock: s.setup.MaxBlock, Values: m.Values, Remote: s, Leader: s, Host: srv.Host, Desk: desk{s},

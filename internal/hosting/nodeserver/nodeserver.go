@@ -37,7 +37,7 @@ func Join(conn net.Conn, t *nodes.Type, command []string) (*Server, error) {
 		return nil, err
 	}
 	srv.kind = t
-	return srv, srv.conn.Send(wire.Message{Op: wire.Describe, Type: t, Command: command})
+	return srv, srv.conn.Send(wire.Message{Op: wire.Describe, Features: wire.Features(), Type: t, Command: command})
 }
 
 func handshake(conn net.Conn) (*Server, error) {

@@ -117,6 +117,9 @@ func (s *instance) process() {
 	s.node.Process(&s.block)
 	m.Missed = s.block.Missed
 	m.Said = uint32(copy(m.MIDIOut[:], s.block.Emitted))
+	if m.SysEx != nil {
+		m.SysEx.Out.Write(s.saidSysEx)
+	}
 	if s.setup.Offline {
 		s.tick()
 	}
@@ -151,6 +154,11 @@ func (s *instance) fill(b *nodes.Block, values nodes.Values) {
 		Audio: dsp.Slice(m.Audio, 0, n), Values: values, MIDI: m.MIDIIn[:m.Heard], Emitted: m.MIDIOut[:0],
 		Sync: m.Sync.At(rate), Now: m.Now.At(rate), HostTime: m.HostTime, Device: m.Device,
 		Frame: m.Frame, Clock: latencycomp.ClockAt(rate, m.ClockEnd, m.ClockTime), Lag: m.Lag, Due: m.Due,
+	}
+	if m.SysEx != nil {
+		b.SysEx, _ = m.SysEx.In.Read(s.heardSysEx) // A node believes its host.
+		s.saidSysEx.Clear()
+		b.EmittedSysEx = s.saidSysEx
 	}
 	if m.HasSide != 0 {
 		b.Side = dsp.Slice(m.Side, 0, n)

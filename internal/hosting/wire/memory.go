@@ -29,7 +29,7 @@ const loudest = 1e6
 func Sane(x float32) bool { return -loudest < x && x < loudest }
 
 // Header is the fixed part of the memory. The parameters follow it, then six
-// buffers of audio, and then [Magic].
+// buffers of audio, and then [Magic]. What a feature adds comes after that.
 type Header struct {
 	Magic   uint32
 	Request atomic.Uint32 // the host counts its blocks
@@ -105,9 +105,20 @@ type Param struct {
 func (p *Param) Trimmed() []byte { return bytes.TrimRight(p.Text[:], "\x00") }
 
 // Shape is what the size of the memory depends on.
-type Shape struct{ Params, MaxBlock int }
+type Shape struct {
+	Params, MaxBlock int
+	SysEx            bool
+}
 
 func (s Shape) size() int {
+	if s.SysEx {
+		return s.basicSize() + int(unsafe.Sizeof(SysExLanes{}))
+	}
+	return s.basicSize()
+}
+
+// basicSize is the size with no feature, up to the second [Magic].
+func (s Shape) basicSize() int {
 	return int(unsafe.Sizeof(Header{})) + s.Params*int(unsafe.Sizeof(Param{})) + 6*4*s.MaxBlock + 4
 }
 
@@ -116,6 +127,7 @@ type Memory struct {
 	*Header
 	Params            []Param
 	Audio, Side, Send [2][]float32
+	SysEx             *SysExLanes // nil unless the shape has them
 	// Asked is the bell for Request, and Answered that for Done.
 	Asked, Answered realtime.Bell
 
@@ -146,7 +158,10 @@ func Create(s Shape) (*Memory, Handle, error) {
 }
 
 func view(base unsafe.Pointer, s Shape) *Memory {
-	m := &Memory{Header: (*Header)(base), end: (*uint32)(unsafe.Add(base, s.size()-4))}
+	m := &Memory{Header: (*Header)(base), end: (*uint32)(unsafe.Add(base, s.basicSize()-4))}
+	if s.SysEx {
+		m.SysEx = (*SysExLanes)(unsafe.Add(base, s.basicSize()))
+	}
 	params := unsafe.Add(base, unsafe.Sizeof(Header{}))
 	m.Params = unsafe.Slice((*Param)(params), s.Params)
 	audio := unsafe.Slice((*float32)(unsafe.Add(params, s.Params*int(unsafe.Sizeof(Param{})))), 6*s.MaxBlock)

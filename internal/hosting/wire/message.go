@@ -50,6 +50,8 @@ type Message struct {
 	Error string `json:"error,omitempty"`
 	// Node is a version: the newest that the node speaks, or the one agreed on.
 	Node int `json:"node,omitempty"`
+	// Features, with Welcome and Describe, are the additions that the sender has.
+	Features []Feature `json:"features,omitempty"`
 
 	Host    *nodes.Host  `json:"host,omitempty"`
 	Type    *nodes.Type  `json:"type,omitempty"`
@@ -78,6 +80,8 @@ type Setup struct {
 	MaxBlock int                 `json:"max_block"`
 	Device   nodes.DeviceLatency `json:"device"`
 	Offline  bool                `json:"offline,omitempty"`
+	// SysEx means that the memory ends with [SysExLanes].
+	SysEx bool `json:"sysex,omitempty"`
 	// Memory names the shared memory, on Windows.
 	Memory string `json:"memory,omitempty"`
 }

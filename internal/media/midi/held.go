@@ -75,7 +75,7 @@ func (h *Held) Release(take func(nodes.MIDI) bool) {
 func (h *Held) ReleaseInto(b *Buffer, frame int32, port Port) {
 	h.Release(func(m nodes.MIDI) bool {
 		m.Frame = frame
-		return b.Add(Event{m, port})
+		return b.Add(Event{MIDI: m, Port: port})
 	})
 }
 
@@ -88,6 +88,9 @@ type Filter struct {
 
 // Apply returns the message as the channel gets it, if it does.
 func (f Filter) Apply(m nodes.MIDI) (nodes.MIDI, bool) {
+	if m.Status == SysEx { // It belongs to no channel.
+		return m, true
+	}
 	if f.Channel != 0 && m.Channel() != f.Channel-1 {
 		return m, false
 	}

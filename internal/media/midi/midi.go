@@ -26,10 +26,12 @@ const (
 // Has reports whether a port is in the set.
 func (s Ports) Has(p Port) bool { return s>>p&1 != 0 }
 
-// Two messages of Tutti's own, which never reach a node.
+// The messages of Tutti's own, which never reach a node.
 const (
-	// MachineControl has an MMC command in Data1.
-	MachineControl = 0xF0
+	// MachineControl has an MMC command in Data1, and the whole message as its payload.
+	MachineControl = 0xF5
+	// TooLong stands for a system exclusive message that had to be dropped.
+	TooLong = 0xFD
 	// Unplugged means that whatever a port holds is to be let go.
 	Unplugged = 0xF4
 )
@@ -51,7 +53,8 @@ func IsClock(status byte) bool {
 // Event is a message with the port that it came from or goes to.
 type Event struct {
 	nodes.MIDI
-	Port Port
+	Port    Port
+	Payload Payload // of a [SysEx] or [MachineControl] message
 }
 
 // Size returns the length of a message with this status.
@@ -65,12 +68,10 @@ func Size(status byte) int {
 	return 3
 }
 
-// Receive reads one whole message from a port. Of system messages it keeps MMC
-// and the clock's.
+// Receive reads one whole message from a port. Of system messages it keeps only
+// the clock's; a [Reader] adds the system exclusive ones.
 func Receive(data []byte) (m nodes.MIDI, ok bool) {
 	switch {
-	case len(data) == 6 && data[0] == 0xF0 && data[1] == 0x7F && data[3] == 0x06:
-		return nodes.MIDI{Status: MachineControl, Data1: data[4]}, true
 	case len(data) == 3 && data[0] == SongPosition:
 		return nodes.MIDI{Status: SongPosition, Data1: data[1] & 127, Data2: data[2] & 127}, true
 	case len(data) == 1 && data[0] >= ClockTick:
@@ -120,7 +121,10 @@ type Buffer []Event
 const BufferSize = 2048
 
 // NewBuffer returns an empty buffer.
-func NewBuffer() Buffer { return make(Buffer, 0, BufferSize) }
+func NewBuffer() Buffer {
+	touchRing()
+	return make(Buffer, 0, BufferSize)
+}
 
 // Add puts an event after all that are no later, if there is room.
 func (b *Buffer) Add(e Event) bool {
@@ -138,9 +142,3 @@ func (b *Buffer) Add(e Event) bool {
 
 // Clear empties the buffer.
 func (b *Buffer) Clear() { *b = (*b)[:0] }
-
-// Cable is what a driver with MIDI of its own exchanges in one cycle.
-type Cable struct{ In, Out Buffer }
-
-// NewCable returns an empty cable.
-func NewCable() *Cable { return &Cable{NewBuffer(), NewBuffer()} }

@@ -185,14 +185,12 @@ static void read_midi(tj_client *c) {
         void *buffer = port ? jack.port_get_buffer(port, c->cycle.frames) : NULL;
         midi_event e;
         for (uint32_t n = 0; buffer && n < jack.midi_get_event_count(buffer) && next < end; n++) {
-            if (jack.midi_event_get(&e, buffer, n) == 0 && e.size > 0 && e.size <= sizeof next->data) {
-                *next = (tj_event){e.time, i, e.size, {0}};
-                memcpy(next->data, e.data, e.size);
-                next++;
+            if (jack.midi_event_get(&e, buffer, n) == 0 && e.size > 0) {
+                *next++ = (tj_event){e.time, i, e.size, e.data};
             }
         }
         if (unplugged >> i & 1) {
-            *next++ = (tj_event){c->cycle.frames - 1, i, 0, {0}};
+            *next++ = (tj_event){c->cycle.frames - 1, i, 0, NULL};
         }
     }
     c->cycle.events[TJ_IN] = next - c->cycle.event[TJ_IN];

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-enum { TJ_MOST_PORTS = 64, TJ_MOST_EVENTS = 2048 };
+enum { TJ_MOST_PORTS = 64, TJ_MOST_EVENTS = 2048, TJ_MOST_BYTES = 1 << 17 };
 
 // A side is Tutti's inputs or outputs. JACK numbers its latency modes alike:
 // capture is read on inputs, and playback on outputs.
@@ -15,8 +15,8 @@ typedef struct { uint32_t min, max; } tj_range;
 
 // tj_event is a MIDI message. One of no size says that a port has lost a source.
 typedef struct {
-    uint32_t frame;
-    uint8_t port, size, data[6];
+    uint32_t frame, port, size;
+    const uint8_t *data; // in JACK's buffer for an input, and in the cycle's bytes for an output
 } tj_event;
 
 // tj_cycle is one call of the process callback.
@@ -26,6 +26,7 @@ typedef struct {
     float *buffer[2][TJ_MOST_PORTS];
     int events[2];
     tj_event event[2][TJ_MOST_EVENTS];
+    uint8_t bytes[TJ_MOST_BYTES];
 } tj_cycle;
 
 typedef struct {

@@ -74,23 +74,30 @@ func (j *client) receive(cycle *C.tj_cycle) {
 	j.cable.Out.Clear()
 	for i := range cycle.events[C.TJ_IN] {
 		e := &cycle.event[C.TJ_IN][i]
-		m, ok := midi.Receive(unsafe.Slice((*byte)(&e.data[0]), e.size))
+		port, frame := midi.Port(e.port), int32(e.frame)
 		if e.size == 0 {
-			m, ok = nodes.MIDI{Status: midi.Unplugged}, true
-		}
-		if ok {
-			m.Frame = int32(e.frame)
-			j.cable.In.Add(midi.Event{MIDI: m, Port: midi.Port(e.port)})
+			j.cable.In.Add(midi.Event{MIDI: nodes.MIDI{Frame: frame, Status: midi.Unplugged}, Port: port})
+		} else {
+			j.cable.Receive(port, frame, unsafe.Slice((*byte)(e.data), e.size))
 		}
 	}
 }
 
 func (j *client) transmit(cycle *C.tj_cycle) {
-	cycle.events[C.TJ_OUT] = C.int(min(len(j.cable.Out), C.TJ_MOST_EVENTS))
-	for i, e := range j.cable.Out[:cycle.events[C.TJ_OUT]] {
-		cycle.event[C.TJ_OUT][i] = C.tj_event{
-			frame: C.uint32_t(e.Frame), port: C.uint8_t(e.Port), size: C.uint8_t(midi.Size(e.Status)),
-			data: [6]C.uint8_t{C.uint8_t(e.Status), C.uint8_t(e.Data1), C.uint8_t(e.Data2)},
+	// Three bytes are kept for each event, so that long messages crowd out no note-off.
+	const forLongMessages = C.TJ_MOST_BYTES - 3*C.TJ_MOST_EVENTS
+	bytes := unsafe.Slice((*byte)(&cycle.bytes[0]), len(cycle.bytes))
+	count, used := 0, 0
+	for _, e := range j.cable.Out[:min(len(j.cable.Out), C.TJ_MOST_EVENTS)] {
+		data := j.cable.Bytes(e)
+		if data == nil || len(data) > 3 && used+len(data) > forLongMessages {
+			continue
 		}
+		cycle.event[C.TJ_OUT][count] = C.tj_event{
+			frame: C.uint32_t(e.Frame), port: C.uint32_t(e.Port), size: C.uint32_t(len(data)), data: &cycle.bytes[used],
+		}
+		used += copy(bytes[used:], data)
+		count++
 	}
+	cycle.events[C.TJ_OUT] = C.int(count)
 }
