@@ -16,20 +16,25 @@ type Grid struct {
 	next    int64
 }
 
-// Begin starts a block of n frames. Step 0 is on beat 0, and a count-in has
-// negative steps. Swing makes the odd steps late, by that share of the
-// spacing. Audio thread.
+// Begin starts a block of n frames. Step 0 is on beat 0, and again on the bar
+// line where the metre changes. A count-in has negative steps. Swing makes the
+// odd steps late, by that share of the spacing. Audio thread.
 func (g *Grid) Begin(s Sync, n int, spacing Beats, swing float64) {
 	expected := g.sync.After(Frames(g.frames)).Beat
-	carriesOn := g.sync.Playing && spacing == g.spacing &&
+	onTime := g.sync.Playing &&
 		float64(g.sync.Beat-s.Beat)*s.FramesPerBeat() <= nudgeWithin*float64(s.Rate) &&
 		math.Abs(float64(s.Beat-expected))*s.FramesPerBeat() <= relocateAfter*float64(s.Rate)
+	newMetre := s.origin() != g.sync.origin()
+	carriesOn := onTime && spacing == g.spacing
 	g.sync = s
 	g.frames = n
 	g.spacing = spacing
 	g.swing = swing
-	if s.Playing && !carriesOn {
-		g.next = int64(math.Floor(float64(s.Beat/spacing))) - 1
+	switch {
+	case onTime && newMetre:
+		g.next = 0
+	case s.Playing && !carriesOn:
+		g.next = int64(math.Floor(float64((s.Beat-s.origin().Beat)/spacing))) - 1
 		for g.frameOf(g.next) < 0 {
 			g.next++
 		}
@@ -51,6 +56,9 @@ func (g *Grid) Next() (step int64, frame int, ok bool) {
 }
 
 func (g *Grid) frameOf(step int64) int {
-	beat := g.spacing * Beats(float64(step)+g.swing*float64(step&1))
-	return int(math.Floor(float64(beat-g.sync.Beat)*g.sync.FramesPerBeat() + 0.5 + exactWithin))
+	beat := g.sync.origin().Beat + g.spacing*Beats(float64(step)+g.swing*float64(step&1))
+	return nearestFrame(float64(beat-g.sync.Beat) * g.sync.FramesPerBeat())
 }
+
+// nearestFrame rounds a half up, whichever way rounding errors have pushed it.
+func nearestFrame(frames float64) int { return int(math.Floor(frames + 0.5 + exactWithin)) }

@@ -28,8 +28,8 @@ func (m Metre) Pulse() Beats { return 4 / Beats(m.Unit) }
 // Bar returns the length of a bar.
 func (m Metre) Bar() Beats { return Beats(m.Count) * m.Pulse() }
 
-// Locate returns the bar and the pulse that a beat falls in, both from 0. The
-// bars of a count-in are negative.
+// Locate returns the bar and the pulse that a beat falls in, both from 0, if bars
+// begin on beat 0. For the transport's own bar, use [Sync.Locate].
 func (m Metre) Locate(beat Beats) (bar, pulse int) {
 	pulses := math.Floor(float64(beat/m.Pulse()) + 1e-9)
 	bar = int(math.Floor(pulses / float64(m.Count)))
@@ -67,6 +67,12 @@ type Sync struct {
 	// transport is stopped, and jump back on a rewind.
 	Beat     Beats
 	Position Frames
+
+	// Origin is the bar line on which Metre began: beat 0, unless the metre has changed
+	// during play. [Sync.Locate] and [Grid] count from it.
+	Origin BarLine
+	// Resume is where a count-in leads. It is zero at any other time.
+	Resume Place
 }
 
 // FramesPerBeat returns the length of a quarter note.

@@ -146,7 +146,7 @@ func (p *Panel) SetState(state State) {
 	if s.Playing {
 		icon, note = theme.MediaPauseIcon(), "playing"
 	}
-	bar, pulse := s.Metre.Locate(s.Beat)
+	bar, pulse := s.Locate()
 	color := widgets.Text
 	switch {
 	case bar < 0:

@@ -11,7 +11,8 @@ import (
 
 // Pulse is all that changes by itself while the engine plays.
 type Pulse struct {
-	// Sync has the beat and the position that are audible.
+	// Sync has the beat and the position that are audible. A client gets it
+	// [nodes.Sync.InOneMetre], so that its bars are the engine's.
 	Sync   nodes.Sync
 	Driver session.ID // the node that drove the transport last
 	Load   float32    // the share of each block's time that is used
@@ -44,7 +45,7 @@ func (p *Pulse) append(b []byte) []byte {
 		}
 		return 0
 	}
-	s := p.Sync
+	s := p.Sync.InOneMetre()
 	put(float64(s.Rate), float64(s.Tempo), float64(s.Metre.Count), float64(s.Metre.Unit),
 		flag(s.Playing), flag(s.Recording), flag(s.CountingIn), float64(s.Beat), float64(s.Position),
 		float64(p.Driver), float64(p.Load), float64(p.Xruns), float64(p.Peers), p.Phase)

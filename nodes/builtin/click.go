@@ -61,13 +61,10 @@ func (n *click) Process(b *nodes.Block) {
 		}
 		n.ring(dsp.Slice(b.Audio, done, frame))
 		done = frame
-		level, pitch := 0.5, b.Values.Float(clickPitch)
 		accent := b.Values.Float(clickAccent) / 100
-		if downbeat := step%(divide*int64(b.Sync.Metre.Count)) == 0; downbeat {
-			pitch *= 1 + accent/2
-		} else {
-			level *= 1 - 0.3*accent
-		}
+		stress := stressOf(step, divide, b.Sync.Metre)
+		pitch := b.Values.Float(clickPitch) * (1 + stress*accent/2)
+		level := 0.5 * (1 - 0.3*accent*(1-stress))
 		if step%divide != 0 { // between two pulses
 			level /= 2
 		}
@@ -76,6 +73,18 @@ func (n *click) Process(b *nodes.Block) {
 		n.rotation = cmplx.Rect(math.Pow(1e-4, 1/length), 2*math.Pi*pitch/float64(b.Sync.Rate))
 	}
 	n.ring(dsp.Slice(b.Audio, done, b.Len()))
+}
+
+// stressOf returns 1 for a downbeat, a half where a compound metre begins another group of
+// three, and otherwise 0.
+func stressOf(step, stepsInPulse int64, m nodes.Metre) float64 {
+	switch {
+	case step%(stepsInPulse*int64(m.Count)) == 0:
+		return 1
+	case m.Compound() && step%(stepsInPulse*3) == 0:
+		return 0.5
+	}
+	return 0
 }
 
 func (n *click) ring(out dsp.Stereo) {

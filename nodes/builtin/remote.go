@@ -109,9 +109,10 @@ func notePlayed(b *nodes.Block) bool {
 // barsPassed looks one frame ahead, so that a bar line on a block boundary is
 // acted on at that very boundary.
 func (n *remote) barsPassed(b *nodes.Block) (passed bool) {
-	n.grid.Begin(b.Now.After(1), b.Len(), nodes.Beats(b.Values.Int(remoteBars))*b.Now.Metre.Bar(), 0)
+	n.grid.Begin(b.Now.After(1), b.Len(), b.Now.Metre.Bar(), 0)
 	for step, _, ok := n.grid.Next(); ok; step, _, ok = n.grid.Next() {
-		passed = passed || step > 0
+		bar := b.Now.Origin.Bar + int(step)
+		passed = passed || step > 0 && bar%b.Values.Int(remoteBars) == 0
 	}
 	return passed
 }

@@ -96,12 +96,12 @@ func (k *Keeper) Follow() {
 
 // Company returns how many peers there are, and how far the band is through its bar.
 func (k *Keeper) Company(heard nodes.Sync) (peers int, phase float64) {
-	bar := k.Doc.Session().Metre.Bar()
-	beat := heard.Beat
+	metre := cmp.Or(heard.Metre, k.Doc.Session().Metre)
+	beat := heard.InOneMetre().Beat
 	if k.link != nil {
 		s := k.link.State()
 		peers, beat = s.Peers, s.BeatAt(hostclock.Now())
 	}
-	whole, _ := k.Doc.Session().Metre.Locate(beat)
-	return peers, float64(beat/bar) - float64(whole)
+	whole, _ := metre.Locate(beat)
+	return peers, float64(beat/metre.Bar()) - float64(whole)
 }

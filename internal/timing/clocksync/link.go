@@ -34,7 +34,7 @@ type Joiner func(link.Config) (*link.Peer, error)
 
 // Join founds a session on a transport, whose head is heard at a time.
 func Join(join Joiner, s transport.Status, heard latencycomp.HostTime, tempo nodes.Tempo) (*Link, error) {
-	peer, err := join(link.Config{Tempo: tempo, Beat: s.Head.Beat, At: heard, Playing: s.Head.Playing})
+	peer, err := join(link.Config{Tempo: tempo, Beat: s.Head.InOneMetre().Beat, At: heard, Playing: s.Head.Playing})
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (l *Link) Loaded() { l.loaded = true }
 // Tend tells the session what has changed here. It returns the tempo that the
 // document should now have. Control thread.
 func (l *Link) Tend(status transport.Status, heard latencycomp.HostTime, tempo nodes.Tempo) nodes.Tempo {
-	s, head := l.State(), status.Head
+	s, head := l.State(), status.Head.InOneMetre()
 	if tempo != l.tempo && (!l.loaded || s.Peers == 0) {
 		l.SetTempo(tempo, heard)
 		s = l.State()

@@ -59,12 +59,14 @@ func (t *Transport) followStartStop() {
 		t.now.Playing = true
 		t.now.CountingIn = false
 		t.landed = t.frame
-		t.now.Beat = min(a.From, a.Beat)
-		t.now.Position = nodes.Frames(math.Round(float64(t.now.Beat) * t.now.FramesPerBeat()))
+		t.now.Resume = nodes.Place{}
+		beat := min(a.From, a.Beat)
+		t.moveTo(nodes.Place{Beat: beat, Position: nodes.Frames(math.Round(float64(beat) * t.now.FramesPerBeat()))})
 		a.Locked = false
 	case !t.now.Playing:
 		t.now.Playing = true
 		t.landed = t.frame
+		t.leaderOrigin = 0
 		wait := roundUp(a.From, a.Quantum) - a.Beat
 		t.countDown(max(0, wait), a.Quantum)
 		if t.framesIn(-wait) > t.now.Rate.Frames(tooLate) {
@@ -87,9 +89,14 @@ func (t *Transport) untilQuantum() (beats nodes.Beats, waits bool) {
 func (t *Transport) keepUp() {
 	a := &t.advice
 	if !a.Locked || !t.now.Playing {
+		t.leaderOrigin = 0
 		return
 	}
-	behind := nodes.Frames(math.Round(float64(Nearest(a.Beat-t.now.Beat, a.Quantum)) * t.now.FramesPerBeat()))
+	gap := a.Beat - t.now.Beat
+	if a.Quantum != 0 {
+		gap = Nearest(a.Beat-t.leaderOrigin-t.now.InOneMetre().Beat, a.Quantum)
+	}
+	behind := nodes.Frames(math.Round(float64(gap) * t.now.FramesPerBeat()))
 	if t.now.CountingIn {
 		behind = min(behind, -t.now.Position)
 	} else if max(behind, -behind) < t.now.Rate.Frames(deadBand) {

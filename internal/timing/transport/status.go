@@ -6,7 +6,7 @@ import "tutti/nodes"
 type Status struct {
 	// Head is where the next block begins.
 	Head nodes.Sync
-	// Heard is the same, but with the beat and position that are audible.
+	// Heard is the same, but with the beat, bar and position that are audible.
 	Heard  nodes.Sync
 	Frame  nodes.Frames
 	Taped  nodes.Frames // the frame up to which it was last recording
@@ -29,6 +29,9 @@ func (t *Transport) Status(lag nodes.Frames) Status {
 		s.Heard.Beat = then.Beat
 		s.Heard.Position = then.Position
 		s.Heard.CountingIn = then.CountingIn
+		s.Heard.Metre = then.Metre
+		s.Heard.Origin = then.Origin
+		s.Heard.Resume = then.Resume
 	}
 	return s
 }

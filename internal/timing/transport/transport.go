@@ -48,9 +48,11 @@ type Transport struct {
 	now      Moment       // the state at frame
 	frame    nodes.Frames // the first frame of the next block
 	takes    Take         // the number of the latest take
-	resume   place        // where playing goes on when the count-in ends
 	taped    nodes.Frames // the end of the last block that was recorded
 	landed   nodes.Frames // the frame of the last start or jump
+
+	blockStart   nodes.Frames // the frame that advice is for
+	leaderOrigin nodes.Beats  // the leader's beat on the bar line where the metre changed
 
 	actions *lockfree.Queue[Action]
 	asked   uint64        // counts the actions queued; only the control thread uses it
@@ -62,16 +64,14 @@ type Transport struct {
 	lead, led atomic.Uint64
 }
 
-// place is a point in the song.
-type place struct {
-	beat     nodes.Beats
-	position nodes.Frames
-}
-
 // New returns a stopped transport at the given place.
 func New(at nodes.Sync) *Transport {
 	t := &Transport{actions: lockfree.NewQueue[Action](4096)}
 	t.now.Sync = nodes.Sync{Rate: at.Rate, Tempo: at.Tempo, Metre: at.Metre, Beat: max(0, at.Beat), Position: max(0, at.Position)}
+	t.settings.Metre = at.Metre
+	if at.Beat > 0 {
+		t.now.Origin = at.Origin
+	}
 	t.note(math.MinInt64/2, t.now)
 	return t
 }
@@ -113,7 +113,11 @@ func (t *Transport) Led() nodes.Tempo { return nodes.Tempo(math.Float64frombits(
 func (t *Transport) Begin(n int, s Settings, advice Advice) {
 	before := t.now
 	t.advice = advice
+	t.blockStart = t.frame
 	t.applySettings(s)
+	if advice.Quantum != 0 {
+		t.advice.Quantum = t.now.Metre.Bar() // The session's metre may still be waiting.
+	}
 	t.applyLead()
 	if advice.Tempo != 0 {
 		t.now.Tempo = advice.Tempo
@@ -133,11 +137,15 @@ func (t *Transport) Begin(n int, s Settings, advice Advice) {
 	if t.now.Playing != wasPlaying {
 		t.toggles++
 	}
+	var line nodes.BarLine
+	if t.changesMetre() {
+		line = t.nextBar() // Keeping up may step over it.
+	}
 	t.keepUp()
 	if t.now != before {
 		t.note(t.frame, t.now)
 	}
-	t.advance(nodes.Frames(n))
+	t.advance(nodes.Frames(n), line)
 }
 
 // applySettings takes the session's tempo only when that has changed, so that a tempo
@@ -146,8 +154,11 @@ func (t *Transport) applySettings(s Settings) {
 	if s.Tempo != t.settings.Tempo {
 		t.now.Tempo = s.Tempo
 	}
-	t.now.Metre = s.Metre
+	newMetre := s.Metre != t.settings.Metre
 	t.settings = s
+	if newMetre && !t.now.Playing {
+		t.countBarsFromZero()
+	}
 }
 
 // applyLead plays from beat 0 if a node has called Lead since the last block.
@@ -158,6 +169,7 @@ func (t *Transport) applyLead() {
 	bits := t.lead.Swap(0)
 	t.now.Tempo = nodes.Tempo(math.Float64frombits(bits))
 	t.now.CountingIn = false
+	t.now.Resume = nodes.Place{}
 	t.act(Rewind)
 	t.act(PlayAtOnce)
 	t.led.Store(bits)
@@ -176,22 +188,37 @@ func (t *Transport) applyRequests() {
 	}
 }
 
-// advance moves to the end of the block. If position 0 falls inside it, that frame gets an
-// entry in the history, so that the mixer cuts the block there.
-func (t *Transport) advance(n nodes.Frames) {
+// advance moves to the end of the block. Position 0, and the bar line on which a new metre
+// begins, get entries in the history if they fall inside it, so that the mixer cuts it there.
+func (t *Transport) advance(n nodes.Frames, line nodes.BarLine) {
+	end := t.frame + n
 	untilZero := -t.now.Position
 	if t.now.CountingIn && untilZero < n {
+		t.passTo(t.frame + untilZero)
 		t.endCountIn()
-		t.note(t.frame+untilZero, t.now)
+		t.note(t.frame, t.now)
+		line = t.nextBar()
 	} else if t.now.Playing && untilZero > 0 && untilZero < n {
-		zero, _ := t.At(t.frame + untilZero)
-		t.note(t.frame+untilZero, zero)
+		t.passTo(t.frame + untilZero)
+		t.note(t.frame, t.now)
 	}
-	t.frame += n
-	t.now, _ = t.At(t.frame)
+	if t.changesMetre() {
+		if at := t.frame + max(0, t.now.FramesUntil(line.Beat)); at < end {
+			t.passTo(at)
+			t.beginMetre(line)
+			t.note(t.frame, t.now)
+		}
+	}
+	t.passTo(end)
 	if t.now.Recording {
 		t.taped = t.frame
 	}
+}
+
+// passTo lets time pass until a frame.
+func (t *Transport) passTo(frame nodes.Frames) {
+	t.frame = frame
+	t.now, _ = t.At(frame)
 }
 
 // applyEvents reads each toggle against the state that its sender saw. So one node
@@ -243,10 +270,10 @@ func (t *Transport) setTake(take Take) {
 // rewind goes to beat 0. A count-in runs on, and then leads there.
 func (t *Transport) rewind() {
 	if t.now.CountingIn {
-		t.resume = place{}
+		t.now.Resume = nodes.Place{}
 		return
 	}
-	t.moveTo(place{})
+	t.moveTo(nodes.Place{})
 	t.landed = t.frame
 	if beats, waits := t.untilQuantum(); waits && t.now.Playing {
 		t.countDown(beats, t.advice.Quantum)
@@ -254,9 +281,14 @@ func (t *Transport) rewind() {
 	}
 }
 
-func (t *Transport) moveTo(p place) {
-	t.now.Beat = p.beat
-	t.now.Position = p.position
+// moveTo jumps to a place. A change of metre is not part of the song, so a jump to before
+// one forgets it.
+func (t *Transport) moveTo(p nodes.Place) {
+	t.now.Beat = p.Beat
+	t.now.Position = p.Position
+	if p.Beat == 0 || p.Beat < t.now.Origin.Beat {
+		t.countBarsFromZero()
+	}
 }
 
 // start plays, after any count-in, and on a leader's next quantum.
@@ -266,6 +298,7 @@ func (t *Transport) start(bars int) {
 	}
 	t.now.Playing = true
 	t.landed = t.frame
+	t.leaderOrigin = 0
 	beats, waits := t.untilQuantum()
 	if bar := t.now.Metre.Bar(); bars > 0 && (waits || !t.advice.Locked) {
 		t.countDown(beats+nodes.Beats(bars)*bar, bar)
@@ -275,11 +308,12 @@ func (t *Transport) start(bars int) {
 }
 
 // countDown begins a count-in of so many beats, which are negative. When it ends, playing
-// resumes at the last multiple of span, which is a bar or a leader's quantum.
+// resumes at the start of the present span, which is a bar or a leader's quantum.
 func (t *Transport) countDown(beats, span nodes.Beats) {
-	t.resume = place{}
-	if beat := -roundUp(-t.now.Beat, span); beat > 0 {
-		t.resume = place{beat, max(0, t.now.Position-t.framesIn(t.now.Beat-beat))}
+	origin := t.now.Origin.Beat
+	t.now.Resume = nodes.Place{}
+	if beat := origin + max(0, -roundUp(origin-t.now.Beat, span)); beat > 0 {
+		t.now.Resume = nodes.Place{Beat: beat, Position: max(0, t.now.Position-t.framesIn(t.now.Beat-beat))}
 	}
 	// A whole number of frames, so that the count ends on one exactly.
 	frames := t.framesIn(beats)
@@ -290,7 +324,8 @@ func (t *Transport) countDown(beats, span nodes.Beats) {
 
 func (t *Transport) endCountIn() {
 	t.now.CountingIn = false
-	t.moveTo(t.resume)
+	t.moveTo(t.now.Resume)
+	t.now.Resume = nodes.Place{}
 }
 
 // framesIn returns the length of some beats, rounded up to a whole frame.

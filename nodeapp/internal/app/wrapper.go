@@ -68,6 +68,9 @@ func (t *wrapper) Update(v nodes.Values) {
 }
 
 func (t *wrapper) Process(b *nodes.Block) {
+	// An app may find its bars by dividing the beat, whichever release it was written for.
+	b.Sync = b.Sync.InOneMetre()
+	b.Now = b.Now.InOneMetre()
 	recording := b.Now.Recording
 	if o := t.linked.Load(); o != nil {
 		o.replaceSync(b, nodes.Frames(t.latency.Load()))

@@ -51,11 +51,15 @@ func (i *Instance) Process(n int, s *nodes.Sync, steady nodes.Frames, heard []no
 		i.queued[param] = false
 	}
 	beat, position := max(0, s.Beat), max(0, s.Position)
-	bar, _ := s.Metre.Locate(beat)
+	var line nodes.BarLine
+	if !waiting {
+		line.Bar, _ = s.Locate()
+		line.Beat = s.BarStart(line.Bar)
+	}
 	b.frames = C.int(n)
 	b.time = C.tp_time{
-		tempo: C.double(s.Tempo), beat: C.double(beat), bar_start: C.double(nodes.Beats(bar) * s.Metre.Bar()),
-		position: C.int64_t(position), steady: C.int64_t(steady), bar: C.int32_t(bar), count: C.int32_t(s.Metre.Count), unit: C.int32_t(s.Metre.Unit),
+		tempo: C.double(s.Tempo), beat: C.double(beat), bar_start: C.double(line.Beat),
+		position: C.int64_t(position), steady: C.int64_t(steady), bar: C.int32_t(line.Bar), count: C.int32_t(s.Metre.Count), unit: C.int32_t(s.Metre.Unit),
 		playing: C.bool(s.Playing && !waiting), recording: C.bool(s.Recording), counting_in: C.bool(s.Playing && waiting),
 	}
 	b.heard = C.int(copy(messages(b.hears[:]), heard))

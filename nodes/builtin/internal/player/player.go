@@ -41,7 +41,7 @@ type player struct {
 	rate     nodes.Rate
 	ratio    float64 // the file's rate divided by the engine's
 	notice   string
-	follower nodes.Follower
+	follower deck.Follower
 	beats    int
 	values   nodes.Values
 	level    float32 // the gain in values, which is worked out only when they change
@@ -103,20 +103,21 @@ func (n *player) Process(b *nodes.Block) {
 	}
 }
 
-// follow sets the motion, and returns the place that is due, in the file's frames.
+// follow sets the motion, and returns the place that is due, in the file's frames. In a
+// count-in that is where it leads, so that the disk has time to get there.
 func (n *player) follow(b *nodes.Block, m *nodes.Motion) nodes.Frames {
 	if beats := b.Values.Int(playerBeats); beats != n.beats {
-		n.beats, n.follower = beats, nodes.Follower{}
+		n.beats, n.follower = beats, deck.Follower{}
 	}
 	var due float64
 	scale := n.ratio
 	if n.beats > 0 {
 		*m = n.follower.Beats(b.Sync, b.Len())
-		due = float64(b.Sync.Beat)
+		due = float64(max(b.Sync.Beat, b.Sync.Resume.Beat))
 		scale = float64(n.file.Frames) / float64(n.beats)
 	} else {
 		*m = n.follower.Frames(b.Sync, b.Len())
-		due = float64(b.Sync.Position)
+		due = float64(max(b.Sync.Position, b.Sync.Resume.Position))
 	}
 	deck.ToTapeFrames(m, scale)
 	return max(0, nodes.Frames(due*scale))
