@@ -1,12 +1,10 @@
 package perform
 
 import (
-	"math"
 	"time"
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
-	"tutti/nodes"
 )
 
 // CueScene recalls the scene that a command names.
@@ -47,9 +45,7 @@ func (p *Performer) AwaitBar() {
 	}
 	status, rate := p.Mixer.Status(), p.Device.Rate
 	if head := status.Head; head.Playing {
-		bar := head.Metre.Bar()
-		beats := bar*nodes.Beats(math.Ceil(float64(head.Beat/bar)-1e-9)) - head.Beat
-		left := nodes.Frames(math.Round(float64(beats)*head.FramesPerBeat())) - rate.Frames(dsp.FadeTime)
+		left := head.FramesUntil(head.NextBar().Beat) - rate.Frames(dsp.FadeTime)
 		if left > 2*p.Conditions().LiveDelay+rate.Frames(40*time.Millisecond) {
 			return
 		}
