@@ -102,3 +102,25 @@ func TestTapTempoForgivesASlip(t *testing.T) {
 		}
 	}
 }
+
+// barLines plays one frame on each bar line, as high as the bar's number.
+func barLines() *nodes.Type {
+	return source("barlines", func(_ *scripted, b *nodes.Block, i int) float32 {
+		s := b.Sync.After(nodes.Frames(i))
+		if line := s.NextBar(); s.Playing && s.FramesUntil(line.Beat) == 0 {
+			return float32(line.Bar+1) / 16
+		}
+		return 0
+	})
+}
+
+func TestANodeInAnotherProcessHasTheSameBars(t *testing.T) {
+	r := newRig(t, "{'name':'A','nodes':[D(500),{'type':'click','isolate':true},<barlines>]}", rigOptions{block: 1000, types: []*nodes.Type{barLines()}})
+	r.do("play").run(beat)
+	r.do("set metre 3/4").run(8 * beat)
+	for line, at := range []int{0, 4 * beat, 7 * beat} {
+		if got, want := r.heard[at+500], downbeatClick+float32(line+1)/16; got != want {
+			t.Errorf("bar %d begins with %g, want %g", line+1, got, want)
+		}
+	}
+}

@@ -198,8 +198,8 @@ func (n *node) catchUp(inst *instance, b *nodes.Block) bool {
 func (n *node) lay(inst *instance, b *nodes.Block) {
 	m := inst.memory
 	m.Frames = uint32(b.Len())
-	m.Sync = wire.SyncOf(b.Sync)
-	m.Now = wire.SyncOf(b.Now)
+	m.Sync, m.SyncSong = wire.SyncOf(b.Sync)
+	m.Now, m.NowSong = wire.SyncOf(b.Now)
 	m.HostTime = b.HostTime
 	m.Due = b.Due
 	m.Frame = b.Frame

@@ -152,7 +152,7 @@ func (s *instance) fill(b *nodes.Block, values nodes.Values) {
 	n := int(m.Frames)
 	*b = nodes.Block{
 		Audio: dsp.Slice(m.Audio, 0, n), Values: values, MIDI: m.MIDIIn[:m.Heard], Emitted: m.MIDIOut[:0],
-		Sync: m.Sync.At(rate), Now: m.Now.At(rate), HostTime: m.HostTime, Device: m.Device,
+		Sync: m.Sync.At(rate, m.SyncSong), Now: m.Now.At(rate, m.NowSong), HostTime: m.HostTime, Device: m.Device,
 		Frame: m.Frame, Clock: latencycomp.ClockAt(rate, m.ClockEnd, m.ClockTime), Lag: m.Lag, Due: m.Due,
 	}
 	if m.SysEx != nil {

@@ -62,36 +62,12 @@ type Header struct {
 	// From the host, to a child that several plugins share: the output is to go on to
 	// the node of this connection, counted from 1, as its request of this number.
 	Next, NextRequest uint32
-	_                 [220]byte
+	_                 [4]byte
+	// From the host, with each block: the rest of Sync and of Now.
+	SyncSong, NowSong Song
+	_                 [136]byte
 	MIDIIn            [MostHeard]nodes.MIDI
 	MIDIOut           [MostSaid]nodes.MIDI
-}
-
-// Sync is [nodes.Sync] in fixed sizes.
-type Sync struct {
-	Tempo       nodes.Tempo
-	Beat        nodes.Beats
-	Position    nodes.Frames
-	Count, Unit uint16
-
-	Playing, Recording, CountingIn bool
-	_                              byte
-}
-
-// SyncOf packs a transport's state.
-func SyncOf(s nodes.Sync) Sync {
-	return Sync{
-		Tempo: s.Tempo, Beat: s.Beat, Position: s.Position, Count: uint16(s.Metre.Count), Unit: uint16(s.Metre.Unit),
-		Playing: s.Playing, Recording: s.Recording, CountingIn: s.CountingIn,
-	}
-}
-
-// At unpacks it.
-func (s Sync) At(rate nodes.Rate) nodes.Sync {
-	return nodes.Sync{
-		Rate: rate, Tempo: s.Tempo, Beat: s.Beat, Position: s.Position, Metre: nodes.Metre{Count: int(s.Count), Unit: int(s.Unit)},
-		Playing: s.Playing, Recording: s.Recording, CountingIn: s.CountingIn,
-	}
 }
 
 // Param is a value in fixed sizes. A file's path does not fit, and need not: it
