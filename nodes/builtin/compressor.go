@@ -42,12 +42,12 @@ var compressorType = nodes.Type{
 // waveform, and both sides always get one gain.
 type compressor struct {
 	reduction
-	threshold, slope, makeup, mix dsp.Ramp
-	held, cut                     float32
+	threshold, slope, knee, makeup, mix dsp.Ramp
+	held, cut                           float32
 }
 
 func (n *compressor) Prepare(s nodes.Setup) error {
-	ramps(s.Rate, &n.threshold, &n.slope, &n.makeup, &n.mix)
+	ramps(s.Rate, &n.threshold, &n.slope, &n.knee, &n.makeup, &n.mix)
 	return nil
 }
 
@@ -55,17 +55,19 @@ func (n *compressor) Process(b *nodes.Block) {
 	v := b.Values
 	n.threshold.Set(float32(v.Float(compressorThreshold)))
 	n.slope.Set(float32(1 - 1/v.Float(compressorRatio)))
+	n.knee.Set(float32(v.Float(compressorKnee)))
 	n.makeup.Set(param.Gain(v, compressorMakeup))
 	n.mix.Set(param.Share(v, compressorMix))
 	attack := dsp.Lag(param.Frames(v, compressorAttack, b.Sync.Rate))
 	release := dsp.Lag(param.Frames(v, compressorRelease, b.Sync.Rate))
-	knee := float32(v.Float(compressorKnee))
 	// Below this level nothing is compressed, so the loop can skip the logarithm.
-	quiet := dsp.Gain(min(v.Float(compressorThreshold), float64(n.threshold.Value())) - float64(knee)/2)
+	widest := max(v.Float(compressorKnee), float64(n.knee.Value()))
+	quiet := dsp.Gain(min(v.Float(compressorThreshold), float64(n.threshold.Value())) - widest/2)
 
 	key, lowest := keyOf(b), float32(1)
 	for i := range b.Len() {
 		threshold, slope := n.threshold.Next(), n.slope.Next()
+		knee := n.knee.Next()
 		var want float32
 		if level := dsp.Level(key, i); level > quiet {
 			want = slope * overKnee(float32(dsp.Decibels(level))-threshold, knee)

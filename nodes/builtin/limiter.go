@@ -15,9 +15,15 @@ const (
 	limiterCeiling
 	limiterLookahead
 	limiterRelease
+	limiterTruePeak
 )
 
-const limiterLongest = 100 // ms of look-ahead
+const (
+	limiterLongest = 100 // ms of look-ahead
+	// truePeakShortest is the least look-ahead with true_peak, in frames. Half goes to finding
+	// a crest. The gain moves over the other half, since a step would make a crest of its own.
+	truePeakShortest = 2 * dsp.TruePeakDelay
+)
 
 var limiterType = nodes.Type{
 	Name: "limiter", Title: "Limiter", Category: param.Dynamics, Display: nodes.ShowReduction, Rest: longRest,
@@ -27,10 +33,12 @@ var limiterType = nodes.Type{
 		limiterCeiling:   param.Decibels("ceiling_db", "Ceiling", -60, -0.3, 0),
 		limiterLookahead: param.Millis("lookahead_ms", "Look-ahead", 0, 5, limiterLongest),
 		limiterRelease:   param.Millis("release_ms", "Release", 1, 80, 1000),
+		limiterTruePeak:  param.Toggle("true_peak", "True peak"),
 	},
 	Presets: []nodes.Preset{
 		param.Preset("Safety", "ceiling_db=-1 lookahead_ms=1.5"), param.Preset("Loud", "gain_db=6 ceiling_db=-1 release_ms=150"),
 		param.Preset("Crush", "gain_db=24 ceiling_db=-8 lookahead_ms=3 release_ms=25"),
+		param.Preset("Streaming", "ceiling_db=-1 true_peak=true"),
 	},
 	New: func() nodes.Node { return &limiter{} },
 }
@@ -46,9 +54,10 @@ type limiter struct {
 	line          *latencycomp.Delay
 	gain, ceiling dsp.Ramp
 	gains, limits []float32
+	crests        *dsp.TruePeak
 
 	frame       int
-	span        int // the look-ahead, plus the present frame
+	span        int // moves towards spanOf
 	peaks       []neededCut
 	front, back int // the ends of the queue in peaks, whose cuts fall from front to back
 	released    float32
@@ -74,12 +83,26 @@ func (n *limiter) Prepare(s nodes.Setup) error {
 	n.limits = make([]float32, s.MaxBlock)
 	n.peaks = make([]neededCut, size)
 	n.sums = make([]uint64, size)
-	n.span = int(n.lookahead(s.Values)) + 1
+	n.crests = dsp.NewTruePeak()
+	n.span = n.spanOf(s.Values)
 	return nil
 }
 
 func (n *limiter) lookahead(v nodes.Values) nodes.Frames {
-	return nodes.Frames(math.Round(param.Frames(v, limiterLookahead, n.rate)))
+	frames := nodes.Frames(math.Round(param.Frames(v, limiterLookahead, n.rate)))
+	if v.On(limiterTruePeak) {
+		return max(frames, truePeakShortest)
+	}
+	return frames
+}
+
+// spanOf returns the frames from when a peak is found until it leaves, both included.
+func (n *limiter) spanOf(v nodes.Values) int {
+	span := int(n.lookahead(v)) + 1
+	if v.On(limiterTruePeak) {
+		span -= dsp.TruePeakDelay
+	}
+	return span
 }
 
 func (n *limiter) Update(v nodes.Values) { n.remote.Send(nodes.LatencyReport(n.lookahead(v))) }
@@ -89,15 +112,21 @@ func (n *limiter) Process(b *nodes.Block) {
 	n.ceiling.Set(param.Gain(b.Values, limiterCeiling))
 	n.gain.Apply(b.Audio)
 	lookahead := n.lookahead(b.Values)
+	span, truePeak := n.spanOf(b.Values), b.Values.On(limiterTruePeak)
 	release := dsp.Lag(param.Frames(b.Values, limiterRelease, n.rate))
 
 	lowest := float32(1)
 	for i := range b.Len() {
 		// A new look-ahead is approached a frame at a time, or the gain would step.
-		n.span += min(max(int(lookahead)+1-n.span, -1), 1)
+		n.span += min(max(span-n.span, -1), 1)
 		n.limits[i] = n.ceiling.Next()
+		n.crests.Push(b.Audio[0][i], b.Audio[1][i])
+		level := dsp.Level(b.Audio, i)
+		if truePeak {
+			level = n.crests.Level()
+		}
 		var cut float32
-		if level := dsp.Level(b.Audio, i); level > n.limits[i] {
+		if level > n.limits[i] {
 			cut = 1 - n.limits[i]/level
 		}
 		held := n.hold(cut)

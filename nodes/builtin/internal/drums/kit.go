@@ -91,8 +91,25 @@ func metal(t float64) (sum float64) {
 	return sum
 }
 
-// synthesize renders the drum. The noise is seeded, so every render is alike.
+// kitRate is the rate at which the drums are made. At another, their noise would spread
+// over more or less of the spectrum, and they would not sound the same.
+const kitRate nodes.Rate = 48000
+
+// synthesize returns the drum's sound at a rate.
 func (d drum) synthesize(rate nodes.Rate) []float32 {
+	sound := d.render()
+	step := float64(kitRate) / float64(rate)
+	reach := dsp.Reach(step)
+	padded := make([]float32, len(sound)+2*reach+1)
+	copy(padded[reach:], sound)
+	out := dsp.NewStereo(int(float64(len(sound)) / step))
+	dsp.NewInterpolator().Read(out, dsp.Stereo{padded, padded}, float64(reach), step)
+	return out[0]
+}
+
+// render makes the drum at kitRate. The noise is seeded, so every render is alike.
+func (d drum) render() []float32 {
+	const rate = kitRate
 	both := dsp.NewStereo(int(d.seconds * float64(rate)))
 	sound := both[0]
 	if d.rattle != nil {
