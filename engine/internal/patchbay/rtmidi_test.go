@@ -37,6 +37,10 @@ func TestADeviceKeepsItsNameUnderAnotherNumber(t *testing.T) {
 func TestGomidiKeepsTheHandleWhereCloseLooksForIt(t *testing.T) {
 	constructor := reflect.ValueOf(rtmidi.NewMIDIIn).Pointer()
 	path, _ := runtime.FuncForPC(constructor).FileLine(constructor)
+	// A build with -trimpath names the file from the module cache.
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(strings.TrimSpace(Run(t, "go", "env", "GOMODCACHE")), path)
+	}
 	file, err := parser.ParseFile(token.NewFileSet(), path, nil, 0)
 	OK(t, err)
 

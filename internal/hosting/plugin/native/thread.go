@@ -28,11 +28,11 @@ type Thread struct {
 	loop       *C.tp_loop
 	stuckAfter time.Duration
 
-	mu       sync.Mutex
-	lastUser userID
-	chores   map[userID]Chore // has each user that has not left; the chore may be nil
-	busy     map[userID]bool  // the users that have a call under way
-	jobs     []job
+	mu     sync.Mutex
+	users  int              // that have ever joined
+	chores map[userID]Chore // has each user that has not left; the chore may be nil
+	busy   map[userID]bool  // the users that have a call under way
+	jobs   []job
 
 	original   *worker
 	active     *worker       // the one worker that may start calls
@@ -78,10 +78,11 @@ type User struct {
 func (t *Thread) Join() User {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.lastUser++
-	t.chores[t.lastUser] = nil
+	t.users++
+	id := userID(t.users)
+	t.chores[id] = nil
 	t.watch()
-	return User{t, t.lastUser}
+	return User{t, id}
 }
 
 // Run calls a function on the main thread, and waits for it.
