@@ -54,6 +54,8 @@ type Controller struct {
 	// a greater length means that one is due.
 	stash   mixer.Stash
 	stashed int
+	// scans counts the placeholders whose types a scan may still bring.
+	scans int
 }
 
 // New returns a controller that needs a document, a device and then [Controller.Build].
@@ -99,6 +101,7 @@ func (c *Controller) Build(head nodes.Sync, refuse func(error)) {
 	}
 	c.SetTakeFolders()
 	c.Mixer.Load(s, refuse)
+	c.awaitScans()
 	if c.Built != nil {
 		c.Built()
 	}

@@ -59,6 +59,7 @@ func (c *Controller) Replace(doc *session.Document) error {
 	c.DropStates()
 	c.Reload()
 	c.Mixer.Nodes.Stash = c.stash
+	c.awaitScans()
 	return nil
 }
 
