@@ -11,6 +11,7 @@ import (
 	"tutti/cli/internal/library"
 	"tutti/engine"
 	"tutti/engine/control"
+	"tutti/internal/platform/memlock"
 	"tutti/internal/platform/runtimetuning"
 )
 
@@ -33,6 +34,7 @@ func (c engineCommand) Run() error {
 	// libjack writes to a server that has died from threads of its own.
 	signal.Ignore(syscall.SIGPIPE)
 	runtimetuning.Monitor()
+	memlock.Lock()
 	types := library.New()
 	return engine.Serve(interruptible(), engine.Options{
 		Library: types, Host: library.Host(), Welcome: types.Welcome, Rescan: func() { go types.Plugins.Rescan() }, OpenWindow: c.openWindow,

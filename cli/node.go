@@ -10,6 +10,7 @@ import (
 	"tutti/internal/hosting/plugin"
 	"tutti/internal/hosting/plugin/native"
 	"tutti/internal/hosting/plugin/scan"
+	"tutti/internal/platform/memlock"
 	"tutti/nodes"
 	"tutti/nodes/builtin"
 )
@@ -31,6 +32,7 @@ type nodeCommand struct {
 }
 
 func (c nodeCommand) Run() error {
+	memlock.Lock()
 	each := slices.Collect(slices.Chunk(c.Words, 4))
 	return asChild(len(each), func(conns []net.Conn) error {
 		return nodeserver.Child(conns, func(i int, known nodes.Type) (*nodes.Type, error) {

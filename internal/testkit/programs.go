@@ -119,8 +119,8 @@ func (p *Process) End(signal syscall.Signal) {
 	}
 }
 
-// Home gives the test a user of its own, with no settings, no plugins and no audio server
-// in reach, and returns that user's folder.
+// Home gives the test a user of its own, with no settings, no plugins, and no audio server or
+// desktop in reach, and returns that user's folder.
 func Home(t testing.TB) string {
 	t.Helper()
 	home, err := os.MkdirTemp("", "tutti") //nolint:usetesting // A socket's path has to be short.
@@ -133,6 +133,8 @@ func Home(t testing.TB) string {
 	OK(t, os.Mkdir(filepath.Join(home, "run"), 0o700))
 	t.Setenv("PULSE_SERVER", "unix:"+filepath.Join(home, "pulse.sock"))
 	t.Setenv("PIPEWIRE_REMOTE", filepath.Join(home, "run", "pipewire-0"))
+	t.Setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+	t.Setenv("DBUS_SYSTEM_BUS_ADDRESS", "disabled:")
 	t.Setenv("JACK_DEFAULT_SERVER", jackName())
 	t.Setenv("JACK_NO_AUDIO_RESERVATION", "1")
 	t.Setenv("TUTTI_MIDI", "off")

@@ -113,15 +113,15 @@ func (p *processor) processStrips() {
 		first.abroad = 0
 		return
 	}
+	if p.audio.count%256 == 1 {
+		c.passOnPriority()
+	}
 	worth := worthSharing
 	if p.Offline {
 		worth = worthSharingOffline
 	}
 	c.sharing = c.cost > worth || c.sharing && c.cost > worth*3/4
 	if c.sharing && p.audio.count != 0 {
-		if p.audio.count%256 == 1 {
-			c.priority.Store(int32(realtime.Current()))
-		}
 		c.done.Store(0)
 		c.open.Store(p.audio.count)
 		c.wakeAll()
@@ -135,6 +135,14 @@ func (p *processor) processStrips() {
 	}
 	// One stall of the machine is no reason to change.
 	c.cost += (min(time.Duration(c.work.Swap(0)), 4*worth) - c.cost) / 16
+}
+
+// passOnPriority has the helpers adopt the audio thread's priority before they are needed, since
+// the system may take a while to grant it.
+func (c *pool) passOnPriority() {
+	if p := int32(realtime.Current()); c.priority.Swap(p) != p {
+		c.wakeAll()
+	}
 }
 
 // worked returns the nanoseconds since a time, without those that went to other
@@ -156,12 +164,15 @@ func (w *worker) processAll() {
 
 func (w *worker) help(number int) {
 	realtime.Claim()
+	defer realtime.Resign()
 	dsp.FlushDenormals()
 	c := &w.pool
 	var last uint32 // the block that it has helped with last
 	var priority int32
 	for !c.ended.Load() {
-		w.await(time.Minute, func() bool { return c.ended.Load() || c.open.Load() != 0 && c.open.Load() != last })
+		w.await(time.Minute, func() bool {
+			return c.ended.Load() || c.priority.Load() != priority || c.open.Load() != 0 && c.open.Load() != last
+		})
 		if p := c.priority.Load(); p != priority {
 			priority = p
 			realtime.Adopt(realtime.Priority(p))

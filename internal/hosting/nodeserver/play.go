@@ -65,6 +65,7 @@ func (s *instance) read(old nodes.Values) nodes.Values {
 // since another node may be waiting for the output.
 func (s *instance) play() {
 	realtime.Claim()
+	defer realtime.Resign()
 	dsp.FlushDenormals()
 	var seen uint32
 	var priority int32

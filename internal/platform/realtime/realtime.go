@@ -6,7 +6,8 @@ import (
 	"time"
 )
 
-// Priority is a real-time priority of the system's. Zero is none.
+// Priority is a real-time priority of the system's. Zero is none. macOS ranks no real-time
+// threads, so there it is the thread's period in microseconds.
 type Priority int32
 
 // Claim gives the calling goroutine a thread of its own, whose timers are exact.
@@ -14,6 +15,7 @@ type Priority int32
 func Claim() {
 	runtime.LockOSThread()
 	Sharpen()
+	prepare()
 }
 
 // Bell wakes another thread, also one of another process, when a word has changed.

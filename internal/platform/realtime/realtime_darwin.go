@@ -7,12 +7,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Current takes Core Audio's thread for what it is: a real-time one.
-func Current() Priority { return 1 }
-
-// Adopt leaves the thread as it is.
-func Adopt(Priority) {}
-
 type bellPair struct{ ringing, waiting *SocketBell }
 
 func (b bellPair) Ring()                                 { b.ringing.Ring() }

@@ -18,18 +18,33 @@ func Sleep(d time.Duration) {
 }
 
 // Current returns the calling thread's priority. Any thread.
-func Current() (p Priority) {
-	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_GETPARAM, 0, uintptr(unsafe.Pointer(&p)), 0)
+func Current() Priority { return priorityOf(0) }
+
+// Adopt gives the calling thread a priority. If the user may not take it, the desktop is asked,
+// and the thread goes on as it is until that has answered. Audio thread, after [Claim].
+func Adopt(p Priority) {
+	policy := unix.SCHED_FIFO
+	if p == 0 {
+		policy = unix.SCHED_NORMAL
+	}
+	schedule(0, policy, p)
+	post(request{Thread: currentThread(), Priority: p})
+}
+
+// Resign is for a thread that has adopted a priority, before it ends. Linux needs nothing.
+func Resign() {}
+
+func currentThread() threadID { return threadID(unix.Gettid()) }
+
+// priorityOf takes 0 for the calling thread, as schedule does.
+func priorityOf(thread threadID) (p Priority) {
+	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_GETPARAM, uintptr(thread), uintptr(unsafe.Pointer(&p)), 0)
 	return p
 }
 
-// Adopt gives the calling thread a priority, if the user is allowed it.
-func Adopt(p Priority) {
-	policy := uintptr(unix.SCHED_FIFO | unix.SCHED_RESET_ON_FORK)
-	if p == 0 {
-		policy = unix.SCHED_NORMAL | unix.SCHED_RESET_ON_FORK
-	}
-	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETSCHEDULER, 0, policy, uintptr(unsafe.Pointer(&p)))
+func schedule(thread threadID, policy int, p Priority) (allowed bool) {
+	_, _, errno := unix.RawSyscall(unix.SYS_SCHED_SETSCHEDULER, uintptr(thread), uintptr(policy|unix.SCHED_RESET_ON_FORK), uintptr(unsafe.Pointer(&p)))
+	return errno == 0
 }
 
 // Yield puts the process, which has a group of its own, behind all others, for work that can wait.

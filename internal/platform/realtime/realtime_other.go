@@ -19,3 +19,8 @@ func Yield() {}
 
 // PreferHugePages leaves that to the system.
 func PreferHugePages([]float32) {}
+
+// prepare has nothing to start, since a thread here needs nobody's leave.
+func prepare() {}
+
+func awaitingAnswer() bool { return false }
