@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"time"
 
 	"tutti/engine/internal/patchbay"
 	"tutti/engine/session"
@@ -46,6 +47,7 @@ func (p *Performer) FollowMIDI() {
 	if p.Bay.Heard.Front() == nil {
 		return
 	}
+	p.LastHeard = time.Now()
 	for h := p.Bay.Heard.Front(); h != nil; h = p.Bay.Heard.Front() {
 		p.Report(p.hear(*h))
 		p.Bay.Heard.Pop()

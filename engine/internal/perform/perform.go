@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"strings"
+	"time"
 
 	"tutti/engine/internal/controller"
 	"tutti/engine/internal/patchbay"
@@ -24,13 +25,15 @@ type Performer struct {
 	Learning *session.Target
 	// Scene was recalled last, and NextScene waits for its bar.
 	Scene, NextScene session.ID
+	// LastHeard is when a MIDI port last sent anything but a clock.
+	LastHeard time.Time
 
 	knobs map[session.ID]*knob // by mapping
 	taps  tapper
 }
 
 // Reset is for when another session has been opened.
-func (p *Performer) Reset() { *p = Performer{Controller: p.Controller} }
+func (p *Performer) Reset() { *p = Performer{Controller: p.Controller, LastHeard: p.LastHeard} }
 
 // Note plays a channel directly, as soon as it can sound.
 func (p *Performer) Note(cmd session.Command) error {

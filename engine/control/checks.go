@@ -1,0 +1,9 @@
+package control
+
+// Check is one finding about how fit the computer is for playing live.
+type Check struct {
+	Name  string `json:"name"`
+	Found string `json:"found"`
+	// Remedy says what the user can do about it. It is empty if all is well.
+	Remedy string `json:"remedy,omitempty"`
+}

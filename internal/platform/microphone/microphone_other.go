@@ -1,0 +1,5 @@
+//go:build !windows && !(darwin && cgo)
+
+package microphone
+
+func remedy() string { return "" }
