@@ -121,7 +121,7 @@ func TestAFileIsSentOutWhenItsAudioIsHeard(t *testing.T) {
 func TestEveryNoteOnGetsItsNoteOff(t *testing.T) {
 	const keyUp = "midi 803C00;midi B04000"
 	for _, edits := range []string{
-		"set B/2/bypass on;" + keyUp + ";set B/2/bypass off", "set A/midi_in none", "set A/midi_to none", "set A/transpose 5", "set B/key_low 100",
+		"set B/2/bypass on;" + keyUp + ";set B/2/bypass off", "set A/midi_in none", "set A/midi_to none", "set A/transpose 5;" + keyUp, "set B/key_low 100;" + keyUp,
 		"remove A", "unplug", "remove A/2;" + keyUp, "set A/2/frames 0;" + keyUp, "move B/2 1;" + keyUp, "map A/pan note 1 60;" + keyUp, "panic",
 		"file;stop", "file;set A/1/bypass on", "file;remove A/1", "file;move A/1 2;stop", "file;set A/1/own_tempo on;stop", "file;rewind;stop",
 	} {

@@ -49,6 +49,9 @@ type Block struct {
 	// parameter. It starts out silent.
 	Send   [2][]float32
 	Values Values
+	// InDecibels asks that a gain which has just changed move evenly in decibels, and not in a
+	// straight line, because the same edit turns another gain on its path the other way.
+	InDecibels bool
 
 	// MIDI is what has come down the chain, in order, if the type [Type.Hears].
 	// It goes on down by itself, as late as the node's audio. Every note that is

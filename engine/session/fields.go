@@ -23,12 +23,17 @@ var (
 	tempoParam   = nodes.Param{Key: "tempo", Label: "Tempo", Unit: "BPM", Min: 10, Max: 999, Default: nodes.Value{Number: 120}}
 	countInParam = nodes.Param{Key: "count_in", Label: "Count-in", Kind: nodes.Integer, Unit: "bars", Max: 16}
 	latencyParam = nodes.Param{Key: "latency", Kind: nodes.Integer, Unit: "frames", Max: float64(nodes.MaxReport)}
+
+	midiChannelParam = wholeParam("midi_channel", 0, 16)
+	transposeParam   = wholeParam("transpose", -highestKey, highestKey)
+	keyLowParam      = wholeParam("key_low", 0, highestKey)
+	keyHighParam     = wholeParam("key_high", 0, highestKey)
 )
 
-// Control describes the mixer's "gain_db", "pan", "tempo" or "count_in". Any
-// other key gets a switch.
+// Control describes the mixer's "gain_db", "pan", "tempo", "count_in", "midi_channel",
+// "transpose", "key_low" or "key_high". Any other key gets a switch.
 func Control(key string) nodes.Param {
-	for _, p := range []nodes.Param{gainParam, panParam, tempoParam, countInParam} {
+	for _, p := range []nodes.Param{gainParam, panParam, tempoParam, countInParam, midiChannelParam, transposeParam, keyLowParam, keyHighParam} {
 		if p.Key == key {
 			return p
 		}
@@ -112,8 +117,9 @@ func (s *Session) channelFields(c *Channel) fields {
 			return err
 		}},
 		namesField("midi_in", &c.MIDI.In), namesField("midi_out", &c.MIDI.Out),
-		numberField(wholeParam("midi_channel", 0, 16), &c.MIDI.Channel), numberField(wholeParam("transpose", -highestKey, highestKey), &c.MIDI.Transpose),
-		numberField(wholeParam("key_low", 0, highestKey), &c.MIDI.Low), numberField(wholeParam("key_high", 0, highestKey), &c.MIDI.High),
+		numberField(midiChannelParam, &c.MIDI.Channel), numberField(transposeParam, &c.MIDI.Transpose),
+		numberField(keyLowParam, &c.MIDI.Low), numberField(keyHighParam, &c.MIDI.High),
+		switchField("closed", &c.MIDI.Closed),
 		{"midi_to", jsonNames, func(text string) (err error) {
 			names := splitNames(text)
 			c.MIDI.To = make([]ID, len(names))

@@ -58,6 +58,8 @@ type MIDI struct {
 	Channel   int // from 1; 0 is all
 	Low, High int // keys
 	Transpose int
+	// Closed means that it takes no new notes. Those that are held ring on.
+	Closed bool
 
 	To  []ID
 	Out []string // ports

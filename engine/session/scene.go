@@ -17,8 +17,8 @@ import (
 const mostScenes = 128
 
 // Scene is a snapshot of how a session sounds: levels, pans, mutes, solos,
-// bypasses and parameters. It holds no routes, files or ports, so recalling it
-// makes no node afresh, and every tail rings on.
+// bypasses, parameters and the notes that each channel takes. It holds no routes,
+// files or ports, so recalling it makes no node afresh, and every tail rings on.
 type Scene struct {
 	ID    ID
 	Name  string
@@ -86,6 +86,21 @@ func (s *Session) snapshot() (all []setting) {
 	return all
 }
 
+// idleMIDI returns a test for the MIDI settings of channels that have nothing to do with MIDI.
+// A scene leaves those out.
+func (s *Session) idleMIDI() func(setting) bool {
+	idle := map[ID]bool{}
+	for _, c := range s.Channels {
+		hears := slices.ContainsFunc(c.Nodes, func(n *Node) bool { return n.Kind == nil || n.Kind.Hears })
+		idle[c.ID] = !hears && len(c.MIDI.In)+len(c.MIDI.To)+len(c.MIDI.Out) == 0
+	}
+	keys := MIDI{}.controls()
+	return func(x setting) bool {
+		_, isMIDI := keys[x.Key]
+		return isMIDI && idle[x.Subject]
+	}
+}
+
 // store makes a scene, or replaces what one of that name holds.
 func (e *edit) store() error {
 	i := slices.IndexFunc(e.Scenes, func(scene Scene) bool { return scene.Name == e.cmd.Arg(0) })
@@ -96,7 +111,7 @@ func (e *edit) store() error {
 		}
 		e.Scenes = append(e.Scenes, Scene{ID: newID()})
 	}
-	e.Scenes[i].settings = e.snapshot()
+	e.Scenes[i].settings = slices.DeleteFunc(e.snapshot(), e.idleMIDI())
 	return e.sceneFields(&e.Scenes[i]).set("name", e.cmd.Arg(0))
 }
 

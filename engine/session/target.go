@@ -2,6 +2,7 @@ package session
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -41,13 +42,29 @@ func (s *Session) controls(subject ID) (sound, others map[string]float64) {
 	case c == nil:
 		return nil, nil
 	case c.ID == subject:
-		return map[string]float64{"gain_db": c.GainDB, "pan": c.Pan, "mute": flag[c.Mute], "solo": flag[c.Solo]},
-			map[string]float64{"live": flag[c.Live], "record": flag[c.Record]}
+		sound = map[string]float64{"gain_db": c.GainDB, "pan": c.Pan, "mute": flag[c.Mute], "solo": flag[c.Solo]}
+		maps.Copy(sound, c.MIDI.controls())
+		return sound, map[string]float64{"live": flag[c.Live], "record": flag[c.Record]}
 	case c.sendIndex(subject) >= 0:
 		send := c.Sends[c.sendIndex(subject)]
 		return map[string]float64{"gain_db": send.GainDB}, map[string]float64{"pre": flag[send.Pre]}
 	}
 	return map[string]float64{"bypass": flag[c.Nodes[c.nodeIndex(subject)].Bypass]}, nil
+}
+
+// controls lists the settings that choose a channel's notes.
+func (m MIDI) controls() map[string]float64 {
+	closed := 0.0
+	if m.Closed {
+		closed = 1
+	}
+	return map[string]float64{
+		"midi_channel": float64(m.Channel),
+		"transpose":    float64(m.Transpose),
+		"key_low":      float64(m.Low),
+		"key_high":     float64(m.High),
+		"closed":       closed,
+	}
 }
 
 // Dial describes a target, or says why a controller cannot move it.

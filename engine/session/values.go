@@ -7,9 +7,9 @@ import (
 )
 
 // DiffersOnlyInValues reports whether the session is an earlier one but for values that a
-// running mixer can take as they are: tempo, metre, count-in, levels, pans, mutes, bypasses
-// and parameters. Any other difference counts as structure. It looks only into the
-// channels that an edit has replaced.
+// running mixer can take as they are: tempo, metre, count-in, levels, pans, mutes, bypasses,
+// parameters and the notes that a channel takes. Any other difference counts as structure.
+// It looks only into the channels that an edit has replaced.
 func (s *Session) DiffersOnlyInValues(before *Session) bool {
 	if len(s.Channels) != len(before.Channels) {
 		return false
@@ -47,6 +47,11 @@ func (c *Channel) differsOnlyInValues(before *Channel) bool {
 	rest.GainDB = before.GainDB
 	rest.Pan = before.Pan
 	rest.Mute = before.Mute
+	rest.MIDI.Channel = before.MIDI.Channel
+	rest.MIDI.Low = before.MIDI.Low
+	rest.MIDI.High = before.MIDI.High
+	rest.MIDI.Transpose = before.MIDI.Transpose
+	rest.MIDI.Closed = before.MIDI.Closed
 	rest.Nodes = before.Nodes
 	rest.Sends = before.Sends
 	return reflect.DeepEqual(&rest, before)

@@ -34,6 +34,7 @@ type (
 		KeyLow      int        `json:"key_low,omitempty"`
 		KeyHigh     *int       `json:"key_high,omitempty"`
 		Transpose   int        `json:"transpose,omitempty"`
+		Closed      bool       `json:"closed,omitempty"`
 		MIDITo      []string   `json:"midi_to,omitempty"`
 		MIDIOut     []string   `json:"midi_out,omitempty"`
 		Nodes       []nodeFile `json:"nodes,omitempty"`
@@ -81,6 +82,7 @@ func (c *Channel) encode(names map[ID]string, dir string) channelFile {
 	f := channelFile{
 		Name: c.Name, GainDB: c.GainDB, Pan: c.Pan, Mute: c.Mute, Solo: c.Solo, Live: c.Live, Record: c.Record,
 		MIDIIn: slices.Concat(c.MIDI.In), MIDIChannel: c.MIDI.Channel, KeyLow: c.MIDI.Low, Transpose: c.MIDI.Transpose, MIDIOut: slices.Concat(c.MIDI.Out),
+		Closed: c.MIDI.Closed,
 	}
 	if c.MIDI.High != highestKey {
 		f.KeyHigh = &c.MIDI.High

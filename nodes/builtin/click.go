@@ -40,18 +40,18 @@ var clickType = nodes.Type{
 // sample, which is on the beat, is also the loudest.
 type click struct {
 	grid             nodes.Grid
-	gain             dsp.Ramp
+	gain             dsp.GainRamp
 	phasor, rotation complex128
 	left             int // frames until the click is 80 dB down, and ends
 }
 
 func (n *click) Prepare(s nodes.Setup) error {
-	n.gain = dsp.NewRamp(s.Rate)
+	n.gain = dsp.NewGainRamp(s.Rate)
 	return nil
 }
 
 func (n *click) Process(b *nodes.Block) {
-	n.gain.Set(param.Gain(b.Values, clickGain))
+	n.gain.Set(param.Gain(b.Values, clickGain), b.InDecibels)
 	divide := int64(b.Values.Int(clickDivide) + 1)
 	n.grid.Begin(b.Sync, b.Len(), b.Sync.Metre.Pulse()/nodes.Beats(divide), 0)
 	done := 0

@@ -1,6 +1,8 @@
 package builtin
 
 import (
+	"time"
+
 	"tutti/internal/dsp"
 	"tutti/nodes"
 	"tutti/nodes/builtin/internal/param"
@@ -37,17 +39,25 @@ var compressorType = nodes.Type{
 	New: func() nodes.Node { return &compressor{} },
 }
 
+// compressorMemory is long enough to hold the peak of a low note from one cycle to the next.
+const compressorMemory = 100 * time.Millisecond
+
 // compressor smooths the reduction, in decibels, in two steps: a peak hold that
 // falls at the release rate, then the attack. So the attack time holds on any
 // waveform, and both sides always get one gain.
 type compressor struct {
 	reduction
-	threshold, slope, knee, makeup, mix dsp.Ramp
-	held, cut                           float32
+	threshold, slope, knee, mix dsp.Ramp
+	makeup                      dsp.GainRamp
+	held, cut                   float32
+	// peak is the key's recent level, which falls by the factor peakFall in each frame.
+	peak, peakFall float32
 }
 
 func (n *compressor) Prepare(s nodes.Setup) error {
-	ramps(s.Rate, &n.threshold, &n.slope, &n.knee, &n.makeup, &n.mix)
+	ramps(s.Rate, &n.threshold, &n.slope, &n.knee, &n.mix)
+	n.makeup = dsp.NewGainRamp(s.Rate)
+	n.peakFall = 1 - dsp.Lag(float64(s.Rate.Frames(compressorMemory)))
 	return nil
 }
 
@@ -56,7 +66,7 @@ func (n *compressor) Process(b *nodes.Block) {
 	n.threshold.Set(float32(v.Float(compressorThreshold)))
 	n.slope.Set(float32(1 - 1/v.Float(compressorRatio)))
 	n.knee.Set(float32(v.Float(compressorKnee)))
-	n.makeup.Set(param.Gain(v, compressorMakeup))
+	n.makeup.Set(param.Gain(v, compressorMakeup), b.InDecibels || n.curveMoves())
 	n.mix.Set(param.Share(v, compressorMix))
 	attack := dsp.Lag(param.Frames(v, compressorAttack, b.Sync.Rate))
 	release := dsp.Lag(param.Frames(v, compressorRelease, b.Sync.Rate))
@@ -66,10 +76,18 @@ func (n *compressor) Process(b *nodes.Block) {
 
 	key, lowest := keyOf(b), float32(1)
 	for i := range b.Len() {
-		threshold, slope := n.threshold.Next(), n.slope.Next()
+		level := dsp.Level(key, i)
+		n.peak *= n.peakFall
+		if level > n.peak {
+			n.peak = level
+		}
+		if n.curveMoves() {
+			n.moveCurve()
+		}
+		threshold, slope := n.threshold.Value(), n.slope.Value()
 		knee := n.knee.Next()
 		var want float32
-		if level := dsp.Level(key, i); level > quiet {
+		if level > quiet {
 			want = slope * overKnee(float32(dsp.Decibels(level))-threshold, knee)
 		}
 		n.held = max(want, n.held+(want-n.held)*release)
@@ -84,6 +102,18 @@ func (n *compressor) Process(b *nodes.Block) {
 		b.Audio[1][i] *= gain
 	}
 	n.show(lowest)
+}
+
+func (n *compressor) curveMoves() bool { return n.threshold.Moving() || n.slope.Moving() }
+
+// moveCurve takes the threshold and the ratio one frame on, and the reduction with them. Were
+// that left to the attack, a preset's make-up gain would be heard before its compression.
+func (n *compressor) moveCurve() {
+	level, knee := float32(dsp.Decibels(n.peak)), n.knee.Value()
+	before := n.slope.Value() * overKnee(level-n.threshold.Value(), knee)
+	after := n.slope.Next() * overKnee(level-n.threshold.Next(), knee)
+	n.held = max(0, n.held+after-before)
+	n.cut = max(0, n.cut+after-before)
 }
 
 // overKnee is max(0, over), with its corner rounded across the knee's width.

@@ -39,12 +39,14 @@ var driveType = nodes.Type{
 // drive bends the signal by x/√(1+x²). Warmth shifts it off centre, which adds
 // even harmonics.
 type drive struct {
-	amount, bias, output, mix dsp.Ramp
-	tone                      dsp.Filter
-	dryLine                   *latencycomp.Delay
-	dry                       dsp.Stereo
-	dcLag                     float32
-	sides                     [2]driveSide
+	amount, output dsp.GainRamp
+	outputWait     int // frames until the change of amount has come through the oversampler
+	bias, mix      dsp.Ramp
+	tone           dsp.Filter
+	dryLine        *latencycomp.Delay
+	dry            dsp.Stereo
+	dcLag          float32
+	sides          [2]driveSide
 }
 
 type driveSide struct {
@@ -54,7 +56,9 @@ type driveSide struct {
 }
 
 func (n *drive) Prepare(s nodes.Setup) error {
-	ramps(s.Rate, &n.amount, &n.bias, &n.output, &n.mix)
+	n.amount = dsp.NewGainRamp(s.Rate)
+	n.output = dsp.NewGainRamp(s.Rate)
+	ramps(s.Rate, &n.bias, &n.mix)
 	n.tone = dsp.NewFilter(s.Rate)
 	n.dry = dsp.NewStereo(s.MaxBlock)
 	n.dryLine = latencycomp.NewDelay(s.MaxBlock, 0)
@@ -70,9 +74,19 @@ func (n *drive) Prepare(s nodes.Setup) error {
 
 func (n *drive) Process(b *nodes.Block) {
 	v := b.Values
-	n.amount.Set(param.Gain(v, driveAmount))
+	amount, output := param.Gain(v, driveAmount), param.Gain(v, driveOutput)
+	// The two gains are in series, and a preset turns one up as it turns the other down.
+	if !n.amount.Aims(amount) && !n.output.Aims(output) {
+		n.amount.Set(amount, true)
+		n.output.SetLow(output)
+		if n.output.Moving() {
+			n.outputWait = dsp.OversamplerDelay
+		}
+	} else {
+		n.amount.Set(amount, b.InDecibels)
+		n.output.Set(output, b.InDecibels)
+	}
 	n.bias.Set(param.Share(v, driveWarmth) / 2)
-	n.output.Set(param.Gain(v, driveOutput))
 	n.mix.Set(1 - param.Share(v, driveMix))
 	tone := dsp.Design(dsp.LowPass, b.Sync.Rate, 20000*math.Exp2(-v.Float(driveTone)/22), math.Sqrt2/2, 0)
 	if !v.On(driveTone) {
@@ -93,8 +107,18 @@ func (n *drive) Process(b *nodes.Block) {
 		}
 	}
 	n.tone.Process(b.Audio)
-	n.output.Apply(b.Audio)
+	n.applyOutput(b.Audio)
 	n.mix.Blend(b.Audio, dry)
+}
+
+func (n *drive) applyOutput(audio dsp.Stereo) {
+	frames := len(audio[0])
+	early := min(n.outputWait, frames)
+	n.outputWait -= early
+	for _, side := range audio {
+		dsp.Scale(side[:early], n.output.Value())
+	}
+	n.output.Apply(dsp.Slice(audio, early, frames))
 }
 
 // bend takes the curve's mean between each sample and the one before, which

@@ -26,19 +26,19 @@ var inputType = nodes.Type{
 
 // input adds the device's inputs, which the host has already picked and aligned.
 type input struct {
-	gain    dsp.Ramp
+	gain    dsp.GainRamp
 	scratch dsp.Stereo
 }
 
 func (n *input) Prepare(s nodes.Setup) error {
-	n.gain = dsp.NewRamp(s.Rate)
+	n.gain = dsp.NewGainRamp(s.Rate)
 	n.scratch = dsp.NewStereo(s.MaxBlock)
 	return nil
 }
 
 func (n *input) Process(b *nodes.Block) {
 	in := dsp.Copy(n.scratch, b.Side)
-	n.gain.Set(param.Gain(b.Values, inputGain))
+	n.gain.Set(param.Gain(b.Values, inputGain), b.InDecibels)
 	n.gain.Apply(in)
 	dsp.Add(b.Audio, in)
 }

@@ -52,7 +52,7 @@ type limiter struct {
 	remote        nodes.Remote
 	rate          nodes.Rate
 	line          *latencycomp.Delay
-	gain, ceiling dsp.Ramp
+	gain, ceiling dsp.GainRamp
 	gains, limits []float32
 	crests        *dsp.TruePeak
 
@@ -78,7 +78,8 @@ func (n *limiter) Prepare(s nodes.Setup) error {
 	n.remote, n.rate = s.Remote, s.Rate
 	n.line = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
 	n.line.Reserve(nodes.Frames(longest))
-	ramps(s.Rate, &n.gain, &n.ceiling)
+	n.gain = dsp.NewGainRamp(s.Rate)
+	n.ceiling = dsp.NewGainRamp(s.Rate)
 	n.gains = make([]float32, s.MaxBlock)
 	n.limits = make([]float32, s.MaxBlock)
 	n.peaks = make([]neededCut, size)
@@ -108,8 +109,8 @@ func (n *limiter) spanOf(v nodes.Values) int {
 func (n *limiter) Update(v nodes.Values) { n.remote.Send(nodes.LatencyReport(n.lookahead(v))) }
 
 func (n *limiter) Process(b *nodes.Block) {
-	n.gain.Set(param.Gain(b.Values, limiterGain))
-	n.ceiling.Set(param.Gain(b.Values, limiterCeiling))
+	n.gain.Set(param.Gain(b.Values, limiterGain), b.InDecibels)
+	n.ceiling.Set(param.Gain(b.Values, limiterCeiling), b.InDecibels)
 	n.gain.Apply(b.Audio)
 	lookahead := n.lookahead(b.Values)
 	span, truePeak := n.spanOf(b.Values), b.Values.On(limiterTruePeak)

@@ -28,10 +28,14 @@ var utilityType = nodes.Type{
 	New: func() nodes.Node { return &utility{} },
 }
 
-type utility struct{ gain, width dsp.Ramp }
+type utility struct {
+	gain  dsp.GainRamp
+	width dsp.Ramp
+}
 
 func (n *utility) Prepare(s nodes.Setup) error {
-	ramps(s.Rate, &n.gain, &n.width)
+	n.gain = dsp.NewGainRamp(s.Rate)
+	n.width = dsp.NewRamp(s.Rate)
 	return nil
 }
 
@@ -44,7 +48,7 @@ func (n *utility) Process(b *nodes.Block) {
 	if b.Values.On(utilitySwap) {
 		width = -width
 	}
-	n.gain.Set(gain)
+	n.gain.Set(gain, b.InDecibels)
 	n.gain.Apply(b.Audio)
 	n.width.Set(width)
 	if n.width.At(1) {

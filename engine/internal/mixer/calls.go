@@ -104,9 +104,7 @@ func (s *slot) sendValues(values nodes.Values) {
 		return
 	}
 	s.setting.values = values
-	u := &update{}
-	u.addSlot(s)
-	s.mixer.send(u)
+	s.mixer.Updates.send(s.mixer.strips[s.mixer.session.Channel(s.id).ID])
 }
 
 // Close sets a job to release the node, after all other calls.

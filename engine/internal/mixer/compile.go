@@ -8,12 +8,10 @@ import (
 	"tutti/nodes"
 )
 
-// plan is all that the audio thread needs to know. Once it is published, only
+// plan is the structure that the audio thread plays. Once it is published, only
 // the audio thread changes it, as updates tell it to.
 type plan struct {
-	serial uint64
-	// applied is the last update that has been applied. At first it is an empty one.
-	applied   *update
+	serial    uint64
 	transport transport.Settings
 	device    nodes.DeviceLatency
 	total     nodes.Frames
@@ -56,14 +54,16 @@ func (m *Mixer) compile() {
 		}
 	}
 	m.connect()
-	m.solo()
+	if set := soloed(m.strips); len(set) > 0 {
+		m.graph().solo(set)
+	}
 	m.dropSilentStrips()
 
 	into, sorted := m.sort()
 	if !sorted {
 		// A route has been turned round, and would close a loop with the one
 		// that is fading. New routes wait for the plan that follows the fade.
-		m.routes = slices.DeleteFunc(m.routes, func(r *route) bool { return r.step == nil })
+		m.routes = slices.DeleteFunc(m.routes, func(r *route) bool { return !r.published })
 		into, _ = m.sort()
 	}
 	m.align(into)

@@ -50,7 +50,8 @@ type Conditions struct {
 // Mixer belongs to the control goroutine, except for Process.
 type Mixer struct {
 	Config
-	Nodes *Nodes
+	Nodes   *Nodes
+	Updates *Updates
 
 	conditions Conditions
 	sync       Sync
@@ -66,11 +67,9 @@ type Mixer struct {
 	total nodes.Frames
 	uses  ports.Uses
 
-	// serial counts plans and updates. The next one waits for the frame notBefore, and an
-	// update is linked to lastUpdate.
-	serial     uint64
-	notBefore  nodes.Frames
-	lastUpdate *update
+	// serial counts plans and updates. The next plan waits for the frame notBefore.
+	serial    uint64
+	notBefore nodes.Frames
 
 	processor *processor
 }
@@ -85,6 +84,7 @@ type retiree struct {
 func New(c Config, conditions Conditions) *Mixer {
 	m := &Mixer{Config: c, conditions: conditions, processor: newProcessor(c)}
 	m.Nodes = newNodes(m)
+	m.Updates = newUpdates(m)
 	return m
 }
 
@@ -142,10 +142,6 @@ func (m *Mixer) SetConditions(c Conditions) {
 		m.compile()
 	}
 }
-
-// HoldUntil keeps the plans and updates that follow from playing before a frame, which has
-// to be near: every edit waits with them.
-func (m *Mixer) HoldUntil(frame nodes.Frames) { m.notBefore = frame }
 
 // Poll follows what the audio thread and the nodes have reported. While nothing changes it
 // allocates nothing.

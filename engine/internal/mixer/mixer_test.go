@@ -100,6 +100,7 @@ const twoSends = "{'name':'A','nodes':[<>],'sends':[{'to':'Bus'},{'to':'Bus','pr
 var valueEdits = []string{
 	"set A/gain_db -6", "set A/pan 0.5", "set A/mute on", "set A/mute off", "set A/send1/gain_db -3", "set A/send2/gain_db -9",
 	"set A/1/level 0.5", "set A/1/bypass on", "set A/1/bypass off", "set B/1/level 0.125", "set Master/gain_db 2", "tempo 90",
+	"set A/transpose 3", "set A/key_low 40", "set A/closed on", "set A/midi_channel 2",
 }
 
 func TestValuesReachThePlanWithNoCompileAndSoundAsIfCompiled(t *testing.T) {
@@ -137,18 +138,22 @@ func TestAValueThatChangesLatencyComesWithItsPlan(t *testing.T) {
 	}
 }
 
-func TestAHeldUpdateBeginsOnItsFrame(t *testing.T) {
+func TestATimedEditBeginsOneFadeBeforeItsFrameWhateverFollows(t *testing.T) {
 	r := newRig(t, "{'name':'A','nodes':[<>]}")
 	r.play(1)
-	r.HoldUntil(block + 300)
-	r.edit("set A/1/level 0.5")
+	OK(t, r.Updates.LandOn(block+300+480, func() error {
+		r.edit("set A/1/level 0.5")
+		return nil
+	}))
+	r.edit("set A/pan -1")
 	ticket := r.Ticket()
-	heard := r.play(2)
-	if ticket.Reached() {
-		t.Error("the ticket is reached before the update")
+	heard := r.play(1)
+	if !ticket.Reached() {
+		t.Error("a later edit has had to wait")
 	}
-	heard = append(heard, r.play(1)...)
-	if first := slices.Index(heard, 0.5); first != 300 || !ticket.Reached() {
+	r.compile()
+	heard = append(heard, r.play(2)...)
+	if first := slices.Index(heard, 0.5); first != 300 {
 		t.Errorf("it begins on frame %d", first)
 	}
 }

@@ -69,7 +69,7 @@ func (p *processor) gatherNotes() {
 	for i := range a.plan.strips {
 		a.plan.strips[i].notes.Clear()
 		if panics != s.panics {
-			silence(&a.plan.strips[i].notes)
+			a.plan.strips[i].endNotes()
 		}
 	}
 	s.panics = panics
@@ -109,6 +109,16 @@ func (s *noteState) letGo(port midi.Port, frame int32) {
 	s.gone &^= 1 << port
 	if !s.held[port].Empty() {
 		s.gone |= 1 << port
+	}
+}
+
+// endNotes also forgets the keys that are down, since a panic is for one whose release was lost.
+func (s *stripStep) endNotes() {
+	silence(&s.notes)
+	for _, r := range s.inputs {
+		if r.inlet != nil {
+			r.inlet.ForgetKeys()
+		}
 	}
 }
 
@@ -163,6 +173,7 @@ func (p *processor) strike(channel session.ID, e midi.Event) {
 		switch s := &p.audio.plan.strips[i]; {
 		case channel == Everyone:
 			s.keys.ReleaseInto(&s.notes, e.Frame, e.Port)
+		case s.filter.now.Closed && e.Kind() == nodes.NoteOn:
 		case s.id == channel && s.notes.Add(e):
 			s.keys.Note(e.MIDI)
 		}
@@ -194,15 +205,30 @@ func (w *worker) carryNotes(r *routeStep) midi.Buffer {
 		source = r.from.notes
 	}
 	for _, e := range source {
-		if message, passes := r.filter.Apply(e.MIDI); passes && (r.from != nil || r.listen.Has(e.Port)) {
-			b.Add(midi.Event{MIDI: message, Port: r.port, Payload: e.Payload})
+		if r.from != nil || r.listen.Has(e.Port) {
+			e.Port = r.port
+			b.Add(e)
 		}
 	}
 	r.queue.Process(b, a.frame, a.frames, r.set.delay)
+	if r.inlet != nil {
+		b = w.filterNotes(r, *b)
+	}
 	for _, e := range *b {
 		r.held.Note(e.MIDI)
 	}
 	return *b
+}
+
+// filterNotes returns what a channel takes of the messages that a route brings to it.
+func (w *worker) filterNotes(r *routeStep, arrived midi.Buffer) *midi.Buffer {
+	filter := r.to.filter.now
+	filter.Closed = filter.Closed || r.level.now == 0
+	w.filteredNotes.Clear()
+	for _, e := range arrived {
+		r.inlet.Pass(e, filter, &w.filteredNotes)
+	}
+	return &w.filteredNotes
 }
 
 // flushNotes hands on what all routes have sent to ports, in order, and timed
@@ -225,7 +251,7 @@ func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 	a := &w.audio
 	w.heard, w.said = w.heard[:0], w.said[:0]
 	w.sysEx.begin()
-	if s.set.state == leaving {
+	if s.hurries() {
 		s.set.waitQueue.Hurry()
 	}
 	s.set.waitQueue.Process(notes, a.frame, a.frames, s.lasting(s.set.wait))
@@ -239,7 +265,7 @@ func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 		}
 		return room
 	}
-	if s.set.state != present {
+	if s.set.state != present || s.set.hushed {
 		s.hears.Release(take)
 		return
 	}
@@ -271,9 +297,12 @@ func (s *slotStep) swallows(e midi.Event) bool {
 	return eats
 }
 
-// lasting is a delay, which a node that is leaving no longer has for MIDI.
+// hurries reports whether the slot is about to lose its place, so that no MIDI may wait in it.
+func (s *slotStep) hurries() bool { return s.set.state != present || s.set.hurried }
+
+// lasting is a delay, which a slot that hurries no longer has for MIDI.
 func (s *slotStep) lasting(delay nodes.Frames) nodes.Frames {
-	if s.set.state == leaving {
+	if s.hurries() {
 		return 0
 	}
 	return delay
@@ -282,14 +311,14 @@ func (s *slotStep) lasting(delay nodes.Frames) nodes.Frames {
 // notesOut delays the chain's messages as the node does its audio, and adds
 // what it has said.
 func (w *worker) notesOut(s *slotStep, notes *midi.Buffer) {
-	if s.set.state == leaving {
+	if s.hurries() {
 		s.set.lateQueue.Hurry()
 	}
 	s.set.lateQueue.Process(notes, w.audio.frame, w.audio.frames, s.lasting(s.set.latency))
 	if s.node == nil || !s.kind.Speaks {
 		return
 	}
-	if s.set.state != present || s.set.bypass || s.failure.Load() != nil {
+	if s.set.state != present || s.set.hushed || s.set.bypass || s.failure.Load() != nil {
 		s.says.ReleaseInto(notes, 0, 0)
 		return
 	}

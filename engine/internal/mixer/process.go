@@ -42,10 +42,11 @@ type processor struct {
 	// status, for any goroutine.
 	played, acted atomic.Uint64
 
-	pool  pool
-	audio audioState
-	notes noteState
-	band  syncState
+	agenda agenda
+	pool   pool
+	audio  audioState
+	notes  noteState
+	band   syncState
 }
 
 // newProcessor is for the control goroutine.
@@ -118,7 +119,7 @@ func (p *processor) process(in, out [][]float32, n int, at latencycomp.HostTime,
 
 func (p *processor) report() {
 	plan := p.audio.plan
-	status := Status{p.Transport.Status(plan.total + plan.device.Output), plan.applied.serial, p.notes.clock, plan.ahead()}
+	status := Status{p.Transport.Status(plan.total + plan.device.Output), p.agenda.taken.serial, p.notes.clock, plan.ahead()}
 	p.status.Store(status)
 	if p.played.Load() != status.Serial || p.acted.Load() != status.Done {
 		p.played.Store(status.Serial)
@@ -130,8 +131,8 @@ func (p *processor) report() {
 	p.notes.heardControl = false
 }
 
-// adopt takes up the newest plan and its updates. If one is not due yet, it cuts the n
-// frames short where it is.
+// adopt takes up the newest plan and its updates. If the plan or a change is not due yet, it
+// cuts the n frames short where it is.
 func (p *processor) adopt(n int) int {
 	a := &p.audio
 	if newest := p.newest.Load(); newest != a.plan {
@@ -142,13 +143,11 @@ func (p *processor) adopt(n int) int {
 			p.adopted.Store(newest.serial)
 		}
 	}
-	for u := a.plan.applied.next.Load(); u != nil; u = u.next.Load() {
-		if wait := u.notBefore - a.frame; wait > 0 {
-			return int(min(nodes.Frames(n), wait))
-		}
-		u.apply(a.plan)
+	for u := p.agenda.taken.next.Load(); u != nil && u.plan <= a.plan.serial; u = u.next.Load() {
+		p.agenda.take(u, a.frame)
+		a.plan.transport = u.transport
 	}
-	return n
+	return p.agenda.applyDue(a.frame, n)
 }
 
 // abandon makes sure that no node is called again, and returns those that are being called

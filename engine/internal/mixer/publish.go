@@ -12,10 +12,11 @@ import (
 // given the routes into each strip.
 func (m *Mixer) publish(into map[*strip][]*route) {
 	m.serial++
-	m.lastUpdate = &update{serial: m.serial}
+	if u := m.Updates.sendAll(); u.moment != atOnce {
+		m.notBefore = u.moment + min(0, u.earliest)
+	}
 	p := &plan{
 		serial:    m.serial,
-		applied:   m.lastUpdate,
 		transport: transportSettings(m.session),
 		device:    m.conditions.Device,
 		total:     m.total,
@@ -38,7 +39,6 @@ func (m *Mixer) publish(into map[*strip][]*route) {
 	levelStart := 0
 	for i, s := range byDepth {
 		p.strips[i] = s.newStep(into[s])
-		s.step = &p.strips[i]
 		if i+1 == len(byDepth) || depth[byDepth[i+1]] != depth[s] {
 			p.levels = append(p.levels, p.strips[levelStart:i+1])
 			levelStart = i + 1
@@ -61,7 +61,6 @@ func (s *strip) newStep(routes []*route) stripStep {
 		set.hasPorts = sl.node != nil && sl.kind.Side >= nodes.DeviceInput
 		set.starts = sl.Starter != nil && !set.hasNotes && !set.hasPorts && len(side) == 0 && set.wait == 0
 		step.slots[i] = slotStep{sl, sl.setting, side}
-		sl.step = &step.slots[i]
 	}
 	return step
 }
@@ -70,10 +69,8 @@ func routeSteps(routes []*route, keep func(*route) bool) (steps []routeStep) {
 	for _, r := range routes {
 		if keep(r) {
 			steps = append(steps, routeStep{r, r.setting})
+			r.published = true
 		}
-	}
-	for i := range steps {
-		steps[i].step = &steps[i]
 	}
 	return steps
 }

@@ -34,7 +34,6 @@ type wire struct {
 	midi   bool
 	listen midi.Ports
 	port   midi.Port
-	filter midi.Filter
 }
 
 // mixes reports whether the wire carries a channel into the mix.
@@ -50,21 +49,29 @@ type route struct {
 
 	// Control goroutine.
 	setting   routeSetting
-	step      *routeStep // its place in the newest plan; nil until it has been in one
-	soloedOut bool       // another channel's solo silences it
+	published bool    // it has been in a plan
+	wanted    float32 // its gain in the session
+	soloedOut bool    // another channel's solo silences it
+
+	// level is its gain, as that reaches the audio thread. At zero, MIDI brings no new notes.
+	level timed[float32]
 
 	// Audio thread. A route fades in before its delay, which is empty then, and
 	// fades out after it, so that it need not wait for the delay to drain.
-	line       *latencycomp.Delay
-	gain, stay dsp.Ramp
-	played     routeSetting // in the last block
-	idle       int          // frames of silence, with that setting
-	queue      *midi.Line   // in place of those, for MIDI
-	held       midi.Held
+	line   *latencycomp.Delay
+	gain   dsp.GainRamp
+	stay   dsp.Ramp
+	played routeSetting // in the last block
+	idle   int          // frames of silence, with that setting
+	queue  *midi.Line   // in place of those, for MIDI
+	inlet  *midi.Inlet  // nil unless MIDI enters a channel
+	held   midi.Held
 }
 
+// wake ends the rest of a route that carries silence. Audio thread.
+func (r *route) wake() { r.idle = 0 }
+
 type routeSetting struct {
-	gain    float32
 	delay   nodes.Frames
 	leaving bool
 }
@@ -102,12 +109,8 @@ func sendGain(c *session.Channel, send session.Send) float32 {
 
 func (m *Mixer) midiWires(s *strip) (all []wiring) {
 	add := func(w wire) {
-		w.midi, w.filter = true, midi.Filter{High: 127}
-		if w.to != nil {
-			c := w.to.channel.MIDI
-			w.filter = midi.Filter{Channel: c.Channel, Low: c.Low, High: c.High, Transpose: c.Transpose}
-		}
-		all = append(all, wiring{wire: w})
+		w.midi = true
+		all = append(all, wiring{w, 1})
 	}
 	c := s.channel.MIDI
 	if len(c.In) > 0 {
@@ -148,6 +151,26 @@ func (m *Mixer) sideWires(s *strip, sl *slot) []wiring {
 	return []wiring{{in, 1}}
 }
 
+func newRoute(m *Mixer, w wire) *route {
+	r := &route{wire: w}
+	if w.midi {
+		r.queue = new(midi.Line)
+		if w.to != nil {
+			r.inlet = new(midi.Inlet)
+		}
+		return r
+	}
+	r.line = m.newDelay()
+	r.line.Reserve(m.Rate.Frames(remembered))
+	r.gain = dsp.NewGainRamp(m.Rate)
+	if m.playing() {
+		r.gain.Jump(0)
+	}
+	r.stay = dsp.NewRamp(m.Rate)
+	r.stay.Jump(1)
+	return r
+}
+
 // connect makes the routes that are wanted, and sees the others out.
 func (m *Mixer) connect() {
 	existing := map[wire]*route{}
@@ -163,14 +186,11 @@ func (m *Mixer) connect() {
 	var routes []*route
 	for _, w := range m.wires() {
 		r := existing[w.wire]
-		if r == nil && w.midi {
-			r = &route{wire: w.wire, queue: new(midi.Line)}
-		} else if r == nil {
-			r = &route{wire: w.wire, line: m.newDelay(), gain: m.arrive(), stay: dsp.NewRamp(m.Rate)}
-			r.stay.Jump(1)
-			r.line.Reserve(m.Rate.Frames(remembered))
+		if r == nil {
+			r = newRoute(m, w.wire)
 		}
-		r.setting.gain, r.setting.leaving = w.gain, false
+		r.wanted = w.gain
+		r.setting.leaving = false
 		r.soloedOut = false
 		if r.mixes() && r.owner != r.from.id {
 			r.from.sends[r.owner] = r
@@ -181,38 +201,4 @@ func (m *Mixer) connect() {
 	m.routes = append(slices.DeleteFunc(m.routes, func(r *route) bool {
 		return !r.setting.leaving || !m.playing() || r.faded.Load() || r.slot != nil && !r.slot.placed
 	}), routes...)
-}
-
-// solo silences the routes that neither lead to a soloed channel nor carry one
-// on. So a soloed channel keeps its reverb, and a soloed bus its feeds.
-func (m *Mixer) solo() {
-	above, below := map[*strip]bool{}, map[*strip]bool{}
-	for _, s := range m.strips {
-		if s.channel.Solo {
-			above[s], below[s] = true, true
-		}
-	}
-	if len(above) == 0 {
-		return
-	}
-	for spreading := true; spreading; {
-		spreading = false
-		for _, r := range m.routes {
-			if !r.mixes() || r.setting.leaving || r.to == nil {
-				continue
-			}
-			if above[r.to] && !above[r.from] {
-				above[r.from], spreading = true, true
-			}
-			if below[r.from] && !below[r.to] {
-				below[r.to], spreading = true, true
-			}
-		}
-	}
-	for _, r := range m.routes {
-		if r.mixes() && !r.setting.leaving && !below[r.from] && !above[r.to] {
-			r.setting.gain = 0
-			r.soloedOut = true
-		}
-	}
 }

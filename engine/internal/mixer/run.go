@@ -22,8 +22,11 @@ func (s *slotStep) follow(p *plan) {
 }
 
 func (s *slotStep) adopt(p *plan) {
+	s.set.values = s.values.now
+	s.set.bypass = s.bypassed.now
 	if !s.set.same(&s.was) {
 		s.idle = 0
+		s.gauge.forget()
 	}
 	s.played = p
 	s.was = s.set
@@ -63,7 +66,7 @@ func (w *worker) lay(s *slotStep, sig *signal, before optional.Starter) bool {
 
 // transparent reports whether what the node puts out goes on as it is.
 func (s *slotStep) transparent() bool {
-	return s.mix.At(1) && s.bypass.At(0) && !s.seam.dry && s.seam.left == 0
+	return s.mix.At(1) && s.bypass.At(0) && !s.seam.dry && s.seam.left == 0 && !s.joint.acts(&s.set.joint)
 }
 
 // processSlot passes audio through a slot, unless its node is resting.
@@ -74,6 +77,7 @@ func (w *worker) processSlot(s *slotStep, sig *signal) {
 	} else if s.idle > s.rest+s.align.Memory()+s.dry.Memory() {
 		return
 	}
+	raise(&s.gauge.in, sig)
 	if s.plain {
 		w.run(s, sig, &sig.audio)
 	} else {
@@ -81,12 +85,14 @@ func (w *worker) processSlot(s *slotStep, sig *signal) {
 		w.blend(s, sig)
 		s.plain = s.align.Idle() && s.dry.Idle() && s.align.Memory()+s.dry.Memory() == 0 && s.feed.At(1) && s.mix.At(1) && s.bypass.At(0) && s.spill.At(0)
 	}
+	raise(&s.gauge.out, sig)
+	s.gauge.left -= w.audio.frames
+	if s.gauge.left <= 0 {
+		s.gauge.conclude()
+	}
 	s.idle += w.audio.frames
-	if quiet {
-		sig.measure()
-		if max(sig.peaks[0], sig.peaks[1]) > inaudible {
-			s.idle = 0
-		}
+	if quiet && max(sig.peaks[0], sig.peaks[1]) > inaudible {
+		s.idle = 0
 	}
 }
 
@@ -118,7 +124,10 @@ func (w *worker) blend(s *slotStep, sig *signal) {
 		dsp.Add(audio, spilt)
 		sig.known = false
 	}
-	if !s.bypass.At(0) {
+	if s.bypass.Moving() && s.bypassed.inDecibels {
+		s.bypassFade.blend(&s.bypass, audio, dry)
+		sig.known = false
+	} else if !s.bypass.At(0) {
 		s.bypass.Blend(audio, dry)
 		sig.known = false
 	}
@@ -259,6 +268,7 @@ func (w *worker) fill(s *slotStep, audio, side *dsp.Stereo, from int) (to int) {
 	b.Audio[0] = audio[0][from:to]
 	b.Audio[1] = audio[1][from:to]
 	b.Values = s.set.values
+	b.InDecibels = s.values.inDecibels
 	b.Lag = s.set.lag
 	b.Missed = false
 	b.HostTime = s.clock.Next(w.time, s.set.presentation, length)

@@ -27,6 +27,8 @@ type slot struct {
 	idle    int   // frames for which it has been silent
 	clock   latencycomp.PresentationClock
 	seam    seam
+	gauge   gauge
+	joint   joint
 
 	// The rest of the audio thread's.
 	was               slotSetting
@@ -35,6 +37,11 @@ type slot struct {
 	spill             dsp.Ramp   // the bypass of a node with a tail
 	send              dsp.Stereo // for a DeviceLoop node
 	hears, says, ate  midi.Held
+	bypassFade        bypassFade
+
+	// The values and the bypass of the setting, as they reach the audio thread.
+	values   timed[nodes.Values]
+	bypassed timed[bool]
 
 	// These do not change once the node has loaded.
 	mixer  *Mixer
@@ -50,7 +57,6 @@ type slot struct {
 	setting    slotSetting
 	config     *session.Node // the settings as they are now
 	placed     bool          // in a strip's chain
-	step       *slotStep     // its place in the newest plan, if it has one
 	point      latencycomp.Point
 	load       float32
 	reading    float32 // of its meter, when that could be read last
@@ -84,9 +90,13 @@ const (
 )
 
 type slotSetting struct {
-	state  slotState
+	state slotState
+	// In a plan, values and bypass are those that are due, and not the newest.
 	values nodes.Values
 	bypass bool
+	joint  jointSetting
+	// While the chain gets another order, hurried delays no MIDI, and hushed ends the node's notes.
+	hurried, hushed bool
 	// wait delays the chain for a sidechain that is later.
 	wait    nodes.Frames
 	latency nodes.Frames // as planned
@@ -141,8 +151,12 @@ func (s *slot) enter(n *session.Node) {
 		s.send = dsp.NewStereo(m.MaxBlock)
 	}
 	s.rest = int(m.Rate.Frames(s.kind.Rest))
+	s.gauge.length = int(m.Rate.Frames(gaugeTime))
 	s.seam.length = int(m.Rate.Frames(seamTime))
 }
+
+// wake has the slot take up its settings afresh. Audio thread.
+func (s *slot) wake() { s.played = nil }
 
 func (m *Mixer) newDelay() *latencycomp.Delay {
 	return latencycomp.NewDelay(m.MaxBlock, m.Rate.Frames(dsp.FadeTime))

@@ -18,7 +18,6 @@ type strip struct {
 	id session.ID
 
 	// Control goroutine.
-	step       *stripStep // its place in the newest plan
 	sends      map[session.ID]*route
 	setting    stripSetting
 	channel    *session.Channel
@@ -27,7 +26,12 @@ type strip struct {
 	upstream   nodes.Frames      // at sum
 	fromDevice bool              // all that it carries was played in
 
+	// The channel's controls, as they reach the audio thread.
+	level  timed[faderLevel]
+	filter timed[midi.Filter]
+
 	// Audio thread.
+	head       joint
 	pre, post  dsp.Stereo    // before and after the fader
 	silent     [2]bool       // whether each of the two is
 	claimed    atomic.Uint32 // the last block for which a worker has
@@ -35,15 +39,14 @@ type strip struct {
 	leftAt     int // the slot at which it waits
 	started    int // slots from there on
 	leftBefore *stripStep
-	fader      [2]dsp.Ramp
+	fader      [2]dsp.GainRamp
 	peaks      [2]lockfree.Peak
 	notes      midi.Buffer
 	keys       midi.Held // of the screen's keyboard
 }
 
 type stripSetting struct {
-	gain [2]float32 // fader and pan
-	mute bool
+	headJoint jointSetting
 	// tap records the strip: before the fader, or after it if afterFader.
 	tap        *recorder.Tap
 	afterFader bool
@@ -57,7 +60,7 @@ func (m *Mixer) newStrip(id session.ID) *strip {
 	return &strip{
 		id: id, sends: map[session.ID]*route{}, notes: midi.NewBuffer(),
 		pre: dsp.NewStereo(m.MaxBlock), post: dsp.NewStereo(m.MaxBlock),
-		fader: [2]dsp.Ramp{dsp.NewRamp(m.Rate), dsp.NewRamp(m.Rate)},
+		fader: [2]dsp.GainRamp{dsp.NewGainRamp(m.Rate), dsp.NewGainRamp(m.Rate)},
 	}
 }
 
@@ -67,10 +70,9 @@ func (m *Mixer) live(s *strip) bool {
 	return s.channel.Live && !m.IgnoreLive && s.channel.Name != session.Master
 }
 
-// adjust reads the strip's controls from its channel.
+// adjust gives the strip a tap if its channel is armed.
 func (m *Mixer) adjust(s *strip) {
 	c, set := s.channel, &s.setting
-	s.setFader()
 	set.afterFader = c.Name == session.Master
 	switch armed := c.Record || set.afterFader; {
 	case armed && set.tap == nil:
@@ -83,25 +85,42 @@ func (m *Mixer) adjust(s *strip) {
 	}
 }
 
-func (s *strip) setFader() {
-	for side, share := range dsp.Balance(s.channel.Pan) {
-		s.setting.gain[side] = share * dsp.Gain(s.channel.GainDB)
+type faderLevel struct {
+	gain [2]float32 // fader and pan
+	mute bool
+}
+
+func faderOf(c *session.Channel) faderLevel {
+	level := faderLevel{mute: c.Mute}
+	for side, share := range dsp.Balance(c.Pan) {
+		level.gain[side] = share * dsp.Gain(c.GainDB)
 	}
-	s.setting.mute = s.channel.Mute
+	return level
+}
+
+// loudest returns the gain of the louder side.
+func (l faderLevel) loudest() float32 {
+	if l.mute {
+		return 0
+	}
+	return max(l.gain[0], l.gain[1])
+}
+
+func filterOf(c *session.Channel) midi.Filter {
+	return midi.Filter{Channel: c.MIDI.Channel, Low: c.MIDI.Low, High: c.MIDI.High, Transpose: c.MIDI.Transpose, Closed: c.MIDI.Closed}
 }
 
 // arrange brings the chain as near to the channel's as it can get without a
-// step. A node cannot be in two places, so one that has moved first fades out
+// step. A node that is lifted out, to be put back elsewhere, first fades out
 // where it was.
 func (m *Mixer) arrange(s *strip) {
 	want := make([]*slot, 0, len(s.channel.Nodes))
 	for _, n := range s.channel.Nodes {
 		if sl := m.Nodes.slots[n.ID]; sl != nil {
-			sl.step = nil
 			want = append(want, sl)
 		}
 	}
-	staying := inOrder(s.chain, want)
+	want, staying := s.reorder(m, want)
 	var old []*slot
 	for _, sl := range s.chain {
 		removed := !slices.Contains(want, sl)
@@ -130,32 +149,6 @@ func (m *Mixer) arrange(s *strip) {
 		}
 	}
 	s.chain = append(s.chain, old...)
-}
-
-// inOrder returns the most slots of the chain that are in the wanted order.
-func inOrder(chain, want []*slot) map[*slot]bool {
-	var best []*slot
-	runs := make([][]*slot, len(chain)) // the longest that ends at each slot
-	for i, sl := range chain {
-		place := slices.Index(want, sl)
-		if place < 0 || sl.setting.state != present {
-			continue
-		}
-		for j := range i {
-			if len(runs[j]) > len(runs[i]) && slices.Index(want, chain[j]) < place {
-				runs[i] = runs[j]
-			}
-		}
-		runs[i] = append(slices.Clip(runs[i]), sl)
-		if len(runs[i]) > len(best) {
-			best = runs[i]
-		}
-	}
-	staying := make(map[*slot]bool, len(best))
-	for _, sl := range best {
-		staying[sl] = true
-	}
-	return staying
 }
 
 // Close releases the strip's nodes and its tap.

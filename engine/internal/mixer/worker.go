@@ -29,7 +29,7 @@ type worker struct {
 	length   time.Duration // of the whole block
 
 	carried, side, direct, dry, quiet dsp.Stereo
-	carriedNotes                      midi.Buffer
+	carriedNotes, filteredNotes       midi.Buffer
 	heard, part, said                 []nodes.MIDI // a node's, in the whole block and in one call
 	sysEx                             *nodeSysEx
 }
@@ -39,7 +39,8 @@ func (p *processor) newWorker() *worker {
 	notes := func() []nodes.MIDI { return make([]nodes.MIDI, 0, midi.BufferSize) }
 	return &worker{
 		processor: p, block: nodes.Block{Frame: -1}, carried: audio(), side: audio(), direct: audio(), dry: audio(), quiet: audio(),
-		carriedNotes: midi.NewBuffer(), heard: notes(), part: notes(), said: notes(), sysEx: newNodeSysEx(),
+		carriedNotes: midi.NewBuffer(), filteredNotes: midi.NewBuffer(),
+		heard: notes(), part: notes(), said: notes(), sysEx: newNodeSysEx(),
 	}
 }
 
@@ -75,6 +76,9 @@ func (w *worker) processStrip(s *stripStep) {
 	sig.audio[0], sig.audio[1] = s.pre[0][:w.audio.frames], s.pre[1][:w.audio.frames]
 	sig.peaks = [2]float32{}
 	sig.known = !w.gather(sig.audio[0], sig.audio[1], s.inputs)
+	if s.head.acts(&s.headJoint) {
+		w.passJoint(&s.head, &s.headJoint, sig)
+	}
 	for i := range s.inputs {
 		w.passNotes(&s.inputs[i], &s.notes)
 	}
@@ -116,17 +120,21 @@ func (w *worker) goOn(s *stripStep, from, started int) {
 		} else {
 			w.processSlot(slot, sig)
 		}
+		if slot.joint.acts(&slot.set.joint) {
+			w.passJoint(&slot.joint, &slot.set.joint, sig)
+		}
 	}
 	s.silent[0], s.silent[1] = sig.silent(), true
-	for side := range s.gain {
-		gain := s.gain[side]
+	level := &s.level.now
+	for side := range level.gain {
+		gain := level.gain[side]
 		// The meter ignores mute, so that a level can be set in silence.
 		s.peaks[side].Raise(sig.peaks[side] * gain)
-		if s.mute {
+		if level.mute {
 			gain = 0
 		}
 		fader, faded := &s.fader[side], s.post[side][:w.audio.frames]
-		fader.Set(gain)
+		fader.Set(gain, s.level.inDecibels)
 		if fader.Moving() {
 			fader.Scale(faded[:copy(faded, sig.audio[side])])
 			s.silent[1] = false
@@ -184,7 +192,7 @@ func (w *worker) rests(r *routeStep) bool {
 func (w *worker) carry(r *routeStep) (left, right []float32) {
 	left, right = w.source(&r.wire)
 	left, right = left[:w.audio.frames], right[:w.audio.frames]
-	r.gain.Set(r.set.gain)
+	r.gain.Set(r.level.now, r.level.inDecibels)
 	if r.gain.At(1) && r.set.delay == 0 && !r.set.leaving && r.line.Idle() {
 		r.line.Remember(left, right)
 		return left, right

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"tutti/engine/session"
-	"tutti/internal/dsp"
 )
 
 // CueScene recalls the scene that a command names.
@@ -37,19 +36,23 @@ func (p *Performer) recall() error {
 	return nil
 }
 
-// AwaitBar recalls a scene shortly before its bar line, and has the mixer hold
-// it back, so that its fades end on the line itself.
+// spareTime is how late the control goroutine may be for a bar line, at no cost to the scene.
+const spareTime = 40 * time.Millisecond
+
+// AwaitBar recalls a scene shortly before its bar line, and has the mixer hold it back, so
+// that on every path its fades end as the line is heard.
 func (p *Performer) AwaitBar() {
 	if p.NextScene == 0 {
 		return
 	}
-	status, rate := p.Mixer.Status(), p.Device.Rate
-	if head := status.Head; head.Playing {
-		left := head.FramesUntil(head.NextBar().Beat) - rate.Frames(dsp.FadeTime)
-		if left > 2*p.Conditions().LiveDelay+rate.Frames(40*time.Millisecond) {
-			return
-		}
-		p.Mixer.HoldUntil(status.Frame + left)
+	status := p.Mixer.Status()
+	head := status.Head
+	if !head.Playing {
+		p.Report(p.recall())
+		return
 	}
-	p.Report(p.recall())
+	left := head.FramesUntil(head.NextBar().Beat)
+	if left <= p.Mixer.Updates.Lead()+2*p.Conditions().LiveDelay+p.Device.Rate.Frames(spareTime) {
+		p.Report(p.Mixer.Updates.LandOn(status.Frame+left, p.recall))
+	}
 }

@@ -78,26 +78,3 @@ func (h *Held) ReleaseInto(b *Buffer, frame int32, port Port) {
 		return b.Add(Event{MIDI: m, Port: port})
 	})
 }
-
-// Filter is a channel's choice of what it hears.
-type Filter struct {
-	Channel   int // from 1; 0 is all
-	Low, High int // keys, before they are transposed
-	Transpose int
-}
-
-// Apply returns the message as the channel gets it, if it does.
-func (f Filter) Apply(m nodes.MIDI) (nodes.MIDI, bool) {
-	if m.Status == SysEx { // It belongs to no channel.
-		return m, true
-	}
-	if f.Channel != 0 && m.Channel() != f.Channel-1 {
-		return m, false
-	}
-	if m.Kind() > nodes.KeyPressure {
-		return m, true
-	}
-	key := int(m.Data1)
-	m.Data1 = byte(key + f.Transpose)
-	return m, key >= f.Low && key <= f.High && key+f.Transpose >= 0 && key+f.Transpose < 128
-}

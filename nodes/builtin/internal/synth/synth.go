@@ -71,7 +71,7 @@ type synth struct {
 	voices    [synthVoices + spareVoices]voice
 	channels  [16]controllers
 	noteCount int // how many notes have been played, which numbers the next
-	gain      dsp.Ramp
+	gain      dsp.GainRamp
 	sum       dsp.Stereo
 	saws      *dsp.Saws
 	rate      float64
@@ -84,7 +84,7 @@ type controllers struct {
 }
 
 func (n *synth) Prepare(s nodes.Setup) error {
-	n.gain = dsp.NewRamp(s.Rate)
+	n.gain = dsp.NewGainRamp(s.Rate)
 	n.sum = dsp.NewStereo(s.MaxBlock)
 	n.saws = dsp.SharedSaws()
 	n.rate = float64(s.Rate)
@@ -100,7 +100,7 @@ func (n *synth) Process(b *nodes.Block) {
 		done = int(m.Frame)
 	}
 	n.render(dsp.Slice(sum, done, b.Len()), b.Values)
-	n.gain.Set(param.Gain(b.Values, synthGain))
+	n.gain.Set(param.Gain(b.Values, synthGain), b.InDecibels)
 	n.gain.Apply(sum)
 	dsp.Add(b.Audio, sum)
 }
