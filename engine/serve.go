@@ -161,6 +161,7 @@ func newLiveEngine(o Options, end func()) *liveEngine {
 		Ports:       ports,
 		Preferences: preferences,
 		Autosave:    storage.NewAutosave(c, recovery.New(e.recoveryDir())),
+		Finder:      storage.NewFinder(c),
 		Templates:   o.Templates,
 		Measure:     Measure,
 		Rescan:      o.Rescan,

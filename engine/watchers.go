@@ -25,6 +25,7 @@ func (e *liveEngine) tick() {
 	if pulse {
 		e.GatherFaults()
 		e.takes.GatherNews()
+		e.Live.Finder.Follow()
 	}
 	came, went := e.server.Turnover()
 	if went { // It may have had keys down.

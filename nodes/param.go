@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"tutti/internal/media/ports"
+	"tutti/internal/platform/decimal"
 	"tutti/internal/platform/suggest"
 )
 
@@ -140,12 +141,16 @@ func (p Param) parseNumber(text string) (Value, error) {
 		return Value{Number: p.Min}, nil
 	}
 	digits, thousands := strings.CutSuffix(digits, "k")
-	x, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
+	scale := 1.0
 	if thousands {
-		x *= 1000
+		scale = 1000
 	}
+	x, err := decimal.Parse(strings.TrimSpace(digits), p.Min/scale, p.Max/scale)
+	x *= scale
 	text = suggest.Clip(text)
 	switch {
+	case errors.As(err, new(decimal.Ambiguous)):
+		return Value{}, err
 	case errors.Is(err, strconv.ErrSyntax) || math.IsNaN(x):
 		return Value{}, fmt.Errorf("%q is not a number", text)
 	case x < p.Min || x > p.Max:

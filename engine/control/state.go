@@ -37,6 +37,8 @@ type State struct {
 	Recent []string
 	// Takes is the folder that they go to.
 	Takes string
+	// Missing has the files that the session names, and that are not there.
+	Missing []string `json:",omitempty"`
 	// Run tells this engine's copy of unsaved work from any other's.
 	Run string
 	// Recovery describes the unsaved work of a crashed run, if there is any.
@@ -202,4 +204,6 @@ type Status struct {
 	BlockTimes BlockTimes `json:"block_times,omitzero"`
 	Nodes      []NodeLoad `json:"nodes,omitempty"`
 	Warnings   []string   `json:"warnings,omitempty"`
+	// Missing has the files that the session names, and that are not there.
+	Missing []string `json:"missing,omitempty"`
 }

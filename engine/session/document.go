@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -15,6 +16,7 @@ const mostUndoSteps = 1000
 type Document struct {
 	library      nodes.Library
 	path         string
+	origin       Origin
 	now, saved   *Session
 	past, future []*Session
 	// abandoned is the future that the last edit has cut off, in case it is withdrawn.
@@ -55,7 +57,7 @@ func (d *Document) Session() *Session { return d.now }
 func (d *Document) Path() string { return d.path }
 
 // Dir returns the folder that relative paths start from.
-func (d *Document) Dir() string { return absolute(filepath.Dir(d.path)) }
+func (d *Document) Dir() string { return absolute(filepath.Dir(cmp.Or(d.origin.File, d.path))) }
 
 // Unsaved reports whether the session differs from its file.
 func (d *Document) Unsaved() bool { return d.now != d.saved }
@@ -142,7 +144,7 @@ func (d *Document) amend(s **Session, next *Session) {
 // Write writes the session to a file, and names the given files as its nodes'
 // states. A crash leaves the old or the new file whole.
 func (d *Document) Write(path string, states map[ID]string) error {
-	data, err := d.now.WithStates(states).Encode(filepath.Dir(path))
+	data, err := d.now.WithStates(states).Encode(filepath.Dir(safefile.Follow(path)))
 	if err != nil {
 		return err
 	}
@@ -154,6 +156,7 @@ func (d *Document) Save(path string, states map[ID]string) error {
 	err := d.Write(path, states)
 	if err == nil {
 		d.MarkSaved(path, d.now)
+		d.origin = Origin{File: absolute(safefile.Follow(path))}
 	}
 	return err
 }
@@ -161,6 +164,9 @@ func (d *Document) Save(path string, states map[ID]string) error {
 // MarkSaved says that a state, which need not be the present one any more, has been
 // written to what is from now on the session's file.
 func (d *Document) MarkSaved(path string, written *Session) {
+	if d.path != absolute(path) {
+		d.origin = Origin{}
+	}
 	d.path = absolute(path)
 	d.saved = written
 	d.gesture = 0

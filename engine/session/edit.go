@@ -211,7 +211,9 @@ func (e *edit) duplicate() error {
 	twin.ID, twin.Name = id, name
 	twin = e.own(twin)
 	for i := range twin.Nodes {
-		twin.own(i).ID = newID()
+		n := twin.own(i)
+		n.Model = n.ID
+		n.ID = newID()
 	}
 	for i := range twin.Sends {
 		twin.Sends[i].ID = newID()

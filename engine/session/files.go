@@ -4,58 +4,14 @@ import (
 	"cmp"
 	"encoding/json"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"tutti/nodes"
 )
 
 // The files that a session names. In memory their paths are absolute, and in its own
 // file they start from its folder.
-
-// locate turns a path in a session into an absolute one. A session that was written
-// on Windows or macOS finds its files elsewhere too.
-func locate(dir, path string) string {
-	if path == "" {
-		return ""
-	}
-	from := func(path string) string {
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(dir, path)
-		}
-		return absolute(path)
-	}
-	if exists(from(path)) {
-		return from(path)
-	}
-	return respelt(from(strings.ReplaceAll(path, `\`, "/")))
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
-}
-
-// respelt follows a path as Windows and macOS do: whatever the case of its names, and
-// however their accents are encoded. A name that two files would fit stays as it is.
-func respelt(path string) string {
-	dir := filepath.Dir(path)
-	name := norm.NFC.String(filepath.Base(path))
-	if dir == path || exists(path) {
-		return path
-	}
-	dir = respelt(dir)
-	entries, _ := os.ReadDir(dir) // Whoever opens the file says what is wrong.
-	entries = slices.DeleteFunc(entries, func(e os.DirEntry) bool { return !strings.EqualFold(norm.NFC.String(e.Name()), name) })
-	if len(entries) != 1 {
-		return filepath.Join(dir, filepath.Base(path))
-	}
-	return filepath.Join(dir, entries[0].Name())
-}
 
 func absolute(path string) string {
 	if abs, err := filepath.Abs(path); err == nil {
@@ -68,13 +24,19 @@ func absolute(path string) string {
 // stay as written while the folder is the same; otherwise they are made
 // relative to it.
 func (n *Node) paramsFor(dir string) map[string]json.RawMessage {
-	if n.Kind == nil || n.base == dir {
+	if n.Kind == nil || n.base == dir && n.otherBase == "" {
 		return n.params
 	}
+	return n.paramsWith(func(path string) string { return relative(dir, path) })
+}
+
+// paramsWith returns the written parameters with each file's path spelt anew.
+func (n *Node) paramsWith(spell func(path string) string) map[string]json.RawMessage {
 	params := maps.Clone(n.params)
 	for i, p := range n.Kind.Params {
-		if path := n.Values[i].Text; p.Kind == nodes.File && path != "" {
-			params[p.Key] = jsonOf(relative(dir, path))
+		if path := n.Values[i].Text; p.Kind == nodes.File && path != "" && params != nil {
+			delete(params, p.Alias)
+			params[p.Key] = jsonOf(spell(path))
 		}
 	}
 	return params
@@ -90,7 +52,7 @@ func relative(dir, path string) string {
 // stateFor returns the path of the node's state to write into a session file in dir.
 // It stays as written if it still leads to the same file.
 func (n *Node) stateFor(dir string) string {
-	if n.State == "" || n.state != "" && locate(dir, n.state) == n.State {
+	if n.State == "" || n.state != "" && (n.base == dir && n.otherBase == "" || locate(dir, n.state) == n.State) {
 		return n.state
 	}
 	return relative(dir, n.State)
@@ -137,6 +99,7 @@ func (d *Document) Relink(copies map[string]string) {
 			n := c.own(i)
 			if copied, moved := copies[n.State]; moved {
 				n.State = copied
+				n.state = ""
 			}
 			for k, v := range n.Values {
 				if p := n.Kind.Params[k]; p.Kind == nodes.File && v.Text != "" {

@@ -97,12 +97,16 @@ type Node struct {
 	State string
 	// Reloads counts how often the user has had the node made afresh.
 	Reloads int
+	// Model is the node that this one is a copy of, and whose state it starts from.
+	Model ID `json:"-"`
 
 	// params are the parameters as they were written, so that a node which cannot be
 	// loaded is saved back untouched.
 	params map[string]json.RawMessage
 	base   string // the folder that the paths in params start from
 	state  string // the path of State as it was written
+	// otherBase, if set, is a second folder in which files are looked for.
+	otherBase string
 	// found is what the library had under the type's name, fitting or not.
 	found *nodes.Type
 }

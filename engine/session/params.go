@@ -40,7 +40,7 @@ func (n *Node) readParam(key string, into nodes.Values) error {
 		into[i], err = p.Parse(text)
 	}
 	if p.Kind == nodes.File && err == nil {
-		into[i].Text = locate(n.base, text)
+		into[i].Text = n.find(text)
 	}
 	return within(key, err)
 }
@@ -99,7 +99,8 @@ func (n *Node) setParam(key, text, dir string) error {
 		return within(key, err)
 	}
 	if p.Kind == nodes.File {
-		v.Text, n.base = locate(dir, text), ""
+		v.Text = locate(dir, text)
+		n.pinPaths()
 	}
 	literal := json.RawMessage(p.Format(v))
 	if kind := kindOf(p); kind != jsonNumber && kind != jsonSwitch {

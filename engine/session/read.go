@@ -7,12 +7,10 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
-	"tutti/internal/platform/textfile"
 	"tutti/nodes"
 )
 
@@ -20,26 +18,13 @@ import (
 // only adds keys, so one reader serves both.
 const version = 2
 
-// Open reads a session file. A node whose type the library lacks is kept, with
-// no values. Errors name the file, the place and the cause.
-func Open(path string, library nodes.Library) (*Document, error) {
-	data, guessed, err := textfile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	s, err := Parse(data, filepath.Dir(path), library)
-	if err != nil {
-		return nil, within(path, err)
-	}
-	d := NewDocument(s, path, library)
-	if guessed {
-		d.doubt = fmt.Errorf("%s is not in Unicode, and was read as Windows-1252: if names look wrong, convert it to UTF-8", path)
-	}
-	return d, nil
-}
-
 // Parse reads the UTF-8 text of a session whose paths start from dir.
 func Parse(data []byte, dir string, library nodes.Library) (*Session, error) {
+	return parseFrom(data, dir, "", library)
+}
+
+// parseFrom also looks in another folder, if there is one, for what is not in the first.
+func parseFrom(data []byte, dir, otherDir string, library nodes.Library) (*Session, error) {
 	if err := checkSyntax(data); err != nil {
 		return nil, err
 	}
@@ -51,7 +36,7 @@ func Parse(data []byte, dir string, library nodes.Library) (*Session, error) {
 	if err := checkVersion(top["version"]); err != nil {
 		return nil, err
 	}
-	r := reader{New(), absolute(dir), library}
+	r := reader{Session: New(), dir: absolute(dir), otherDir: otherDir, library: library}
 	if err := top.fill(r.fields(), "version", "channels", "scenes", "mappings"); err != nil {
 		return nil, err
 	}
@@ -108,8 +93,9 @@ func (o object) fill(all fields, others ...string) error {
 
 type reader struct {
 	*Session
-	dir     string
-	library nodes.Library
+	dir      string
+	otherDir string
+	library  nodes.Library
 }
 
 var errTooManyChannels = fmt.Errorf("more than the limit of %d channels", mostChannels)
@@ -211,7 +197,7 @@ func (r reader) readSend(c *Channel, o object) error {
 }
 
 func (r reader) readNode(c *Channel, o object) (err error) {
-	n := &Node{ID: newID(), base: r.dir}
+	n := &Node{ID: newID(), base: r.dir, otherBase: r.otherDir}
 	c.Nodes = append(c.Nodes, n)
 	n.Type, err = o.required("type")
 	n.bind(r.library)
@@ -241,6 +227,6 @@ func (r reader) readState(n *Node, o object) (err error) {
 	if _, err := (nodes.Param{Kind: nodes.File}).Parse(n.state); err != nil {
 		return within("state", err)
 	}
-	n.State = locate(r.dir, n.state)
+	n.State = n.find(n.state)
 	return nil
 }

@@ -44,6 +44,7 @@ type Live struct {
 	Ports       *device.Ports
 	Preferences *storage.Preferences
 	Autosave    *storage.Autosave
+	Finder      *storage.Finder
 	// Orphan is the unsaved work of a crashed engine, if there is any. Control goroutine.
 	Orphan    *recovery.Orphan
 	Templates map[string][]byte

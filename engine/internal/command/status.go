@@ -34,6 +34,7 @@ func (e *Engine) Status() control.Status {
 	}
 	status.LinkPeers, _ = e.Sync.Company(now.Heard)
 	if e.Live != nil {
+		status.Missing = e.Live.Finder.Missing
 		status.Xruns = e.Live.Devices.Xruns
 		status.Load = e.Live.Devices.Load
 		status.BlockTimes = e.Live.Devices.BlockTimes
@@ -72,6 +73,7 @@ func (e *Engine) State() *control.State {
 		Focus:       e.Focus,
 		Recent:      e.Live.Preferences.Recent,
 		Takes:       e.Mixer.Recorder.Dir(),
+		Missing:     e.Live.Finder.Missing,
 		Run:         e.Live.Autosave.Name,
 		Notices:     e.Latest,
 	}

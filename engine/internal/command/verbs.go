@@ -71,6 +71,11 @@ var verbs = func() map[string]verb {
 		"collect":  {Syntax: takes("collect", 0, 0), slow: quiet(collect), live: true, sounds: true},
 		"recover":  {Syntax: takes("recover yes|no", 1, 1), slow: quiet(recoverWork), live: true, sounds: true},
 
+		"overwrite": {Syntax: takes("overwrite", 0, 0), quick: quiet(overwrite)},
+		"backups":   {Syntax: takes("backups", 0, 0), slow: listBackups, live: true},
+		"restore":   {Syntax: takes("restore BACKUP", 1, 1), slow: quiet(restore), live: true, sounds: true},
+		"find":      {Syntax: takes("find FILE|FOLDER", 1, 1), slow: quiet(findFiles), live: true, sounds: true, namesFile: true},
+
 		"devices":   {Syntax: takes("devices", 0, 0), slow: listDevices, live: true},
 		"ports":     {Syntax: takes("ports", 0, 0), quick: query(listPorts), live: true},
 		"audio":     {Syntax: takes("audio KEY=VALUE...", 1, 6), slow: quiet(chooseAudio), live: true, sounds: true},

@@ -152,7 +152,7 @@ func (ns *Nodes) newLoad(n *session.Node, place string) *load {
 		ns.begun = 0
 	}
 	l := &load{slot: ns.mixer.newSlot(n), place: place, outcome: jobs.NewTask(place+": loading "+n.Type, Limits.Load)}
-	l.slot.origin = ns.Stash[n.ID]
+	l.slot.origin = ns.originOf(n)
 	if b, barred := ns.barred[n.ID]; barred && n.SameInstance(b.node) {
 		l.slot.broken = b.cause
 	}

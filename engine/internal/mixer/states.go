@@ -137,14 +137,15 @@ func (s *slot) readState() (data []byte) {
 			_, err = c.Data.WriteTo(&b)
 			data = b.Bytes()
 		case !c.Known && s.made.State != "":
-			data, err = readStateFile(s.made.State)
+			data, err = ReadStateFile(s.made.State)
 		}
 		return err
 	})
 	return data
 }
 
-func readStateFile(path string) (data []byte, err error) {
+// ReadStateFile returns a state that a session has saved. Not for the control goroutine.
+func ReadStateFile(path string) (data []byte, err error) {
 	info, err := os.Stat(path)
 	if err == nil && (!info.Mode().IsRegular() || info.Size() > largestState) {
 		err = errors.New("it is not a regular file of up to 1 GB")

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"runtime"
-	"slices"
 
 	"tutti/engine/control"
 	"tutti/engine/internal/controller"
@@ -65,6 +64,10 @@ func Render(ctx context.Context, doc *session.Document, library nodes.Library, r
 	if err = errors.Join(err, e.Close()); err != nil {
 		return err
 	}
+	// The script may have saved or recorded into the place of a track.
+	if err = job.checkTracks(); err != nil {
+		return err
+	}
 	for _, t := range job.tracks {
 		err = errors.Join(err, t.commit())
 	}
@@ -79,12 +82,13 @@ type render struct {
 	cues    []cue
 	input   *Input
 	tracks  []*track
+	sources sources
 	ended   bool // the script has quit
 }
 
 func (r *render) prepare() (err error) {
 	if r.options.Script != "" {
-		r.cues, err = readScript(r.options.Script, r.Device.Rate)
+		r.cues, err = readScript(r.options.Script, r.Device.Rate, r.options.Seconds)
 		if err != nil {
 			return err
 		}
@@ -96,6 +100,10 @@ func (r *render) prepare() (err error) {
 	r.Fit()
 	if !r.options.Stopped {
 		_ = r.Mixer.Transport.Ask(transport.PlayAtOnce) // The queue is empty.
+	}
+	r.sources = sources{}
+	if err := r.noteSources(); err != nil {
+		return err
 	}
 	return r.openTracks()
 }
@@ -154,12 +162,10 @@ func (r *render) play(ctx context.Context) error {
 
 func (r *render) runCues() error {
 	for ; len(r.cues) > 0 && r.cues[0].frame <= r.Frame && !r.ended; r.cues = r.cues[1:] {
-		words := r.cues[0].words
-		if slices.Equal(words, []string{"quit"}) {
-			r.ended = true
-			continue
+		printed, err := r.run(r.cues[0])
+		if err == nil {
+			err = r.noteSources()
 		}
-		printed, err := r.Do(control.Request{Words: words})
 		if err == nil && printed != nil && r.options.Results != nil {
 			_, err = fmt.Fprintf(r.options.Results, "%s\n", printed)
 		}

@@ -2,14 +2,16 @@ package offline
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"tutti/engine/control"
 	"tutti/engine/internal/command"
 	"tutti/engine/session"
+	"tutti/internal/platform/decimal"
 	"tutti/internal/platform/suggest"
 	"tutti/internal/platform/textfile"
 	"tutti/nodes"
@@ -18,13 +20,14 @@ import (
 // cue is one line of a render's script.
 type cue struct {
 	frame nodes.Frames
-	words []string
-	place string // file and line
+	// readings is the words that it may mean: see [readingsOf].
+	readings [][]string
+	place    string // file and line
 }
 
 // readScript reads lines of "SECONDS COMMAND", and sorts them by time. Empty
 // lines, and those that start with #, are skipped.
-func readScript(path string, rate nodes.Rate) (cues []cue, err error) {
+func readScript(path string, rate nodes.Rate, seconds float64) (cues []cue, err error) {
 	text, _, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
@@ -37,7 +40,7 @@ func readScript(path string, rate nodes.Rate) (cues []cue, err error) {
 			continue
 		}
 		c := cue{place: fmt.Sprintf("%s, line %d", path, number)}
-		if err := c.read(line, rate); err != nil {
+		if err := c.read(line, rate, seconds); err != nil {
 			return nil, fmt.Errorf("%s: %w", c.place, err)
 		}
 		cues = append(cues, c)
@@ -46,18 +49,54 @@ func readScript(path string, rate nodes.Rate) (cues []cue, err error) {
 	return cues, nil
 }
 
-func (c *cue) read(line string, rate nodes.Rate) error {
-	words, err := session.Words(line)
+// read fails if no reading of the line makes sense, and then says why the likeliest does not.
+func (c *cue) read(line string, rate nodes.Rate, seconds float64) error {
+	var first error
+	for _, reading := range readingsOf(line) {
+		at, words, err := splitCue(strings.TrimSpace(reading), seconds)
+		first = cmp.Or(first, err)
+		if err == nil {
+			c.frame = nodes.Frames(math.Round(at * float64(rate)))
+			c.readings = append(c.readings, words)
+		}
+	}
+	if c.readings == nil {
+		return first
+	}
+	return nil
+}
+
+// splitCue is given the render's length, which tells whether 1,500 could be 25 minutes.
+func splitCue(line string, seconds float64) (at float64, words []string, err error) {
+	words, err = session.Words(line)
 	if err != nil {
-		return err
+		return 0, nil, err
 	}
-	seconds, err := strconv.ParseFloat(words[0], 64)
-	if err != nil || !(seconds >= 0 && seconds <= longestRender) || len(words) < 2 {
-		return fmt.Errorf("%q is not SECONDS COMMAND, such as \"1.5 tempo 90\"", suggest.Clip(line))
+	at, err = decimal.Parse(words[0], 0, seconds)
+	if errors.As(err, new(decimal.Ambiguous)) {
+		return 0, nil, err
 	}
-	c.frame, c.words = nodes.Frames(math.Round(seconds*float64(rate))), words[1:]
-	if words[1] == "quit" {
-		return nil
+	if err != nil || !(at >= 0 && at <= longestRender) || len(words) < 2 {
+		return 0, nil, fmt.Errorf("%q is not SECONDS COMMAND, such as \"1.5 tempo 90\"", suggest.Clip(line))
 	}
-	return command.CheckScripted(words[1])
+	if words[1] != "quit" {
+		err = command.CheckScripted(words[1])
+	}
+	return at, words[1:], err
+}
+
+// run carries out the first reading that the engine takes. One that it refuses changes nothing.
+func (r *render) run(c cue) (printed command.Result, first error) {
+	for _, words := range c.readings {
+		if slices.Equal(words, []string{"quit"}) {
+			r.ended = true
+			return nil, nil
+		}
+		printed, err := r.Do(control.Request{Words: words})
+		if err == nil {
+			return printed, nil
+		}
+		first = cmp.Or(first, err)
+	}
+	return nil, first
 }

@@ -53,8 +53,8 @@ func (r *render) openTracks() error {
 }
 
 func (r *render) openTrack(path string, channel session.ID, depth audiofile.Depth) (err error) {
-	if r.reads(path) {
-		return fmt.Errorf("cannot write %s: the render reads that file", path)
+	if err := r.sources.checkTarget(path); err != nil {
+		return err
 	}
 	t := &track{channel: channel, path: path, buffer: dsp.NewStereo(trackBuffer + r.Device.Block)}
 	t.file, err = safefile.Create(path)
@@ -64,20 +64,6 @@ func (r *render) openTrack(path string, channel session.ID, depth audiofile.Dept
 	r.tracks = append(r.tracks, t)
 	t.wav, err = audiofile.NewWriter(t.file, r.Device.Rate, depth)
 	return safefile.Explain("write", path, err)
-}
-
-// reads reports whether a file is one of the render's own sources.
-func (r *render) reads(path string) bool {
-	target, err := os.Stat(path)
-	if err != nil {
-		return false
-	}
-	for _, source := range append(r.Doc.Session().Files(), r.Doc.Path(), r.options.Input, r.options.Script) {
-		if info, err := os.Stat(source); err == nil && os.SameFile(info, target) {
-			return true
-		}
-	}
-	return false
 }
 
 // write keeps the part of a block that lies within the track.

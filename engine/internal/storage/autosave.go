@@ -77,23 +77,22 @@ func (a *Autosave) Flush() { a.update(lastPatience) }
 
 // work is the session at one moment.
 type work struct {
-	session   *session.Session // nil if it is saved, and needs no copy
-	path, dir string
-	unsaved   bool
-	revisions uint64
-	states    map[session.ID]*mixer.State
+	recovery.Work // Its session is nil if that is saved, and needs no copy.
+	revisions     uint64
+	states        map[session.ID]*mixer.State
 }
 
 // look returns the session, unless the copy has that already.
 func (a *Autosave) look() (w work, isNew bool) {
 	c := a.controller
 	c.Loop.Call(func() {
-		w = work{path: c.Doc.Path(), dir: c.Doc.Dir(), unsaved: c.Doc.Unsaved(), revisions: c.Revisions}
-		if w.unsaved || w.path == "" {
-			w.session = c.Doc.Session()
+		w.Work = recovery.Work{Path: c.Doc.Path(), Dir: c.Doc.Dir(), Origin: c.Doc.Origin(), Unsaved: c.Doc.Unsaved()}
+		w.revisions = c.Revisions
+		if w.Unsaved || w.Path == "" {
+			w.Session = c.Doc.Session()
 		}
-		isNew = w.session != a.session || w.session != nil && (w.revisions != a.revisions || a.incomplete)
-		if isNew && w.session != nil {
+		isNew = w.Session != a.session || w.Session != nil && (w.revisions != a.revisions || a.incomplete)
+		if isNew && w.Session != nil {
 			w.states = c.Mixer.Nodes.States(false)
 		}
 	})
@@ -108,17 +107,18 @@ func (a *Autosave) update(patience time.Duration) bool {
 	if !isNew {
 		return false
 	}
-	a.session, a.revisions = w.session, w.revisions
-	if w.session == nil {
-		a.copy.Remove()
+	a.session, a.revisions = w.Session, w.revisions
+	if w.Session == nil {
+		a.copy.Clear()
 		a.contents, a.files = nil, nil
 		return false
 	}
 	err := a.storeStates(a.awaitStates(w.states, patience))
 	if err == nil {
-		err = a.copy.Write(w.session.WithStates(a.files), w.path, w.dir, w.unsaved)
+		w.Session = w.Session.WithStates(a.files)
+		err = a.copy.Write(w.Work)
 	}
-	if err != nil && w.unsaved && !a.warned {
+	if err != nil && w.Unsaved && !a.warned {
 		a.warned = true
 		a.controller.Loop.Post(func() { a.controller.Warn("unsaved work will not outlive a crash: %v", err) })
 	}

@@ -5,15 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"tutti/engine/internal/controller"
 	"tutti/engine/internal/jobs"
 	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
-	"tutti/internal/platform/safefile"
 )
 
 var errNoFile = errors.New("this session has no file yet: use save FILE")
@@ -25,6 +22,8 @@ type Saver struct {
 	// Saved, if set, is called after each save.
 	Saved func()
 	lane  *jobs.Lane
+	// last is the file that was written last. Only the jobs of the lane use it.
+	last session.Origin
 }
 
 // NewSaver returns an idle saver.
@@ -36,19 +35,27 @@ func (s *Saver) Drained() <-chan struct{} { return s.lane.Drained() }
 // Save writes the session as it is now, to what is from then on its file. With no path, that is
 // the one that it has. If a node's state could not be had, the rest is written all the same,
 // with an error, and the session stays unsaved.
-func (s *Saver) Save(path string) error {
+func (s *Saver) Save(path string) error { return s.save(path, false) }
+
+// Overwrite saves to the session's own file even though somebody else has changed that.
+func (s *Saver) Overwrite() error { return s.save("", true) }
+
+func (s *Saver) save(path string, force bool) error {
 	doc := s.Doc
 	path = cmp.Or(path, doc.Path())
 	if path == "" {
 		return errNoFile
 	}
 	s.CountRevisions()
-	written, revisions := doc.Session(), s.Revisions
-	s.write(path, func(whole bool) {
+	w := &writing{session: doc.Session(), path: path, read: doc.Origin(), force: force}
+	revisions := s.Revisions
+	s.write(w, func(whole bool) {
 		if s.Doc != doc {
 			return
 		}
-		doc.MarkSaved(path, written)
+		doc.MarkSaved(path, w.session)
+		doc.SetOrigin(w.written)
+		doc.Relocate(w.carried)
 		if !whole || s.Revisions != revisions {
 			doc.MarkUnsaved()
 		}
@@ -69,14 +76,20 @@ func (s *Saver) Snapshot(path string) error {
 	if path == "" {
 		return errors.New("a snapshot needs a file")
 	}
-	s.write(path, func(bool) {})
+	doc := s.Doc
+	w := &writing{session: doc.Session(), path: path, read: doc.Origin()}
+	s.write(w, func(bool) {
+		if w.written.File == doc.Origin().File {
+			doc.SetOrigin(w.written)
+		}
+	})
 	return nil
 }
 
 // write sets a job to write the session. If that succeeds, written is told whether every
 // node gave its state.
-func (s *Saver) write(path string, written func(whole bool)) {
-	frozen := session.NewDocument(s.Doc.Session(), path, s.Types)
+func (s *Saver) write(w *writing, written func(whole bool)) {
+	path := w.path
 	states := s.Mixer.Nodes.States(true)
 	task := jobs.NewTask("saving "+path, mixer.Limits.Answer+diskLimit)
 	awaited := s.Loop.Expect(task)
@@ -84,8 +97,12 @@ func (s *Saver) write(path string, written func(whole bool)) {
 	s.lane.Go(func() {
 		var contents map[session.ID]mixer.Content
 		contents, lacking = awaitStates(states)
-		err = writeSession(frozen, path, contents)
+		err = w.write(contents, s.last)
+		if err == nil {
+			s.last = w.written
+		}
 	}, func() {
+		s.Report(w.warning)
 		if err == nil {
 			written(lacking == nil)
 		}
@@ -109,38 +126,4 @@ func awaitStates(states map[session.ID]*mixer.State) (contents map[session.ID]mi
 		lacking = errors.Join(lacking, err)
 	}
 	return contents, lacking
-}
-
-// writeSession puts the states first, in new files beside the session, so that a crash
-// leaves the old session with its old states.
-func writeSession(doc *session.Document, path string, contents map[session.ID]mixer.Content) error {
-	files, err := storeStates(beside(path, "data"), contents)
-	if err != nil {
-		return err
-	}
-	return doc.Write(path, files)
-}
-
-// beside names a folder that belongs to a session's file.
-func beside(path, kind string) string {
-	return strings.TrimSuffix(path, filepath.Ext(path)) + " " + kind
-}
-
-// storeStates writes nodes' states into a folder, and returns their files. A node with nothing
-// to save has "", and one that has never answered is left out, so it keeps the file that it has.
-func storeStates(dir string, contents map[session.ID]mixer.Content) (map[session.ID]string, error) {
-	files := map[session.ID]string{}
-	for id, c := range contents {
-		if c.Known {
-			files[id] = ""
-		}
-		if c.Data != nil {
-			file, err := safefile.Store(dir, c.Suffix, c.Data)
-			if err != nil {
-				return nil, err
-			}
-			files[id] = file
-		}
-	}
-	return files, nil
 }

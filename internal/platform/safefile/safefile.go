@@ -21,16 +21,14 @@ type Pending struct {
 	target string
 }
 
-// Create starts a file that will replace path. A link is followed, and an
-// existing file's permissions are kept.
+// Create starts a file that will replace path. A link is followed, an existing file's
+// permissions are kept, and one that is read-only is refused.
 func Create(path string) (*Pending, error) {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+	path = Follow(path)
+	if err := CheckWritable(path); err != nil {
+		return nil, err
 	}
-	old, err := os.Stat(path)
-	if err == nil && !old.Mode().IsRegular() {
-		return nil, fmt.Errorf("cannot write %s: it is not a regular file", path)
-	}
+	old, _ := os.Stat(path) // It may be a new file.
 	scratch := filepath.Join(filepath.Dir(path), ".tutti-"+rand.Text()[:10]+".tmp")
 	file, err := os.OpenFile(scratch, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {

@@ -8,9 +8,12 @@ import (
 	"bytes"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -24,19 +27,23 @@ import (
 type Copy struct {
 	path string
 	lock *flock.Flock
+	// inherited names the states that the copy had when it was opened. They stay for as long as
+	// the document does: a node that is a placeholder, or that undo brings back, has no other.
+	inherited map[string]bool
 }
 
 // content wraps the text of a session with where it belongs.
 type content struct {
 	Path    string          `json:"path"` // its file, if it had one
 	Dir     string          `json:"dir"`  // what its paths start from
+	Origin  session.Origin  `json:"origin,omitzero"`
 	Time    time.Time       `json:"time"`
 	Session json.RawMessage `json:"session"`
 	// Untouched is a new session that nobody has changed. It is not worth offering.
 	Untouched bool `json:"untouched,omitempty"`
 }
 
-func at(path string) *Copy { return &Copy{path, flock.New(path + ".lock")} }
+func at(path string) *Copy { return &Copy{path: path, lock: flock.New(path + ".lock")} }
 
 // New names a copy in the folder. Nothing is written before Write.
 func New(dir string) *Copy { return at(filepath.Join(dir, rand.Text()[:10]+".json")) }
@@ -44,13 +51,21 @@ func New(dir string) *Copy { return at(filepath.Join(dir, rand.Text()[:10]+".jso
 // Name returns what [Claim] knows the copy by.
 func (c *Copy) Name() string { return filepath.Base(c.path) }
 
-// Write stores a session that belongs to the file at path, in dir.
-func (c *Copy) Write(s *session.Session, path, dir string, unsaved bool) error {
-	text, err := s.Encode(dir)
+// Work is a session, and what its document knows of its file.
+type Work struct {
+	Session   *session.Session
+	Path, Dir string
+	Origin    session.Origin
+	Unsaved   bool
+}
+
+// Write stores the work.
+func (c *Copy) Write(w Work) error {
+	text, err := w.Session.Encode(w.Dir)
 	if err != nil {
 		return err
 	}
-	data, err := json.Marshal(content{path, dir, time.Now(), text, !unsaved})
+	data, err := json.Marshal(content{Path: w.Path, Dir: w.Dir, Origin: w.Origin, Time: time.Now(), Session: text, Untouched: !w.Unsaved})
 	if err != nil {
 		return err
 	}
@@ -63,17 +78,37 @@ func (c *Copy) Write(s *session.Session, path, dir string, unsaved bool) error {
 	if err := safefile.Write(c.path, data); err != nil {
 		return err
 	}
-	states, _ := os.ReadDir(c.StateDir())
-	for _, state := range states {
-		if !bytes.Contains(text, []byte(state.Name())) {
-			_ = os.Remove(filepath.Join(c.StateDir(), state.Name()))
-		}
-	}
+	c.pruneStates(text)
 	return nil
 }
 
+// pruneStates deletes the states that the text of a session does not name.
+func (c *Copy) pruneStates(text []byte) {
+	states, _ := os.ReadDir(c.StateDir())
+	for _, state := range states {
+		if !c.inherited[state.Name()] && !bytes.Contains(text, []byte(state.Name())) {
+			_ = os.Remove(filepath.Join(c.StateDir(), state.Name()))
+		}
+	}
+}
+
+const statesSuffix = ".states"
+
+// Holds reports whether a state's file belongs to a copy, and so will not last.
+func Holds(path string) bool { return strings.HasSuffix(filepath.Dir(path), ".json"+statesSuffix) }
+
 // StateDir is the folder for the states of the copy's nodes.
-func (c *Copy) StateDir() string { return c.path + ".states" }
+func (c *Copy) StateDir() string { return c.path + statesSuffix }
+
+// Clear is for when the work has been saved. It leaves nothing to offer after a crash.
+func (c *Copy) Clear() {
+	if len(c.inherited) == 0 {
+		c.Remove()
+		return
+	}
+	_ = os.Remove(c.path) // It may have been cleared before.
+	c.pruneStates(nil)
+}
 
 // Remove deletes the copy.
 func (c *Copy) Remove() {
@@ -116,6 +151,7 @@ func Claim(dir, name string, patience time.Duration) *Orphan {
 func Find(dir string) (newest *Orphan) {
 	entries, _ := os.ReadDir(dir) // No folder, no orphans.
 	for _, e := range entries {
+		sweep(filepath.Join(dir, e.Name()))
 		o := Claim(dir, e.Name(), 0)
 		if o != nil && o.Untouched {
 			o.Remove()
@@ -127,6 +163,23 @@ func Find(dir string) (newest *Orphan) {
 		}
 	}
 	return newest
+}
+
+// sweep is given any file among the copies. If that is the lock of one that was cleared before
+// its engine died, it deletes what is left of the copy.
+func sweep(lock string) {
+	path, isLock := strings.CutSuffix(lock, ".lock")
+	if _, err := os.Stat(path + statesSuffix); !isLock || err != nil {
+		return
+	}
+	c := at(path)
+	if free, _ := c.lock.TryLock(); !free {
+		return
+	}
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		c.Remove()
+	}
+	c.Release()
 }
 
 func (o *Orphan) String() string {
@@ -143,7 +196,14 @@ func (o *Orphan) Open(library nodes.Library) (*session.Document, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", o.path, err)
 	}
+	o.inherited = map[string]bool{}
+	for _, use := range session.UsesOf(s) {
+		if Holds(use.Path) {
+			o.inherited[filepath.Base(use.Path)] = true
+		}
+	}
 	doc := session.NewDocument(s, o.Path, library)
+	doc.SetOrigin(o.Origin)
 	if !o.Untouched {
 		doc.MarkUnsaved()
 	}

@@ -1,0 +1,136 @@
+package storage
+
+import (
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"tutti/engine/internal/controller"
+	"tutti/engine/session"
+)
+
+// lookEvery is how often missing files are looked for. One that turns up has to be the same at
+// two looks, so that a file which is still being copied is not played short.
+const lookEvery = 500 * time.Millisecond
+
+// Finder knows which of the session's files are missing, and brings them in when they turn up.
+// It belongs to the control goroutine, except where a method says otherwise.
+type Finder struct {
+	// Missing is sorted. It is replaced, and never changed.
+	Missing []string
+
+	controller *controller.Controller
+	looking    bool
+	lookedAt   time.Time
+	// The session at the last look, and the files that it used.
+	session *session.Session
+	uses    []session.Use
+	// sightings has the missing files that the last look has found.
+	sightings map[string]sighting
+}
+
+// sighting is a file that is there.
+type sighting struct {
+	place   string
+	size    int64
+	changed int64 // in nanoseconds
+}
+
+// NewFinder returns one that knows of no missing file yet.
+func NewFinder(c *controller.Controller) *Finder { return &Finder{controller: c} }
+
+// Follow sets a job to look, if that is due. While no file is missing and the session stays the
+// same, it neither allocates nor wakes a disk.
+func (f *Finder) Follow() {
+	c := f.controller
+	s := c.Doc.Session()
+	if f.looking || s == f.session && len(f.Missing) == 0 || time.Since(f.lookedAt) < lookEvery || c.Mixer.Nodes.Progress().Total > 0 {
+		return
+	}
+	f.session = s
+	f.lookedAt = time.Now()
+	uses := session.UsesOf(s)
+	// awaited is true for a file that a node has had to do without.
+	awaited := map[string]bool{}
+	if !slices.Equal(uses, f.uses) {
+		for _, use := range uses {
+			awaited[use.Path] = awaited[use.Path] || c.Mixer.Nodes.LacksFile(use.Node)
+		}
+	}
+	for _, use := range uses {
+		if _, missing := slices.BinarySearch(f.Missing, use.Path); missing {
+			awaited[use.Path] = true
+		}
+	}
+	f.uses = uses
+	f.look(awaited)
+}
+
+func (f *Finder) look(awaited map[string]bool) {
+	c := f.controller
+	doc, dir := c.Doc, c.Doc.Dir()
+	sightings := map[string]sighting{}
+	f.looking = true
+	c.Loop.Go(func() {
+		for path := range awaited {
+			place, _ := session.Find(path, dir)
+			if info, err := os.Stat(place); err == nil {
+				sightings[path] = sighting{place, info.Size(), info.ModTime().UnixNano()}
+			}
+		}
+	}, func() {
+		f.looking = false
+		if c.Doc == doc {
+			f.conclude(awaited, sightings)
+		} else {
+			f.uses = nil
+		}
+	})
+}
+
+func (f *Finder) conclude(awaited map[string]bool, sightings map[string]sighting) {
+	var missing []string
+	arrived := map[string]string{}
+	for _, path := range slices.Sorted(maps.Keys(awaited)) {
+		now, there := sightings[path]
+		switch {
+		case there && !awaited[path]:
+		case there && now == f.sightings[path]:
+			arrived[path] = now.place
+		default:
+			missing = append(missing, path)
+		}
+	}
+	f.sightings = sightings
+	if !slices.Equal(missing, f.Missing) {
+		f.Missing = missing
+		f.controller.Changed = true
+	}
+	if len(arrived) > 0 {
+		f.bringIn(arrived)
+	}
+}
+
+// bringIn has the nodes that lacked some files use them, in the places where they were found.
+func (f *Finder) bringIn(places map[string]string) {
+	c := f.controller
+	uses := session.UsesOf(c.Doc.Session())
+	moved := maps.Clone(places)
+	maps.DeleteFunc(moved, func(path, place string) bool { return path == place })
+	c.Doc.Relocate(moved)
+	c.Reload()
+	for _, use := range uses {
+		if places[use.Path] != "" {
+			c.Mixer.Nodes.Retry(use.Node)
+		}
+	}
+	f.Missing = slices.DeleteFunc(slices.Clone(f.Missing), func(path string) bool { return places[path] != "" })
+	if len(places) > 1 {
+		c.Inform("found %d files that were missing", len(places))
+		return
+	}
+	for _, place := range places {
+		c.Inform("found %s", place)
+	}
+}
