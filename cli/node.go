@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"net"
+	"runtime"
 	"slices"
 
 	"tutti/internal/hosting/child"
@@ -33,6 +34,13 @@ type nodeCommand struct {
 
 func (c nodeCommand) Run() error {
 	memlock.Lock()
+	if runtime.GOOS == "darwin" {
+		return native.Lend(c.serve)
+	}
+	return c.serve()
+}
+
+func (c nodeCommand) serve() error {
 	each := slices.Collect(slices.Chunk(c.Words, 4))
 	return asChild(len(each), func(conns []net.Conn) error {
 		return nodeserver.Child(conns, func(i int, known nodes.Type) (*nodes.Type, error) {

@@ -20,6 +20,9 @@ var threads = struct {
 }{byKey: map[string]*native.Thread{}}
 
 func threadFor(b native.Bundle) *native.Thread {
+	if lent := native.Lent(); lent != nil {
+		return lent
+	}
 	key := threadKey(b)
 	threads.Lock()
 	defer threads.Unlock()

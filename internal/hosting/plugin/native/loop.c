@@ -12,6 +12,10 @@
 #include <unistd.h>
 #endif
 
+#ifdef __APPLE__
+int tp_poll_in_run_loop(struct pollfd *fds, int count, int limit_ms); // in loop_darwin.c
+#endif
+
 enum { MOST_WATCHES = 1024, SHORTEST_PERIOD_MS = 10, TIMER = -1 };
 
 struct tp_loop {
@@ -161,7 +165,11 @@ static void wait_for_events(tp_loop *loop, int limit_ms, const uintptr_t *stuck)
     if (loop->wake[0] < 0 && (limit_ms < 0 || limit_ms > SHORTEST_PERIOD_MS)) {
         limit_ms = SHORTEST_PERIOD_MS; // The process was out of descriptors, so nothing can wake this loop.
     }
+#ifdef __APPLE__
+    tp_poll_in_run_loop(fds, count, limit_ms);
+#else
     poll(fds, count, limit_ms);
+#endif
 
     pthread_mutex_lock(&table_lock);
     for (int i = 1; i < count; i++) {

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"tutti/internal/platform/realtime"
@@ -27,6 +28,7 @@ const StuckAfter = 5 * time.Second
 type Thread struct {
 	loop       *C.tp_loop
 	stuckAfter time.Duration
+	isRecalled atomic.Bool // the thread was only lent, and its owner wants it back
 
 	mu     sync.Mutex
 	users  int              // that have ever joined
@@ -59,12 +61,17 @@ type Chore func() time.Duration
 
 // NewThread starts a main thread.
 func NewThread(stuckAfter time.Duration) *Thread {
+	t := newThread(stuckAfter)
+	go t.serve(t.original)
+	return t
+}
+
+func newThread(stuckAfter time.Duration) *Thread {
 	t := &Thread{
 		loop: C.tp_loop_new(), stuckAfter: stuckAfter, chores: map[userID]Chore{}, busy: map[userID]bool{},
 		original: &worker{}, takeBack: make(chan struct{}, 1),
 	}
 	t.active = t.original
-	go t.serve(t.original)
 	return t
 }
 
@@ -117,6 +124,9 @@ func (t *Thread) serve(w *worker) {
 	realtime.Claim()
 	C.tp_loop_adopt(t.loop)
 	for t.awaitTurn(w) {
+		if w == t.original && t.isRecalled.Load() {
+			return
+		}
 		t.runJobs(w)
 		limit := t.runChores(w)
 		t.sleep(w, limit)
