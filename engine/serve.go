@@ -92,6 +92,7 @@ type liveEngine struct {
 	// Control goroutine.
 	ticks      int
 	pulse      control.Pulse
+	computer   computer
 	linkWished bool // the last answer of Options.Link
 	running    bool // the mixer plays the document
 }
@@ -220,6 +221,7 @@ func (e *liveEngine) play(ctx context.Context) {
 	go every(sounding, drainEvery, e.takes.Drain)
 	go every(sounding, device.WatchEvery, e.Live.Devices.Watch)
 	go every(ctx, device.ScanEvery, e.Live.Devices.ScanPorts)
+	e.watchComputer(sounding)
 	stopSending := e.Live.Ports.StartSending()
 	defer stopSending()
 

@@ -25,6 +25,7 @@ func (e *liveEngine) tick() {
 	if pulse {
 		e.GatherFaults()
 		e.takes.GatherNews()
+		e.followComputer()
 		e.Live.Finder.Follow()
 	}
 	came, went := e.server.Turnover()

@@ -79,6 +79,8 @@ var verbs = func() map[string]verb {
 		"devices":   {Syntax: takes("devices", 0, 0), slow: listDevices, live: true},
 		"ports":     {Syntax: takes("ports", 0, 0), quick: query(listPorts), live: true},
 		"audio":     {Syntax: takes("audio KEY=VALUE...", 1, 6), slow: quiet(chooseAudio), live: true, sounds: true},
+		"panel":     {Syntax: takes("panel", 0, 0), slow: quiet(showDriverPanel), live: true},
+		"doctor":    {Syntax: takes("doctor", 0, 0), slow: doctor, live: true},
 		"calibrate": {Syntax: takes("calibrate [OUTPUT INPUT | forget]", 0, 2), slow: calibrate, live: true},
 		"ping":      {Syntax: onNode("ping CHANNEL/N"), slow: pingInsert, live: true, sounds: true},
 		"measure":   {Syntax: onNode("measure CHANNEL/N"), slow: measureNode, live: true},
