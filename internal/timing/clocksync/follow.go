@@ -41,7 +41,8 @@ type ClockFollower struct {
 	runs   bool // the song is playing
 	starts bool // Advise has yet to pass on a start
 	stops  bool // Advise has yet to pass on a stop
-	from   int  // the song position of the last start, in ticks
+	moved  bool // Advise has yet to pass on a song position
+	from   int  // the song position of the last start or move, in ticks
 }
 
 // Hear takes a system message, and the frame at which it came.
@@ -70,6 +71,8 @@ func (c *ClockFollower) Hear(e midi.Event, at nodes.Frames, rate nodes.Rate) {
 		c.stops = true
 	case midi.SongPosition:
 		c.song = (int(e.Data2)<<7 | int(e.Data1)) * ticksPerStep
+		c.from = c.song
+		c.moved = true
 		c.armed = c.armed || c.runs
 		c.runs = false
 	case midi.ClockTick:
@@ -133,8 +136,9 @@ func (c *ClockFollower) track(at nodes.Frames, rate nodes.Rate) {
 // the transport still keeps step with the ticks. If they cease, it plays on.
 func (c *ClockFollower) Advise(heard, now nodes.Frames, rate nodes.Rate) (a transport.Advice) {
 	from := nodes.Beats(c.from) / ticksPerBeat
-	a = transport.Advice{Start: c.starts, Stop: c.stops, From: from, Beat: from}
+	a = transport.Advice{Start: c.starts, Stop: c.stops, Locate: c.moved, From: from, Beat: from}
 	c.starts, c.stops = false, false
+	c.moved = false
 	if c.ticks < ticksPerBeat/4 || float64(now-c.arrived) > 4*c.period+float64(rate.Frames(100*time.Millisecond)) {
 		return a
 	}

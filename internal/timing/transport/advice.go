@@ -28,6 +28,8 @@ type Advice struct {
 	// Start is a start at the leader's beat From, or the next quantum after it.
 	Start, Stop bool
 	From        nodes.Beats
+	// Locate moves a transport that stands to the leader's beat From.
+	Locate bool
 }
 
 // Same reports whether two tempos differ by no more than Link's rounding.
@@ -46,11 +48,14 @@ func roundUp(x, quantum nodes.Beats) nodes.Beats {
 	return quantum * nodes.Beats(math.Ceil(float64(x/quantum)-1e-9))
 }
 
-// followStartStop starts and stops with the leader.
+// followStartStop starts, stops and locates with the leader.
 func (t *Transport) followStartStop() {
 	a := &t.advice
 	if a.Stop {
 		t.act(Stop)
+	}
+	if a.Locate && !t.now.Playing {
+		t.locate(ToBeat(a.From))
 	}
 	switch {
 	case !a.Start:

@@ -3,8 +3,8 @@ package transport
 // HandOver queues on a successor the actions that this transport has not carried out.
 // It is for the control thread, once the audio thread has begun its last block here.
 func (t *Transport) HandOver(successor *Transport) {
-	for a := t.actions.Front(); a != nil; a = t.actions.Front() {
-		_ = successor.Ask(*a) // Its queue is as long as this one.
+	for r := t.actions.Front(); r != nil; r = t.actions.Front() {
+		_ = successor.queue(*r) // Its queue is as long as this one.
 		t.actions.Pop()
 	}
 }

@@ -29,6 +29,12 @@ const (
 	NewTake // records on, but into new files
 )
 
+// request is an action in the queue.
+type request struct {
+	action Action
+	to     Destination // where a Rewind goes
+}
+
 // Take numbers a recording, from 1. Zero is none.
 type Take uint32
 
@@ -54,7 +60,7 @@ type Transport struct {
 	blockStart   nodes.Frames // the frame that advice is for
 	leaderOrigin nodes.Beats  // the leader's beat on the bar line where the metre changed
 
-	actions *lockfree.Queue[Action]
+	actions *lockfree.Queue[request]
 	asked   uint64        // counts the actions queued; only the control thread uses it
 	done    atomic.Uint64 // counts the actions carried out
 	events  atomic.Uint32 // a bit for each toggle that a node has sent
@@ -66,7 +72,7 @@ type Transport struct {
 
 // New returns a stopped transport at the given place.
 func New(at nodes.Sync) *Transport {
-	t := &Transport{actions: lockfree.NewQueue[Action](4096)}
+	t := &Transport{actions: lockfree.NewQueue[request](4096)}
 	t.now.Sync = nodes.Sync{Rate: at.Rate, Tempo: at.Tempo, Metre: at.Metre, Beat: max(0, at.Beat), Position: max(0, at.Position)}
 	t.settings.Metre = at.Metre
 	if at.Beat > 0 {
@@ -77,12 +83,14 @@ func New(at nodes.Sync) *Transport {
 }
 
 // Ask queues an action. Control thread.
-func (t *Transport) Ask(a Action) error {
+func (t *Transport) Ask(a Action) error { return t.queue(request{action: a}) }
+
+func (t *Transport) queue(r request) error {
 	slot := t.actions.Back()
 	if slot == nil {
 		return errors.New("too many transport commands are waiting")
 	}
-	*slot = a
+	*slot = r
 	t.actions.Push()
 	t.asked++
 	return nil
@@ -115,7 +123,7 @@ func (t *Transport) Begin(n int, s Settings, advice Advice) {
 	t.advice = advice
 	t.blockStart = t.frame
 	t.applySettings(s)
-	if advice.Quantum != 0 {
+	if advice.Quantum == s.Metre.Bar() {
 		t.advice.Quantum = t.now.Metre.Bar() // The session's metre may still be waiting.
 	}
 	t.applyLead()
@@ -129,7 +137,7 @@ func (t *Transport) Begin(n int, s Settings, advice Advice) {
 		t.now.Position = -t.framesIn(-t.now.Beat)
 	}
 	wasPlaying := before.Playing
-	if advice.Start || advice.Stop {
+	if advice.Start || advice.Stop || advice.Locate {
 		t.followStartStop()
 		wasPlaying = t.now.Playing
 	}
@@ -180,8 +188,12 @@ func (t *Transport) applyRequests() {
 	if t.events.Load() != 0 {
 		t.applyEvents(t.events.Swap(0))
 	}
-	for a := t.actions.Front(); a != nil; a = t.actions.Front() {
-		t.act(*a)
+	for r := t.actions.Front(); r != nil; r = t.actions.Front() {
+		if r.action == Rewind {
+			t.locate(r.to)
+		} else {
+			t.act(r.action)
+		}
 		t.actions.Pop()
 		t.done.Add(1)
 		t.driver.Store(0)
@@ -256,7 +268,7 @@ func (t *Transport) act(a Action) {
 		t.takes++
 		t.setTake(t.takes)
 	case a == Rewind:
-		t.rewind()
+		t.locate(Destination{})
 	}
 }
 
@@ -265,20 +277,6 @@ func (t *Transport) setTake(take Take) {
 	t.now.Recording = take != 0
 	t.now.Take = take
 	t.now.Into = 0
-}
-
-// rewind goes to beat 0. A count-in runs on, and then leads there.
-func (t *Transport) rewind() {
-	if t.now.CountingIn {
-		t.now.Resume = nodes.Place{}
-		return
-	}
-	t.moveTo(nodes.Place{})
-	t.landed = t.frame
-	if beats, waits := t.untilQuantum(); waits && t.now.Playing {
-		t.countDown(beats, t.advice.Quantum)
-		t.now.CountingIn = !t.now.Recording // A take runs on through the wait.
-	}
 }
 
 // moveTo jumps to a place. A change of metre is not part of the song, so a jump to before
