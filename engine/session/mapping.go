@@ -3,8 +3,6 @@ package session
 import (
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"tutti/internal/platform/suggest"
 	"tutti/nodes"
@@ -21,13 +19,14 @@ type Mapping struct {
 	Mode    Mode
 	// Min and Max are the values at the two ends of the control's travel.
 	Min, Max float64
+	Curve    Curve // "" for Linear
 }
 
 // Mode is how a control's messages are read.
 type Mode string
 
-// On a button, Absolute presses with every message, which suits a switch that
-// latches, and the others press when the control goes down.
+// On a button, Absolute and Latching press with every message, and the others when
+// the control goes down.
 const (
 	// Absolute follows the control once it has met the value: soft takeover.
 	Absolute Mode = "absolute"
@@ -39,52 +38,18 @@ const (
 	Relative Mode = "relative"
 	// Relative64 is one that sends 65 for up and 63 for down.
 	Relative64 Mode = "relative64"
+	// RelativeSigned is one that sends 1 for up and 65 for down.
+	RelativeSigned Mode = "relative_signed"
+	// Latching goes to the other end with every message, for a switch that sends on and
+	// off with alternate presses.
+	Latching Mode = "latching"
 )
 
 // Modes returns the names of the modes.
 func Modes() []string {
-	return []string{string(Absolute), string(Toggle), string(Momentary), string(Relative), string(Relative64)}
-}
-
-// Message identifies one control: the status byte that it sends, and its number.
-type Message struct {
-	Status, Number byte
-}
-
-var messageKinds = map[string]byte{"cc": nodes.ControlChange, "note": nodes.NoteOn, "program": nodes.ProgramChange, "bend": nodes.PitchBend}
-
-// MessageOf returns the control that a message comes from, if it can be mapped.
-func MessageOf(m nodes.MIDI) (Message, bool) {
-	switch m.Kind() {
-	case nodes.NoteOn, nodes.NoteOff:
-		return Message{m.Status | nodes.NoteOn, m.Data1}, true
-	case nodes.PitchBend:
-		return Message{m.Status, 0}, true
+	return []string{
+		string(Absolute), string(Toggle), string(Momentary), string(Relative), string(Relative64), string(RelativeSigned), string(Latching),
 	}
-	return Message{m.Status, m.Data1}, m.Kind() == nodes.ProgramChange || m.Kind() == nodes.ControlChange && m.Data1 < nodes.AllSoundOff
-}
-
-// String writes the kind, the channel from 1, and the number: "cc 1 64".
-func (m Message) String() string {
-	for name, kind := range messageKinds {
-		if m.Status&0xF0 == kind && kind == nodes.PitchBend {
-			return fmt.Sprint(name, " ", m.Status&0x0F+1)
-		} else if m.Status&0xF0 == kind {
-			return fmt.Sprint(name, " ", m.Status&0x0F+1, " ", m.Number)
-		}
-	}
-	return ""
-}
-
-func parseMessage(text string) (Message, error) {
-	words := append(strings.Fields(strings.ToLower(text)), "", "", "0")
-	channel, _ := strconv.Atoi(words[1])
-	number, _ := strconv.Atoi(words[2])
-	m := Message{messageKinds[words[0]] | byte(channel-1)&0x0F, byte(number) & 0x7F}
-	if m.Status < 0x80 || m.String() != strings.Join(strings.Fields(strings.ToLower(text)), " ") {
-		return m, fmt.Errorf(`%s is not a message such as "cc 1 64", "note 10 36", "program 1 0" or "bend 1"`, quote(text))
-	}
-	return m, nil
 }
 
 func (s *Session) mappingIndex(id ID) int {
@@ -120,6 +85,16 @@ func (s *Session) mappingFields(m *Mapping) fields {
 			}
 			return nil
 		}},
+		{"curve", jsonText, func(text string) error {
+			m.Curve = Curve(text)
+			if m.Curve == Linear {
+				m.Curve = ""
+			}
+			if !slices.Contains(Curves(), text) {
+				return suggest.Unknown("curve", text, Curves())
+			}
+			return nil
+		}},
 		end("min", &m.Min), end("max", &m.Max),
 	}
 }
@@ -127,7 +102,7 @@ func (s *Session) mappingFields(m *Mapping) fields {
 // newMapping guesses the mode and the range from what is joined to what.
 func newMapping(t Target, d Dial, message Message) Mapping {
 	m := Mapping{ID: newID(), Target: t, Message: message, Mode: Absolute, Min: d.Min, Max: d.Max}
-	switch kind := message.Status & 0xF0; {
+	switch kind := message.Kind(); {
 	case d.Kind == nodes.Switch, kind == nodes.ProgramChange:
 		m.Mode = Toggle
 	case kind == nodes.NoteOn:
@@ -169,11 +144,12 @@ type mappingFile struct {
 	Mode    Mode    `json:"mode"`
 	Min     float64 `json:"min"`
 	Max     float64 `json:"max"`
+	Curve   Curve   `json:"curve,omitempty"`
 }
 
 func (s *Session) encodeMapping(m Mapping) mappingFile {
 	channel, rest := s.split(m.Target)
-	return mappingFile{m.Message.String(), m.Port, channel, rest, m.Mode, m.Min, m.Max}
+	return mappingFile{m.Message.String(), m.Port, channel, rest, m.Mode, m.Min, m.Max, m.Curve}
 }
 
 func (r reader) readMapping(o object) error {

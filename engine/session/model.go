@@ -34,6 +34,8 @@ type Session struct {
 	Channels []*Channel // Master is the last
 	Scenes   []Scene
 	Mappings []Mapping
+	// ScenePrograms says whose program changes recall scenes.
+	ScenePrograms ScenePrograms
 }
 
 // Channel is a stereo chain of nodes, then a fader and pan.

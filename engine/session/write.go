@@ -11,13 +11,14 @@ import (
 // These are the file's keys, in the order that they are written.
 type (
 	sessionFile struct {
-		Version  int           `json:"version"`
-		Tempo    nodes.Tempo   `json:"tempo"`
-		Metre    nodes.Metre   `json:"metre"`
-		CountIn  int           `json:"count_in,omitempty"`
-		Channels []channelFile `json:"channels"`
-		Scenes   []sceneFile   `json:"scenes,omitempty"`
-		Mappings []mappingFile `json:"mappings,omitempty"`
+		Version       int             `json:"version"`
+		Tempo         nodes.Tempo     `json:"tempo"`
+		Metre         nodes.Metre     `json:"metre"`
+		CountIn       int             `json:"count_in,omitempty"`
+		ScenePrograms json.RawMessage `json:"scene_programs,omitempty"`
+		Channels      []channelFile   `json:"channels"`
+		Scenes        []sceneFile     `json:"scenes,omitempty"`
+		Mappings      []mappingFile   `json:"mappings,omitempty"`
 	}
 	channelFile struct {
 		Name        string     `json:"name"`
@@ -63,6 +64,7 @@ func (s *Session) Encode(dir string) ([]byte, error) {
 		names[c.ID] = c.Name
 	}
 	file := sessionFile{Version: version, Tempo: s.Tempo, Metre: s.Metre, CountIn: s.CountIn, Channels: []channelFile{}}
+	file.ScenePrograms = s.ScenePrograms.encode()
 	for _, c := range s.Channels {
 		f := c.encode(names, absolute(dir))
 		if !reflect.DeepEqual(f, channelFile{Name: Master}) {

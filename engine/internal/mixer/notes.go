@@ -28,6 +28,8 @@ type noteState struct {
 	panics  uint32
 	// heardControl means that a port has sent what the control goroutine acts on.
 	heardControl bool
+	// selections has the RPN or NRPN that each channel of each port has selected.
+	selections [midi.MostPorts][16]midi.Selection
 
 	incoming, outgoing midi.Buffer
 }
@@ -143,25 +145,10 @@ func (p *processor) hear(e midi.Event) {
 		}
 		return
 	}
-	patchbay.Offer(p.Bay.Heard, patchbay.Heard{Event: e, At: played}, e)
-	taken := e.Status == midi.MachineControl || e.Status == midi.TooLong || a.plan.maps(e)
-	if taken || e.Kind() == nodes.ProgramChange {
-		s.heardControl = true
-	}
+	taken := p.hearControl(e, played)
 	if !taken && s.incoming.Add(e) {
 		s.held[e.Port].Note(e.MIDI)
 	}
-}
-
-// mapped is a control that a mapping has taken from the instruments.
-type mapped struct {
-	ports   midi.Ports
-	message session.Message
-}
-
-func (p *plan) maps(e midi.Event) bool {
-	message, _ := session.MessageOf(e.MIDI)
-	return !midi.Releases(e.MIDI) && slices.ContainsFunc(p.mapped, func(m mapped) bool { return m.message == message && m.ports.Has(e.Port) })
 }
 
 // Everyone is the channel to which [midi.Unplugged] lets go of all the
@@ -267,6 +254,7 @@ func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 	}
 	if s.set.state != present || s.set.hushed {
 		s.hears.Release(take)
+		s.ate = midi.Held{} // Their releases now pass unseen.
 		return
 	}
 	for _, e := range *notes {
@@ -282,17 +270,20 @@ func (w *worker) notesIn(s *slotStep, notes *midi.Buffer) {
 	}
 }
 
-// swallows lets the release of a note through if the note itself got through.
+// swallows lets the release of a note through if the note itself got through, even once.
 func (s *slotStep) swallows(e midi.Event) bool {
 	eats := !s.set.bypass && s.failure.Load() == nil
 	if e.Status == midi.SysEx {
 		return eats && s.kind.SysEx
 	}
 	if midi.Releases(e.MIDI) {
-		eats = e.Kind() == nodes.NoteOff && s.ate.Has(e.MIDI)
+		eats = e.Kind() == nodes.NoteOff && s.ate.Has(e.MIDI) && !s.spared.Has(e.MIDI)
+		s.ate.Note(e.MIDI)
 	}
 	if eats {
 		s.ate.Note(e.MIDI)
+	} else {
+		s.spared.Note(e.MIDI)
 	}
 	return eats
 }

@@ -36,8 +36,10 @@ type slot struct {
 	feed, mix, bypass dsp.Ramp
 	spill             dsp.Ramp   // the bypass of a node with a tail
 	send              dsp.Stereo // for a DeviceLoop node
-	hears, says, ate  midi.Held
-	bypassFade        bypassFade
+	hears, says       midi.Held
+	// ate has the notes that the node has swallowed, and spared those that have passed it.
+	ate, spared midi.Held
+	bypassFade  bypassFade
 
 	// The values and the bypass of the setting, as they reach the audio thread.
 	values   timed[nodes.Values]

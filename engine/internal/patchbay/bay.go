@@ -29,6 +29,8 @@ type Timed struct {
 type Heard struct {
 	midi.Event
 	At latencycomp.Frames // when it was played
+	// Parameter is what data entry would set, on the message's port and channel.
+	Parameter midi.Parameter
 }
 
 // Bay outlives mixers and devices, so a port keeps its number.

@@ -28,8 +28,12 @@ type Performer struct {
 	// LastHeard is when a MIDI port last sent anything but a clock.
 	LastHeard time.Time
 
-	knobs map[session.ID]*knob // by mapping
-	taps  tapper
+	controls   controls
+	knobs      map[session.ID]*knob // by mapping
+	turned     []*knob              // those whose values are pending, in the order that they were turned
+	trial      *trial               // the mapping that was learnt last, while it may still be corrected
+	passedOver streak               // what has come while Learning waits
+	taps       tapper
 }
 
 // Reset is for when another session has been opened.

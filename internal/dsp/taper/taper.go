@@ -45,7 +45,12 @@ func Travel(p nodes.Param, x float64) float64 {
 }
 
 // ValueAt undoes Travel, and rounds to a figure that a person would type.
-func ValueAt(p nodes.Param, travel float64) float64 {
+func ValueAt(p nodes.Param, travel float64) float64 { return valueAt(p, travel, 0) }
+
+// FineValueAt keeps two more decimal places, for a control with 14 bits.
+func FineValueAt(p nodes.Param, travel float64) float64 { return valueAt(p, travel, 2) }
+
+func valueAt(p nodes.Param, travel float64, morePlaces int) float64 {
 	travel = clamp(travel)
 	x := p.Min + travel*(p.Max-p.Min)
 	switch p.Taper {
@@ -57,7 +62,7 @@ func ValueAt(p nodes.Param, travel float64) float64 {
 		x = alongLaw(travel*alongLaw(p.Max, 0), 1)
 	case nodes.Linear:
 	}
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', Decimals(p, x), 64), 64)
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'f', Decimals(p, x)+morePlaces, 64), 64)
 	return min(max(x, p.Min), p.Max) + 0 // The sum turns -0 into 0.
 }
 

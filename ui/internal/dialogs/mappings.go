@@ -18,10 +18,10 @@ import (
 var mappingColumns = [...]struct {
 	title string
 	width float32
-}{{"Moves", 250}, {"Message", 100}, {"From", 170}, {"Mode", 110}, {"Lowest", 84}, {"Highest", 84}, {"", 30}}
+}{{"Moves", 230}, {"Message", 130}, {"From", 160}, {"Mode", 130}, {"Curve", 112}, {"Lowest", 84}, {"Highest", 84}, {"", 30}}
 
 func mappingRow(cells ...fyne.CanvasObject) *fyne.Container {
-	return widgets.Group(fyne.NewSize(860, 26), func(size fyne.Size) {
+	return widgets.Group(fyne.NewSize(990, 26), func(size fyne.Size) {
 		row := widgets.Row{Height: size.Height, Gap: 4}
 		for i, cell := range cells {
 			row.Next(cell, mappingColumns[i].width)
@@ -36,9 +36,11 @@ func Mappings(k *kit.Kit) {
 		titles = append(titles, widgets.NewLabel(column.title, 12, widgets.Dim))
 	}
 	rows := container.NewVBox()
-	content := container.NewBorder(mappingRow(titles...), nil, nil, nil, container.NewVScroll(rows))
+	programs := widgets.NewMenuButton("", "Leave the other MIDI channels' program changes to the instruments", func() []*fyne.MenuItem { return sceneProgramsMenu(k) })
+	content := container.NewBorder(mappingRow(titles...), sceneProgramsRow(programs), nil, nil, container.NewVScroll(rows))
 	var shown *session.Session
-	k.ShowLive("MIDI mappings", content, fyne.NewSize(920, 480), func(state model.State) {
+	k.ShowLive("MIDI mappings", content, fyne.NewSize(1050, 480), func(state model.State) {
+		programs.SetText(sceneProgramsText(state.Session.ScenePrograms))
 		if shown != nil && slices.Equal(state.Session.Mappings, shown.Mappings) {
 			return
 		}
@@ -52,6 +54,33 @@ func Mappings(k *kit.Kit) {
 		}
 		rows.Refresh()
 	})
+}
+
+func sceneProgramsRow(choice *widgets.Button) *fyne.Container {
+	label := widgets.NewLabel("Program changes recall scenes", 12, widgets.Text)
+	return widgets.Group(fyne.NewSize(0, 26), func(size fyne.Size) {
+		row := widgets.Row{Height: size.Height, Gap: 4}
+		row.Next(label, mappingColumns[0].width)
+		row.Next(choice, 180)
+	}, label, choice)
+}
+
+func sceneProgramsText(p session.ScenePrograms) string {
+	switch p {
+	case session.AllPrograms:
+		return "On any MIDI channel"
+	case session.NoPrograms:
+		return "Never"
+	default:
+		return "On MIDI channel " + p.String()
+	}
+}
+
+func sceneProgramsMenu(k *kit.Kit) (items []*fyne.MenuItem) {
+	for p := session.NoPrograms; p <= 16; p++ {
+		items = append(items, k.Option(sceneProgramsText(p), p == k.State.Session.ScenePrograms, 0, "scene_programs", p.String()))
+	}
+	return items
 }
 
 func editMapping(k *kit.Kit, m session.Mapping) fyne.CanvasObject {
@@ -76,11 +105,15 @@ func editMapping(k *kit.Kit, m session.Mapping) fyne.CanvasObject {
 			return items
 		})
 	}
+	const modeHint = "Absolute takes over once it meets the value. The relative modes are for endless encoders, and latching for a switch that stays on."
+	curve := menu(string(cmp.Or(m.Curve, session.Linear)), "Exponential starts slowly, and logarithmic fast", "curve", session.Curves())
+	curve.SetEnabled(!dial.Button && dial.Kind != nodes.Switch)
 	return mappingRow(
 		widgets.NewLabel(k.State.TargetName(m.Target), 12, widgets.Text),
-		typed(m.Message.String(), "cc, note, program or bend; the channel; the number", m.Message.String(), kit.AnyText, "message"),
+		typed(m.Message.String(), "cc, cc14, nrpn, note, program, bend, pressure or keypressure; the channel; the number", m.Message.String(), kit.AnyText, "message"),
 		menu(cmp.Or(m.Port, session.AllPorts), "The port", "port", append([]string{session.AllPorts}, k.State.MIDIInputs()...)),
-		menu(string(m.Mode), "Absolute takes over once it meets the value. The relative modes are for endless encoders.", "mode", session.Modes()),
+		menu(string(m.Mode), modeHint, "mode", session.Modes()),
+		curve,
 		rangeEnd(m.Min, "min"),
 		rangeEnd(m.Max, "max"),
 		widgets.NewButton("", theme.DeleteIcon(), "Remove this mapping", k.Action("remove", m.ID)),
