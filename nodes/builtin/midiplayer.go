@@ -31,12 +31,18 @@ var midiPlayerType = nodes.Type{
 // and plays by the clock, as any does with own_tempo.
 type midiPlayer struct {
 	song        *midi.Song
+	chaser      *midi.Chaser
 	follower    nodes.Follower
 	timing      songTiming
 	next        int     // the index of the next event to play
 	repeatStart float64 // where this repeat of the song begins
 	held        midi.Held
 	releasing   bool // the held notes have to be released before any more are played
+	running     bool // the transport was, in the last block
+	// chased is what has yet to be sent to prepare for the next event.
+	chased []nodes.MIDI
+	// unchased is what next was before a jump, until the chase for that jump has been sent.
+	unchased int
 }
 
 // songTiming is how a song is laid along the transport.
@@ -45,29 +51,37 @@ type songTiming struct {
 	repeat float64    // the length of a loop, or 0
 }
 
+// place moves what hangs over the end of a loop onto that end, where it holds up no repeat.
 func (t songTiming) place(e midi.Timed) float64 {
+	place := float64(e.Beat)
 	if t.rate != 0 {
-		return e.Seconds * float64(t.rate)
+		place = e.Seconds * float64(t.rate)
 	}
-	return float64(e.Beat)
+	if t.repeat > 0 {
+		return min(place, t.repeat)
+	}
+	return place
 }
 
 func (n *midiPlayer) Prepare(s nodes.Setup) (err error) {
 	if path := s.Values[midiPlayerFile].Text; path != "" {
 		n.song, err = midi.ReadFile(path)
 	}
+	if n.song != nil {
+		n.chaser = midi.NewChaser(n.song.Events)
+	}
 	return err
 }
 
 func (n *midiPlayer) follow(b *nodes.Block) nodes.Motion {
 	var t songTiming
-	// A loop is whole bars, or by the clock whole hundredths of a second.
-	unit := float64(b.Sync.Metre.Bar())
+	length := float64(n.song.Bars(b.Sync.Metre.Bar()))
 	if !n.song.Metrical || b.Values.On(midiPlayerOwnTempo) {
-		t.rate, unit = b.Sync.Rate, float64(b.Sync.Rate)/100
+		t.rate = b.Sync.Rate
+		length = n.song.OwnLength() * float64(t.rate)
 	}
 	if b.Values.On(midiPlayerLoop) {
-		t.repeat = unit * max(1, math.Ceil(t.place(n.song.End)/unit-1e-9))
+		t.repeat = length
 	}
 	if t != n.timing {
 		n.timing, n.follower = t, nodes.Follower{}
@@ -82,35 +96,86 @@ func (n *midiPlayer) Process(b *nodes.Block) {
 	if n.song == nil {
 		return
 	}
-	m, events := n.follow(b), n.song.Events
+	m := n.follow(b)
 	if n.releasing || !m.Running || m.Relocated {
 		n.held.Release(b.Emit)
 		n.releasing = !n.held.Empty()
 	}
 	if m.Relocated {
-		n.repeatStart = 0
-		if n.timing.repeat > 0 {
-			n.repeatStart = n.timing.repeat * math.Floor(m.From/n.timing.repeat)
-		}
-		n.next = sort.Search(len(events), func(i int) bool { return n.repeatStart+n.timing.place(events[i]) >= m.From-m.Step/2 })
+		n.relocate(m)
+	} else if n.running && !m.Running {
+		n.chased = n.chaser.LiftPedals(n.next)
 	}
-	for m.Running && !n.releasing {
-		if n.next == len(events) {
-			if n.timing.repeat == 0 {
-				// A damaged file may leave notes on.
-				n.releasing = !n.held.Empty() && m.From >= n.timing.place(n.song.End)
+	n.running = m.Running
+	if !n.releasing && n.sendChased(b, m.Start) && m.Running {
+		n.unchased = 0
+		n.play(b, m)
+	}
+}
+
+// relocate finds the next event after a start or a jump, and what has to be sent before it.
+func (n *midiPlayer) relocate(m nodes.Motion) {
+	events := n.song.Events
+	n.repeatStart = 0
+	if n.timing.repeat > 0 {
+		n.repeatStart = n.timing.repeat * math.Floor(m.From/n.timing.repeat)
+	}
+	n.jumpTo(sort.Search(len(events), func(i int) bool { return n.repeatStart+n.timing.place(events[i]) >= m.From-m.Step/2 }))
+}
+
+func (n *midiPlayer) jumpTo(event int) {
+	n.unchased = max(n.unchased, n.next)
+	n.chased = n.chaser.Chase(n.unchased, event)
+	n.next = event
+}
+
+// sendChased reports whether the block has had room for all of it.
+func (n *midiPlayer) sendChased(b *nodes.Block, frame int) bool {
+	for len(n.chased) > 0 && n.send(b, n.chased[0], frame) {
+		n.chased = n.chased[1:]
+	}
+	return len(n.chased) == 0
+}
+
+func (n *midiPlayer) send(b *nodes.Block, m nodes.MIDI, frame int) bool {
+	m.Frame = int32(frame)
+	sent := b.Emit(m)
+	if sent {
+		n.held.Note(m)
+	}
+	return sent
+}
+
+// play sends the events that fall in the block.
+func (n *midiPlayer) play(b *nodes.Block, m nodes.Motion) {
+	events := n.song.Events
+	frameOf := func(place float64) int {
+		frames := math.Floor((n.repeatStart+place-m.From)/m.Step + 0.5001)
+		return m.Start + int(min(max(frames, 0), float64(b.Len())))
+	}
+	for {
+		for ; n.next < len(events); n.next++ {
+			frame := frameOf(n.timing.place(events[n.next]))
+			if frame >= b.Len() || !n.send(b, events[n.next].MIDI, frame) {
 				return
 			}
-			n.next, n.repeatStart = 0, n.repeatStart+n.timing.repeat
 		}
-		e := events[n.next].MIDI
-		frame := float64(m.Start) + max(0, math.Floor((n.repeatStart+n.timing.place(events[n.next])-m.From)/m.Step+0.5001))
-		e.Frame = int32(min(frame, math.MaxInt32))
-		if int(e.Frame) >= b.Len() || !b.Emit(e) {
+		if n.timing.repeat == 0 {
+			// A damaged file may leave notes on.
+			n.releasing = !n.held.Empty() && m.From >= n.timing.place(n.song.End)
 			return
 		}
-		n.held.Note(e)
-		n.next++
+		frame := frameOf(n.timing.repeat)
+		if frame >= b.Len() {
+			return
+		}
+		// Each repeat begins with the controllers as the first one did.
+		n.repeatStart += n.timing.repeat
+		n.jumpTo(0)
+		if !n.sendChased(b, frame) {
+			return
+		}
+		n.unchased = 0
 	}
 }
 

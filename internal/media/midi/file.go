@@ -35,6 +35,9 @@ type Song struct {
 	// Metrical is false for a file in SMPTE time, which has no beats.
 	Metrical bool
 	Warning  string
+
+	lastStruck      nodes.Beats // where the last note begins
+	lastBeatSeconds float64     // the length of a beat at the end
 }
 
 // Timed is a message with its place, in beats and by the file's own tempo.
@@ -200,6 +203,10 @@ func (d *decoder) time(division uint16) *Song {
 		} else if t.tempo > 0 && song.Metrical {
 			perTick = float64(t.tempo) / 1e6 / float64(division)
 		}
+		if t.Kind() == nodes.NoteOn {
+			song.lastStruck = song.End.Beat
+		}
 	}
+	song.lastBeatSeconds = perTick * float64(division)
 	return song
 }

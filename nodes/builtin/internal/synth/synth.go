@@ -3,6 +3,7 @@ package synth
 
 import (
 	"tutti/internal/dsp"
+	"tutti/internal/media/midi"
 	"tutti/nodes"
 	"tutti/nodes/builtin/internal/param"
 )
@@ -75,12 +76,7 @@ type synth struct {
 	sum       dsp.Stereo
 	saws      *dsp.Saws
 	rate      float64
-}
-
-// controllers is the state of one MIDI channel.
-type controllers struct {
-	bend, wheel float64
-	sustain     bool
+	bendRange float64 // the parameter, as it was in the last block
 }
 
 func (n *synth) Prepare(s nodes.Setup) error {
@@ -88,12 +84,16 @@ func (n *synth) Prepare(s nodes.Setup) error {
 	n.sum = dsp.NewStereo(s.MaxBlock)
 	n.saws = dsp.SharedSaws()
 	n.rate = float64(s.Rate)
+	for i := range n.channels {
+		n.channels[i] = newControllers()
+	}
 	return nil
 }
 
 func (n *synth) Process(b *nodes.Block) {
 	sum, done := dsp.Slice(n.sum, 0, b.Len()), 0
 	dsp.Clear(sum)
+	n.followBendRange(b.Values.Float(synthBend))
 	for _, m := range b.MIDI {
 		n.render(dsp.Slice(sum, done, int(m.Frame)), b.Values)
 		n.handleMIDI(m, b.Values)
@@ -103,6 +103,18 @@ func (n *synth) Process(b *nodes.Block) {
 	n.gain.Set(param.Gain(b.Values, synthGain), b.InDecibels)
 	n.gain.Apply(sum)
 	dsp.Add(b.Audio, sum)
+}
+
+// followBendRange gives every channel the knob's range when that is turned. Until the next
+// time, MIDI may give a channel another.
+func (n *synth) followBendRange(semitones float64) {
+	if semitones == n.bendRange {
+		return
+	}
+	n.bendRange = semitones
+	for i := range n.channels {
+		n.channels[i].bendRange = semitones
+	}
 }
 
 func (n *synth) render(out dsp.Stereo, v nodes.Values) {
@@ -116,21 +128,14 @@ func (n *synth) render(out dsp.Stereo, v nodes.Values) {
 func (n *synth) handleMIDI(m nodes.MIDI, values nodes.Values) {
 	c := &n.channels[m.Channel()]
 	controller := m.Kind() == nodes.ControlChange
-	switch {
-	case m.Kind() == nodes.PitchBend:
-		c.bend = m.Bend()
-	case controller && m.Data1 == 1:
-		c.wheel = float64(m.Data2) / 127
-	case controller && m.Data1 == nodes.Sustain:
-		c.sustain = m.Data2 >= 64
-	}
+	c.follow(m)
 	for i := range n.voices {
 		v := &n.voices[i]
 		if v.stage == silent || v.channel != m.Channel() {
 			continue
 		}
 		restruck := m.Kind() == nodes.NoteOn && m.Data1 == v.key
-		if restruck || m.Kind() == nodes.NoteOff && m.Data1 == v.key || controller && m.Data1 == nodes.AllNotesOff {
+		if restruck || m.Kind() == nodes.NoteOff && m.Data1 == v.key || midi.EndsNotes(m) {
 			v.down = false
 		}
 		if controller && m.Data1 == nodes.AllSoundOff {

@@ -23,6 +23,8 @@ const (
 	voiceStep = 32
 	voicePeak = 0.25 // leaves room for a chord
 	vibratoHz = 5.5
+	// volumeFadeMs is how long a channel's volume takes over its whole range.
+	volumeFadeMs = 10
 )
 
 // voice is one note of the synth.
@@ -36,6 +38,7 @@ type voice struct {
 
 	age, left      int // frames since the note began, and frames until the next step
 	level          float64
+	volume         float64 // the channel's, which it follows in a straight line
 	glided         glides
 	waves          [2]*dsp.Wave
 	phases, speeds [2]uint32
@@ -87,7 +90,7 @@ func (v *voice) step(n *synth, p nodes.Values) bool {
 		shape: p.Float(synthShape) / 50, second: p.Float(synthSecond) / 100, resonance: p.Float(synthResonance) / 25,
 		// The cutoff follows the keys by half, and a harder note sweeps further.
 		cutoff: math.Log2(p.Float(synthCutoff)) + (float64(v.key)-60)/24 + sweep*p.Float(synthSweep)*(0.5+0.5*float64(v.velocityGain)),
-		spread: p.Float(synthSpread) / 100 * float64(v.serial%5-2) / 2, bend: c.bend * p.Float(synthBend),
+		spread: p.Float(synthSpread) / 100 * float64(v.serial%5-2) / 2, bend: c.bend * c.bendRange,
 	}, share)
 
 	pitch := float64(v.key) + v.glided.bend + 0.5*c.wheel*math.Sin(2*math.Pi*vibratoHz*ms/1000)
@@ -103,8 +106,12 @@ func (v *voice) step(n *synth, p nodes.Values) bool {
 	v.a3 = float32(g * g * a1)
 
 	v.envelope(p, stepMs)
+	if v.age == 0 {
+		v.volume = c.gain()
+	}
+	v.volume = min(max(c.gain(), v.volume-stepMs/volumeFadeMs), v.volume+stepMs/volumeFadeMs)
 	for side, pan := range dsp.Balance(v.glided.spread) {
-		v.slopes[side] = (float32(v.level)*v.velocityGain*voicePeak*pan - v.gains[side]) / voiceStep
+		v.slopes[side] = (float32(v.level*v.volume)*v.velocityGain*voicePeak*pan - v.gains[side]) / voiceStep
 	}
 	v.left = voiceStep
 	return true
