@@ -62,6 +62,8 @@ type Viewer interface {
 type View struct {
 	Caption string    `json:"caption,omitempty"`
 	Peaks   []float32 `json:"peaks,omitempty"`
+	// Lines is text, the newest last. Tabs part up to three columns.
+	Lines []string `json:"lines,omitempty"`
 	// Active lists the actions that are going on, and Waiting those that will.
 	Active  []int `json:"active,omitempty"`
 	Waiting []int `json:"waiting,omitempty"`

@@ -93,6 +93,8 @@ const (
 	// ShowPitch draws a tuner. The reading is a MIDI note number with its
 	// fraction, or 0 for none.
 	ShowPitch
+	// ShowLines lists the lines of a [Viewer].
+	ShowLines
 )
 
 // Preset is a named set of values, each written as [Param.Parse] reads it.

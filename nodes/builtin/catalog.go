@@ -19,6 +19,7 @@ import (
 func Catalog() nodes.Catalog {
 	return nodes.Catalog{
 		&inputType, &player.Type, &drums.Type, &synth.Type, &midiPlayerType, &looper.Type, &clickType,
+		&arpeggiatorType, &chordType, &midiFilterType, &midiMonitorType,
 		&eqType, &filterType, &driveType, &spectralType,
 		&compressorType, &gateType, &limiterType,
 		&chorusType, &tremoloType, &delayType, &reverbType,

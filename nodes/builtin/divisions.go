@@ -6,8 +6,9 @@ var (
 	divisionBeats = []float64{0.125, 1.0 / 6, 0.25, 1.0 / 3, 0.375, 0.5, 2.0 / 3, 0.75, 1, 1.5, 2, 4}
 )
 
-// The places of two lengths in those lists.
+// The places of some lengths in those lists.
 const (
+	sixteenth    = 2
 	eighth       = 5
 	dottedEighth = 7
 )

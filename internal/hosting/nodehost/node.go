@@ -11,6 +11,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -27,8 +28,11 @@ const (
 	showLimit   = 250 * time.Millisecond
 )
 
-// mostPeaks bounds the picture that a program may send.
-const mostPeaks = 1 << 14
+// These bound the picture that a program may send.
+const (
+	mostPeaks = 1 << 14
+	mostLines = 64
+)
 
 // origin is where a node's program comes from.
 type origin interface {
@@ -232,6 +236,14 @@ func (n *node) View() nodes.View {
 	view := *reply.View
 	view.Caption = clip(view.Caption)
 	view.Peaks = view.Peaks[:min(len(view.Peaks), mostPeaks)]
+	view.Lines = view.Lines[max(0, len(view.Lines)-mostLines):]
+	for i, line := range view.Lines {
+		columns := strings.SplitN(line, "\t", 3)
+		for j := range columns {
+			columns[j] = clip(columns[j])
+		}
+		view.Lines[i] = strings.Join(columns, "\t")
+	}
 	return view
 }
 

@@ -12,6 +12,7 @@ import (
 // The categories of the node list.
 const (
 	Sources  = "Sources"
+	MIDI     = "MIDI"
 	Tone     = "Tone"
 	Dynamics = "Dynamics"
 	Motion   = "Time and space"

@@ -33,6 +33,8 @@ func New(k *kit.Kit, node session.ID, t *nodes.Type, color widgets.Color) Displa
 		return newNodeView(k, node, t, color)
 	case nodes.ShowPitch:
 		return newPitch()
+	case nodes.ShowLines:
+		return newLineView(k, node, t)
 	default:
 		return nil
 	}
