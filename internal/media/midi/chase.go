@@ -117,7 +117,9 @@ func (p Parameter) selectors(status byte) [2]nodes.MIDI {
 // initialOf returns a control's usual value at rest. For one that has none, the song's first
 // value is the best guess.
 func initialOf(key control, first setting) setting {
-	const balance, pan, firstSound, lastSound, coarseTuning = 8, 10, 70, 79, 2
+	const balance, pan = 8, 10
+	const firstSound, lastSound = 70, 79 // brightness, attack and the like, which rest in the middle
+	const coarseTuning = 2               // the RPN after the bend range and the fine tuning
 	s := first
 	s.index = -1
 	value, number := &s.message.Data2, key.number

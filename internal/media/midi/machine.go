@@ -10,7 +10,8 @@ const MachineLocate = 0x44
 
 // MachineCommands yields each command of a whole [MachineControl] message, with its data.
 func MachineCommands(message []byte) iter.Seq2[byte, []byte] {
-	const header, firstWithData, lastWithData = 4, 0x40, 0x77
+	const header = 4
+	const firstWithData, lastWithData = 0x40, 0x77
 	return func(yield func(byte, []byte) bool) {
 		if len(message) <= header {
 			return
