@@ -122,7 +122,7 @@ func TestScenesInQuickSuccessionReachEachNodeInTurn(t *testing.T) {
 func TestNoPresetOfAnEffectPopsAfterAnother(t *testing.T) {
 	exact := map[string]float64{"drive Lead Tape": 1.6, "compressor Glue Sustain": 0.1}
 	for _, kind := range builtin.Catalog() {
-		if !slices.Contains([]string{"drive", "compressor", "limiter", "utility", "filter", "gate"}, kind.Name) {
+		if !slices.Contains([]string{"drive", "compressor", "limiter", "utility", "eq", "filter", "gate"}, kind.Name) {
 			continue
 		}
 		r := toneRig(t, "{'name':'A','nodes':[<tone>,<"+kind.Name+">]}")

@@ -137,6 +137,13 @@ func TestScenesAndChannelMIDI(t *testing.T) {
 	r.Pick(r.Button("none").Items(), "all")
 	r.Answer("Close")
 	r.Button("MIDI from all")
+
+	r.Pick(r.Button("Drums").Items(), "Closed to new notes")
+	test.Tap(r.Button("No new notes"))
+	closed := r.Button("Closed to new notes")
+	r.Until("the dialog shows it", closed.On)
+	uitest.Press(closed, 0, 0)
+	r.Until("it is open again", func() bool { return !r.Channel(0).MIDI.Closed })
 }
 
 func TestTheNodeListNarrowsByCategoryAndFavourites(t *testing.T) {

@@ -61,15 +61,22 @@ func (c Section) Response(rate latencycomp.Rate, hz float64) float64 {
 	return Decibels(float32(cmplx.Abs(h)))
 }
 
-func (c Section) towards(to Section, t float64) Section {
+func (c Section) towards(to Section, t float64, leaps bool) Section {
 	step := func(a, b float64) float64 { return a + (b-a)*t }
-	return Section{step(c.g, to.g), step(c.k, to.k), step(c.dry, to.dry), step(c.band, to.band), step(c.low, to.low)}
+	g := step(c.g, to.g)
+	// A leap goes evenly through the octaves. In a straight line it would rush the lowest
+	// of them, and the filter would ring.
+	if leaps {
+		g = c.g * math.Pow(to.g/c.g, t)
+	}
+	return Section{g, step(c.k, to.k), step(c.dry, to.dry), step(c.band, to.band), step(c.low, to.low)}
 }
 
 // Filter runs a [Section] on both sides, and glides when it changes.
 type Filter struct {
 	now, target Section
 	left, glide int           // frames until now reaches target, and frames in a whole glide
+	leaps       bool          // the glide is over more than an octave
 	state       [2][2]float64 // by side, the two integrators
 }
 
@@ -82,6 +89,7 @@ func (f *Filter) Set(c Section) {
 		f.now, f.target = c, c
 	} else if c != f.target {
 		f.target, f.left = c, f.glide
+		f.leaps = c.g > 2*f.now.g || f.now.g > 2*c.g
 	}
 }
 
@@ -89,7 +97,7 @@ func (f *Filter) Set(c Section) {
 func (f *Filter) Process(s Stereo) {
 	gliding := min(f.left, len(s[0]))
 	for i := range gliding {
-		f.now = f.now.towards(f.target, 1/float64(f.left))
+		f.now = f.now.towards(f.target, 1/float64(f.left), f.leaps)
 		f.left--
 		f.run(s[0][i:i+1], s[1][i:i+1])
 	}

@@ -34,7 +34,7 @@ func ChannelMIDI(k *kit.Kit, id session.ID) {
 	knob := func(key string, p nodes.Param, spell func(int) string) *widgets.Knob {
 		p.Kind = nodes.Integer
 		control := widgets.NewKnob(p, k.ColorOf(id))
-		control.OnChange = k.Setter(id, key)
+		k.Bind(&control.Dial, id, key)
 		control.Spell = func(x float64) string { return spell(int(x)) }
 		return control
 	}
@@ -42,14 +42,16 @@ func ChannelMIDI(k *kit.Kit, id session.ID) {
 	low := knob("key_low", nodes.Param{Label: "Lowest key", Max: 127}, midi.NoteName)
 	high := knob("key_high", nodes.Param{Label: "Highest key", Max: 127, Default: nodes.Value{Number: 127}}, midi.NoteName)
 	transpose := knob("transpose", nodes.Param{Label: "Transpose", Min: -48, Max: 48}, strconv.Itoa)
+	closed := k.Toggle("Closed to new notes", "Notes that are held ring on. A scene can switch sounds this way.", widgets.Accent, id, "closed")
 
 	content := container.NewVBox(
 		inputs.row("Listens to the ports"),
 		container.NewGridWrap(fyne.NewSize(116, 104), channel, low, high, transpose),
+		closed,
 		targets.row("Passes it on to the channels"),
 		outputs.row("and to the ports"),
 	)
-	k.ShowLive("MIDI for "+k.State.Session.Channel(id).Name, content, fyne.NewSize(530, 340), func(state model.State) {
+	k.ShowLive("MIDI for "+k.State.Session.Channel(id).Name, content, fyne.NewSize(530, 376), func(state model.State) {
 		c := state.Session.Channel(id)
 		if c == nil {
 			return
@@ -59,6 +61,7 @@ func ChannelMIDI(k *kit.Kit, id session.ID) {
 		low.SetValue(float64(c.MIDI.Low))
 		high.SetValue(float64(c.MIDI.High))
 		transpose.SetValue(float64(c.MIDI.Transpose))
+		closed.SetOn(c.MIDI.Closed)
 		targets.show(state.ChannelNames(c.MIDI.To))
 		outputs.show(c.MIDI.Out)
 	})

@@ -65,6 +65,7 @@ func (c *chain) show(channel *session.Channel) {
 	var rows []fyne.CanvasObject
 	var y float32
 	c.midi.SetText(midiSummary(c.k.State, channel))
+	c.midi.SetOn(channel.MIDI.Closed)
 	if c.midi.Text() != "" {
 		widgets.Place(c.midi, 0, y, width, sendHeight)
 		rows = append(rows, c.midi)
@@ -157,6 +158,9 @@ func (c *chain) showSend(bar *widgets.Bar, send session.Send) {
 // midiSummary says in a strip's few words what a channel does with MIDI, or is
 // "" if it has nothing to do with it.
 func midiSummary(state model.State, c *session.Channel) string {
+	if c.MIDI.Closed {
+		return "No new notes"
+	}
 	if len(c.MIDI.In) > 0 {
 		return "MIDI from " + strings.Join(c.MIDI.In, ", ")
 	}

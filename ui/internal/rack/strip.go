@@ -135,6 +135,7 @@ func (s *strip) menu() []*fyne.MenuItem {
 	return []*fyne.MenuItem{
 		fyne.NewMenuItem("Rename…", func() { k.Prompt(s.name, "Name", c.Name, kit.AnyText, c.ID, "name") }),
 		fyne.NewMenuItem("MIDI…", func() { s.links.ChannelMIDI(c.ID) }),
+		k.Switch("Closed to new notes", c.MIDI.Closed, c.ID, "closed"),
 		left,
 		right,
 		k.Item("Duplicate", "copy", c.ID),
