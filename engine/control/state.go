@@ -17,6 +17,11 @@ type State struct {
 	// Loading counts the nodes that are being made. It is zero while there are none.
 	Loading Progress `json:",omitzero"`
 
+	// LiveLatency is the graph's share of what a player hears on a live channel, or all of the graph's if there is none.
+	LiveLatency nodes.Frames `json:",omitempty"`
+	// Advice says what would lower a round trip that is too long to play through.
+	Advice string `json:",omitempty"`
+
 	Latency     nodes.Frames // the graph's
 	Compensated bool
 	Audio       Audio
@@ -197,6 +202,8 @@ type Status struct {
 	DrivenBy   string       `json:"driven_by,omitempty"`
 	Scene      string       `json:"scene,omitempty"`
 	Threads    int          `json:"threads"`
+	// RoundTrip is how late a player hears a live channel: the device both ways, and the graph's share.
+	RoundTrip nodes.Frames `json:"round_trip"`
 	// Loading is true while any node is being made, and Progress then counts them.
 	Loading  bool     `json:"loading"`
 	Progress Progress `json:"progress,omitzero"`

@@ -32,6 +32,7 @@ func (e *Engine) Status() control.Status {
 		Nodes:      e.Mixer.Nodes.Loads(),
 		Warnings:   e.Warnings(),
 	}
+	status.RoundTrip = e.Device.Budget.Latency().RoundTrip() + e.sound().Graph
 	status.LinkPeers, _ = e.Sync.Company(now.Heard)
 	if e.Live != nil {
 		status.Missing = e.Live.Finder.Missing
@@ -77,6 +78,8 @@ func (e *Engine) State() *control.State {
 		Run:         e.Live.Autosave.Name,
 		Notices:     e.Latest,
 	}
+	sound := e.sound()
+	s.LiveLatency, s.Advice = sound.Graph, sound.Advice()
 	s.Undo, s.Redo = e.Doc.Steps()
 	if e.Live.Orphan != nil {
 		s.Recovery = e.Live.Orphan.String()

@@ -26,6 +26,8 @@ type audioSettings struct {
 	rate, block, quality   *widget.Select
 	from, to               *widget.Select
 	apply, measure, forget *widget.Button
+	panel                  *widget.Button
+	checks                 *checkList
 	running, result        *widget.Label
 }
 
@@ -61,6 +63,7 @@ func Audio(k *kit.Kit) {
 	s.apply = widget.NewButton("Apply", s.change)
 	s.measure = widget.NewButton("Measure", s.calibrate)
 	s.forget = widget.NewButton("Forget", k.Action("calibrate", 0, "forget"))
+	s.panel = widget.NewButton("Control panel", s.showPanel)
 	s.apply.Importance = widget.HighImportance
 	s.running.Wrapping = fyne.TextWrapWord
 	s.result.Wrapping = fyne.TextWrapWord
@@ -79,10 +82,13 @@ func Audio(k *kit.Kit) {
 	)
 	loop := container.NewHBox(widget.NewLabel("From output"), s.from, widget.NewLabel("to input"), s.to, s.measure, s.forget)
 	content := container.NewVBox(
-		form, container.NewBorder(nil, nil, nil, container.NewVBox(s.apply), s.running), widget.NewSeparator(),
+		form, container.NewBorder(nil, nil, nil, container.NewVBox(s.apply, s.panel), s.running), widget.NewSeparator(),
 		widget.NewLabelWithStyle("Loopback calibration", fyne.TextAlignLeading, fyne.TextStyle{Bold: true}), loop, s.result,
 	)
-	k.ShowLive("Audio settings", content, fyne.NewSize(620, 540), s.show)
+	var checks fyne.CanvasObject
+	s.checks, checks = newCheckList(k)
+	columns := container.NewGridWithColumns(2, content, container.NewBorder(nil, nil, widget.NewSeparator(), nil, checks))
+	k.ShowLive("Audio settings", columns, fyne.NewSize(1040, 580), s.show)
 	model.Ask(k.Model, model.Command("devices", 0), func(offers []control.Offer, _ error) {
 		s.offers = offers
 		s.listDevices()
@@ -116,10 +122,13 @@ func (s *audioSettings) show(state model.State) {
 	if d.Rate != d.DeviceRate {
 		text += fmt.Sprintf(", resampled from %d Hz", d.Rate)
 	}
-	if d.Unhurried {
-		text += ", with no real-time priority"
+	s.checks.follow(state)
+	if d.Backend == "asio" {
+		s.panel.Show()
+	} else {
+		s.panel.Hide()
 	}
-	s.running.SetText(fmt.Sprintf("%s.\nRound trip: %s (%s).", text, state.FramesAndMs(d.Budget.Latency().RoundTrip()), d.Budget.Basis()))
+	s.running.SetText(fmt.Sprintf("%s.\nIts own round trip: %s (%s).", text, state.FramesAndMs(d.Budget.Latency().RoundTrip()), d.Budget.Basis()))
 	ports := func(count int) (names []string) {
 		for i := range count {
 			names = append(names, strconv.Itoa(i+1))
@@ -139,6 +148,14 @@ func (s *audioSettings) change() {
 		s.apply.Enable()
 		if err != nil {
 			s.k.Tell("That device would not open", err.Error())
+		}
+	})
+}
+
+func (s *audioSettings) showPanel() {
+	model.Ask(s.k.Model, model.Command("panel", 0), func(_ model.Nothing, err error) {
+		if err != nil {
+			s.k.Tell("There is no control panel", err.Error())
 		}
 	})
 }

@@ -52,7 +52,7 @@ func New(k *kit.Kit, links Links) *Header {
 		tap:       widgets.NewButton("Tap", nil, "Tap the tempo (T)", k.Action("tap", 0)),
 		load:      widgets.NewLabel("", 11, widgets.Dim).Right(),
 		xruns:     widgets.NewLabel("", 11, widgets.Dim).Right(),
-		latency:   widgets.NewButton("", nil, "Show every path and its latency (L)", func() { k.TogglePage(model.LatencyPage) }),
+		latency:   widgets.NewButton("", nil, "", func() { k.TogglePage(model.LatencyPage) }),
 		audio:     widgets.NewButton("", theme.SettingsIcon(), "Audio settings", links.AudioSettings),
 	}
 	h.metre = widgets.NewMenuButton("", "The metre", h.metreMenu)
@@ -116,18 +116,31 @@ func (h *Header) show(state model.State) {
 	h.tempo.SetValue(float64(state.Session.Tempo))
 	h.metre.SetText(state.Session.Metre.String())
 
-	h.latency.SetOn(h.k.Page == model.LatencyPage || !state.Compensated)
-	if state.Compensated {
-		h.latency.SetText("Latency " + state.Ms(state.Latency))
-	} else {
-		h.latency.SetText("Uncompensated")
-	}
+	h.showLatency(state)
 	d := state.Device
 	h.audio.SetOn(d.StandIn)
 	if d.StandIn {
 		h.audio.SetText("No device")
 	} else {
 		h.audio.SetText(fmt.Sprintf("%s %g kHz / %d", d.Backend, float64(d.Rate)/1000, d.Block))
+	}
+}
+
+// showLatency shows what a player hears, and turns yellow when that is too late to play through.
+func (h *Header) showLatency(state model.State) {
+	tooLate := state.Advice != ""
+	h.latency.SetOn(h.k.Page == model.LatencyPage || !state.Compensated || tooLate)
+	if tooLate {
+		h.latency.SetLit(widgets.Yellow)
+		h.latency.Hint = state.Advice
+	} else {
+		h.latency.SetLit(widgets.Accent)
+		h.latency.Hint = "From input to output on a live channel. Click to see every path (L)"
+	}
+	if state.Compensated {
+		h.latency.SetText("Latency " + state.Ms(state.RoundTrip()))
+	} else {
+		h.latency.SetText("Uncompensated")
 	}
 }
 

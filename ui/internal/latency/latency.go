@@ -27,6 +27,7 @@ type View struct {
 	asking, stale bool
 
 	total, trip      *widgets.Label
+	advice           *widget.Label
 	compensate, back *widgets.Button
 	budget           *stack
 	parts            []*widgets.Label
@@ -41,8 +42,11 @@ func New(k *kit.Kit) *View {
 		k:      k,
 		total:  widgets.NewLabel("", 18, widgets.Text).Bold(),
 		trip:   widgets.NewLabel("", 13, widgets.Text).Bold(),
+		advice: widget.NewLabel(""),
 		budget: newStack(),
 	}
+	v.advice.Wrapping = fyne.TextWrapWord
+	v.advice.Importance = widget.WarningImportance
 	v.compensate = widgets.NewButton("Hear it uncompensated", nil, "Turn the added delays off, to hear what they are worth", func() {
 		k.Do("compensate", 0, strconv.FormatBool(!k.State.Compensated))
 	})
@@ -74,14 +78,22 @@ func New(k *kit.Kit) *View {
 		top.Back(v.compensate, v.compensate.Width())
 		widgets.Place(v.total, inset, inset, top.X-inset, 30)
 		widgets.Place(columns, inset, 56, width, 24)
-		widgets.Place(v.paths, inset, 82, width, size.Height-200)
-		widgets.Place(v.trip, inset, size.Height-104, width, 24)
-		widgets.Place(v.budget, inset, size.Height-74, width, 26)
-		widgets.Place(legend, inset, size.Height-40, width, 22)
+		bottom := size.Height
+		if v.advice.Text != "" {
+			const textPadding = 8
+			v.advice.Resize(fyne.NewSize(width+2*textPadding, 0)) // Its height follows from its width.
+			height := v.advice.MinSize().Height
+			widgets.Place(v.advice, inset-textPadding, bottom-height-4, width+2*textPadding, height)
+			bottom -= height - inset
+		}
+		widgets.Place(v.paths, inset, 82, width, bottom-200)
+		widgets.Place(v.trip, inset, bottom-104, width, 24)
+		widgets.Place(v.budget, inset, bottom-74, width, 26)
+		widgets.Place(legend, inset, bottom-40, width, 22)
 		widgets.Place(right, size.Width-side, 0, side, size.Height)
 		widgets.Place(heading, size.Width-side+inset, inset, side, 30)
 		widgets.Place(v.overrides, size.Width-side+inset, 52, side-2*inset, size.Height-52-inset)
-	}, left, right, v.total, v.compensate, v.back, columns, v.paths, v.trip, v.budget, legend, heading, v.overrides)
+	}, left, right, v.total, v.compensate, v.back, columns, v.paths, v.trip, v.budget, legend, v.advice, heading, v.overrides)
 	k.Changed.Listen(func(model.State) { v.fetch() })
 	return v
 }
@@ -113,20 +125,35 @@ func (v *View) draw() {
 		v.total.Set("Compensation is off", widgets.Accent)
 	}
 	v.compensate.SetOn(!r.Compensated)
-	trip := r.Total + r.Budget.Latency().RoundTrip()
-	v.trip.SetText(fmt.Sprintf("From input to output: %s (%s)", k.State.FramesAndMs(trip), r.Budget.Basis()))
-	var pieces []piece
-	for i, part := range r.Parts() {
-		pieces = append(pieces, piece{part.Type, part.Frames, budgetColors[i]})
-		v.parts[i].SetText(fmt.Sprintf("%s %d (%s)", part.Type, part.Frames, k.State.Ms(part.Frames)))
-	}
-	v.budget.show(pieces, trip)
+	v.drawRoundTrip()
 	v.nodes = nil
 	for _, c := range k.State.Session.Channels {
 		v.nodes = append(v.nodes, c.Nodes...)
 	}
 	v.paths.Refresh()
 	v.overrides.Refresh()
+}
+
+// drawRoundTrip takes the header's figure apart.
+func (v *View) drawRoundTrip() {
+	state := v.k.State
+	live := control.Latency{Total: state.LiveLatency, Budget: state.Device.Budget}
+	text := fmt.Sprintf("From input to output: %s (%s)", state.FramesAndMs(state.RoundTrip()), live.Budget.Basis())
+	if state.LiveLatency != state.Latency {
+		others := state.Latency + live.Budget.Latency().RoundTrip()
+		text += " on a live channel, and " + state.Ms(others) + " on any other"
+	}
+	v.trip.SetText(text)
+	var pieces []piece
+	for i, part := range live.Parts() {
+		pieces = append(pieces, piece{part.Type, part.Frames, budgetColors[i]})
+		v.parts[i].SetText(fmt.Sprintf("%s %d (%s)", part.Type, part.Frames, state.Ms(part.Frames)))
+	}
+	v.budget.show(pieces, state.RoundTrip())
+	if v.advice.Text != state.Advice {
+		v.advice.SetText(state.Advice)
+		v.Redraw()
+	}
 }
 
 func (v *View) showPath(i int, o fyne.CanvasObject) {
