@@ -63,6 +63,8 @@ func TestLearnFindsTheControlThatIsMeant(t *testing.T) {
 		"B01001 B01001 B01001 B0107F":               "cc 1 16 relative",
 		"B01041 B01042 B01041 B01041 B01041 B0103F": "cc 1 16 relative64",
 		"B01001 B01001 B01001 B01041":               "cc 1 16 relative_signed",
+		"B01001 B0107F":                             "cc 1 16 relative",
+		"B01001 B01041":                             "cc 1 16 relative_signed",
 		"B01041 B01041 B01041 B01001":               "cc 1 16 relative_signed",
 	} {
 		t.Run(messages, func(t *testing.T) {
@@ -165,7 +167,7 @@ func TestAMappingFollowsItsCurve(t *testing.T) {
 		// The control meets a value where the curve puts it.
 		r.do("set A/1/resonance "+want[0]).wantMoves("A/1/resonance", "B00128="+want[0], "B00120="+want[0], "B00100=0")
 	}
-	Refused(t, controllerRig(t).do("map A/pan cc 1 1").try("set mapping1/curve exponental"), "exponential")
+	Refused(t, controllerRig(t).do("map A/pan cc 1 1").try("set mapping1/curve exponentials"), "exponential")
 }
 
 func TestBadMessagesAreRefused(t *testing.T) {

@@ -41,10 +41,10 @@ func (r *rig) notesSent() string {
 	return strings.Join(notes, " ")
 }
 
-func (r *rig) keysStruck() (keys []byte) {
+func (r *rig) keysStruck() (keys []int) {
 	for _, d := range r.departures() {
 		if d.Kind() == nodes.NoteOn {
-			keys = append(keys, d.Data1)
+			keys = append(keys, int(d.Data1))
 		}
 	}
 	return keys

@@ -2,6 +2,7 @@ package session
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -89,7 +90,7 @@ func (m Message) String() string {
 
 func parseMessage(text string) (Message, error) {
 	given := strings.Fields(strings.ToLower(text))
-	words := append(given[:len(given):len(given)], "", "", "0")
+	words := slices.Concat(given, []string{"", "", "0"})
 	channel, _ := strconv.Atoi(words[1])
 	number, _ := strconv.Atoi(words[2])
 	for _, kind := range messageKinds {

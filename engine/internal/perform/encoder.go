@@ -23,6 +23,8 @@ type encoderGuess struct {
 
 func (g *encoderGuess) add(value byte) {
 	repeated := g.values > 0 && value == g.last
+	// One click each way is proof enough. Read as a knob, it would throw the value across its range.
+	turnedBack := g.values > 0 && min(value, g.last) == 1 && (max(value, g.last) == 127 || max(value, g.last) == 65)
 	g.last = value
 	g.values++
 	isKnob := g.repeats < repeatsNeeded && g.values-g.repeats > mostChanges
@@ -37,6 +39,9 @@ func (g *encoderGuess) add(value byte) {
 	}
 	if repeated && oneStep {
 		g.repeats++
+	}
+	if turnedBack {
+		g.repeats = max(g.repeats, repeatsNeeded)
 	}
 }
 
