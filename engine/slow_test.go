@@ -345,6 +345,7 @@ func TestNoCommandPanicsWhileTheEngineQuits(t *testing.T) {
 
 // With -race, this is what checks that each field stays on its own goroutine.
 func TestRandomCommandsFromSeveralClientsWithSlowAndHangingNodes(t *testing.T) {
+	t.Chdir(t.TempDir()) // A random snapshot may name a file there.
 	Home(t)
 	shortenLimits(t, 300*time.Millisecond)
 	slow, slowKind := newSloth(t)
