@@ -63,7 +63,10 @@ func Ask[T any](m *Model, cmd session.Command, done func(T, error)) {
 // AddNode adds a node to a channel, and selects it when it appears.
 func (m *Model) AddNode(channel session.ID, typeName string) {
 	m.addingTo = channel
-	m.Do("add", channel, typeName)
+	m.addGesture = rand.Uint64() | 1
+	cmd := Command("add", channel, typeName)
+	cmd.Gesture = m.addGesture
+	m.Send(cmd)
 }
 
 // newChannel is a channel that has been asked for, and the commands that wait for

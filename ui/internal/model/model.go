@@ -69,6 +69,8 @@ type Model struct {
 	closed  atomic.Bool
 	// addingTo is the channel whose next new node is to be selected.
 	addingTo session.ID
+	// addGesture makes one undo step of adding that node, and of any move to its place.
+	addGesture uint64
 	// newChannels have been asked for, and have not yet appeared in a state.
 	newChannels []newChannel
 	// The serials of the last notice and focus request that were acted on.

@@ -1,6 +1,11 @@
 package model
 
-import "tutti/engine/session"
+import (
+	"slices"
+	"strconv"
+
+	"tutti/engine/session"
+)
 
 // Select puts a node in the dock.
 func (m *Model) Select(node session.ID) {
@@ -18,7 +23,19 @@ func (m *Model) selectAdded(before *session.Session) {
 		if before.Node(n.ID) == nil {
 			m.Selected = n.ID
 			m.addingTo = 0
+			m.putBeforeInstrument(channel, n)
 		}
+	}
+}
+
+// putBeforeInstrument moves a new node that changes notes, such as an arpeggiator. At the end
+// of the chain, no instrument would hear it.
+func (m *Model) putBeforeInstrument(channel *session.Channel, added *session.Node) {
+	instrument := slices.IndexFunc(channel.Nodes, func(n *session.Node) bool { return TypeOf(n).Source && TypeOf(n).Hears })
+	if kind := TypeOf(added); kind.Swallows && !kind.Source && instrument >= 0 {
+		cmd := Command("move", added.ID, strconv.Itoa(instrument+1))
+		cmd.Gesture = m.addGesture
+		m.Send(cmd)
 	}
 }
 
