@@ -18,12 +18,28 @@ type Delay struct {
 	reserved Frames               // the longest delay that there is room for; only the control thread uses it
 	grown    atomic.Pointer[ring] // a larger ring that the audio thread has yet to adopt
 
-	ring     *ring
-	written  int    // frames that have entered the ring
-	fadeIn   int    // frames still to be faded as they enter
+	ring    *ring
+	written int // frames that have entered the ring
+	fadeIn  int // frames still to be faded as they enter
+	running bool
+	head
+}
+
+// head is a place at which a ring is read.
+type head struct {
 	now, was Frames // the delay, and the one that is fading out
 	fading   int    // frames left of the crossfade from was to now
-	running  bool
+}
+
+// aim moves the head, unless it is still fading from its last move.
+func (h *head) aim(frames Frames, atOnce bool, fade int) {
+	frames = max(frames, 0)
+	if atOnce {
+		h.now = frames
+	} else if frames != h.now && h.fading == 0 {
+		h.was, h.now = h.now, frames
+		h.fading = fade
+	}
 }
 
 // ring has a power-of-two length, so that an index wraps with a mask.
@@ -54,6 +70,12 @@ func (d *Delay) Reserve(frames Frames) {
 	d.reserved = Frames(size - d.block - d.fade)
 }
 
+// Reserved returns the longest delay that there is room for. Control thread.
+func (d *Delay) Reserved() Frames { return d.reserved }
+
+// longest is [Delay.Reserved] for the audio thread, once it has a ring.
+func (d *Delay) longest() Frames { return Frames(len(d.ring[0]) - d.block - d.fade) }
+
 // Process delays sig in place, by no more than was reserved. The first call
 // takes its length without a fade. Audio thread.
 func (d *Delay) Process(sig [2][]float32, frames Frames) {
@@ -65,17 +87,11 @@ func (d *Delay) Process(sig [2][]float32, frames Frames) {
 	if d.ring == nil {
 		return
 	}
-	frames = min(max(frames, 0), Frames(len(d.ring[0])-d.block-d.fade))
-	if first {
-		d.now = frames
-	} else if frames != d.now && d.fading == 0 {
-		d.was, d.now = d.now, frames
-		d.fading = d.fade
-	}
+	d.aim(min(frames, d.longest()), first, d.fade)
 	n := len(sig[0])
 	for side := range sig {
 		d.write(d.ring[side], sig[side])
-		d.read(d.ring[side], sig[side])
+		d.read(d.ring[side], sig[side], d.written, d.fade)
 	}
 	d.written += n
 	d.fadeIn = max(0, d.fadeIn-n)
@@ -120,22 +136,23 @@ func (d *Delay) write(ring, sig []float32) {
 	}
 }
 
-func (d *Delay) read(ring, sig []float32) {
+// read replaces a block, which was written to the ring at a place, by what came before it.
+func (h *head) read(ring, sig []float32, at, fade int) {
 	mask := len(ring) - 1
-	faded := min(d.fading, len(sig))
+	faded := min(h.fading, len(sig))
 	for i := range faded {
 		from, to := sig[i], sig[i]
-		if d.was > 0 {
-			from = ring[(d.written+i-int(d.was))&mask]
+		if h.was > 0 {
+			from = ring[(at+i-int(h.was))&mask]
 		}
-		if d.now > 0 {
-			to = ring[(d.written+i-int(d.now))&mask]
+		if h.now > 0 {
+			to = ring[(at+i-int(h.now))&mask]
 		}
-		sig[i] = to + (from-to)*float32(d.fading-i-1)/float32(d.fade)
+		sig[i] = to + (from-to)*float32(h.fading-i-1)/float32(fade)
 	}
-	if d.now > 0 {
+	if h.now > 0 {
 		rest := sig[faded:]
-		copied := copy(rest, ring[(d.written+faded-int(d.now))&mask:])
+		copied := copy(rest, ring[(at+faded-int(h.now))&mask:])
 		copy(rest[copied:], ring)
 	}
 }

@@ -70,5 +70,6 @@ func (c *Controller) followLibrary() {
 
 // GatherFaults turns what is newly wrong with nodes into notices.
 func (c *Controller) GatherFaults() {
+	c.Report(c.Mixer.Supply.Shortage())
 	c.Mixer.Nodes.Faults(func(place, fault string) { c.Warn("%s: %s", place, fault) })
 }

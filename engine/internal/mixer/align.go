@@ -40,9 +40,7 @@ func (m *Mixer) align(into map[*strip][]*route) {
 	m.total = solved.Total
 	for r, edge := range l.routes {
 		r.setting.delay = solved.Delays[edge]
-		if !r.midi {
-			r.line.Reserve(r.setting.delay)
-		}
+		m.Supply.delay(r)
 	}
 	for _, s := range strips {
 		l.timeStrip(s, into[s], solved)
@@ -119,8 +117,8 @@ func (l *layout) timeSlot(s *strip, sl *slot, t latencycomp.Timing, wait nodes.F
 		set.travel = m.conditions.Device.Input + t.Capture.Max - set.latency
 		set.lag = max(0, m.total+m.conditions.Device.Output+set.travel-set.shift)
 	}
-	sl.align.Reserve(wait)
-	sl.dry.Reserve(set.latency)
+	m.Supply.reserve(sl.align, wait)
+	m.Supply.reserve(sl.dry, set.latency)
 }
 
 // queueNotes gives each delay in the chain its twin for MIDI, if any is heard.

@@ -3,6 +3,7 @@ package mixer
 import (
 	"slices"
 
+	"tutti/internal/media/midi"
 	"tutti/internal/platform/toposort"
 	"tutti/internal/timing/transport"
 	"tutti/nodes"
@@ -40,7 +41,8 @@ type slotStep struct {
 
 type routeStep struct {
 	*route
-	set routeSetting
+	set   routeSetting
+	queue *midi.Line
 }
 
 // compile brings the parts in line with the session, and publishes a plan.

@@ -180,6 +180,7 @@ func (ns *Nodes) startRun(run []*load) {
 			}
 			create(run)
 			for i, l := range run {
+				l.slot.checkMemory()
 				l.slot.prepare(setup, states[i], nodeDesk{&ns.requests, l.slot.id})
 				m.Loop.Post(func() { ns.loaded(l) })
 			}

@@ -50,6 +50,7 @@ type Conditions struct {
 // Mixer belongs to the control goroutine, except for Process.
 type Mixer struct {
 	Config
+	Supply  Supply
 	Nodes   *Nodes
 	Updates *Updates
 

@@ -68,7 +68,7 @@ func (s *strip) newStep(routes []*route) stripStep {
 func routeSteps(routes []*route, keep func(*route) bool) (steps []routeStep) {
 	for _, r := range routes {
 		if keep(r) {
-			steps = append(steps, routeStep{r, r.setting})
+			steps = append(steps, routeStep{r, r.setting, r.noteLine})
 			r.published = true
 		}
 	}

@@ -3,7 +3,6 @@ package mixer
 import (
 	"slices"
 	"sync/atomic"
-	"time"
 
 	"tutti/engine/session"
 	"tutti/internal/dsp"
@@ -12,10 +11,6 @@ import (
 	"tutti/latencycomp"
 	"tutti/nodes"
 )
-
-// remembered is how much every route keeps of its past. When a node with up to
-// this much latency is added beside it, the route has that past to fade to.
-const remembered = 180 * time.Millisecond
 
 // wire says where a route leads. To change any of it is to crossfade to
 // another route.
@@ -49,21 +44,21 @@ type route struct {
 
 	// Control goroutine.
 	setting   routeSetting
-	published bool    // it has been in a plan
-	wanted    float32 // its gain in the session
-	soloedOut bool    // another channel's solo silences it
+	noteLine  *midi.Line // delays MIDI; it is nil until that is needed
+	published bool       // it has been in a plan
+	wanted    float32    // its gain in the session
+	soloedOut bool       // another channel's solo silences it
 
 	// level is its gain, as that reaches the audio thread. At zero, MIDI brings no new notes.
 	level timed[float32]
 
-	// Audio thread. A route fades in before its delay, which is empty then, and
-	// fades out after it, so that it need not wait for the delay to drain.
-	line   *latencycomp.Delay
+	// Audio thread. The gain comes after the delay, since other routes read the same past.
+	past   *latencycomp.History
+	tap    latencycomp.Tap
 	gain   dsp.GainRamp
 	stay   dsp.Ramp
 	played routeSetting // in the last block
 	idle   int          // frames of silence, with that setting
-	queue  *midi.Line   // in place of those, for MIDI
 	inlet  *midi.Inlet  // nil unless MIDI enters a channel
 	held   midi.Held
 }
@@ -154,14 +149,12 @@ func (m *Mixer) sideWires(s *strip, sl *slot) []wiring {
 func newRoute(m *Mixer, w wire) *route {
 	r := &route{wire: w}
 	if w.midi {
-		r.queue = new(midi.Line)
 		if w.to != nil {
 			r.inlet = new(midi.Inlet)
 		}
 		return r
 	}
-	r.line = m.newDelay()
-	r.line.Reserve(m.Rate.Frames(remembered))
+	r.past = m.pastOf(w)
 	r.gain = dsp.NewGainRamp(m.Rate)
 	if m.playing() {
 		r.gain.Jump(0)

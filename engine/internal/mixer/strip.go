@@ -46,6 +46,7 @@ type strip struct {
 }
 
 type stripSetting struct {
+	past      pasts
 	headJoint jointSetting
 	// tap records the strip: before the fader, or after it if afterFader.
 	tap        *recorder.Tap

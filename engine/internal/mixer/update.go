@@ -204,7 +204,7 @@ func (u *update) addRoute(r *route) {
 		return
 	}
 	// Only routes from a channel ever change their gain.
-	e, late := effect{}, r.from.setting.late
+	e, late := effect{}, r.from.setting.late+r.setting.delay
 	if r.midi {
 		late = r.to.entryLate()
 	} else {

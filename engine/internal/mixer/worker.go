@@ -143,6 +143,7 @@ func (w *worker) goOn(s *stripStep, from, started int) {
 			s.silent[1] = s.silent[1] && (gain == 0 || s.silent[0])
 		}
 	}
+	s.remember(w.audio.frames)
 	if s.tap != nil && s.afterFader {
 		w.record(s, w.cut(s.post))
 	} else if s.tap != nil {
@@ -181,7 +182,7 @@ func (w *worker) rests(r *routeStep) bool {
 		r.played, r.idle = r.set, 0
 		return false
 	}
-	if r.idle > r.line.Memory() && !r.gain.Moving() {
+	if r.idle > r.past.Memory() && !r.gain.Moving() {
 		return true
 	}
 	r.idle += w.audio.frames
@@ -193,13 +194,15 @@ func (w *worker) carry(r *routeStep) (left, right []float32) {
 	left, right = w.source(&r.wire)
 	left, right = left[:w.audio.frames], right[:w.audio.frames]
 	r.gain.Set(r.level.now, r.level.inDecibels)
-	if r.gain.At(1) && r.set.delay == 0 && !r.set.leaving && r.line.Idle() {
-		r.line.Remember(left, right)
+	if r.from == nil {
+		r.past.Write(left, right, false)
+	}
+	if r.gain.At(1) && !r.set.leaving && r.tap.Direct(r.set.delay) {
 		return left, right
 	}
 	audio := dsp.Copy(w.carried, dsp.Stereo{left, right})
+	r.tap.Read(r.past, audio, r.set.delay)
 	r.gain.Apply(audio)
-	r.line.Process(audio, r.set.delay)
 	if r.set.leaving {
 		r.stay.Set(0)
 		r.stay.Apply(audio)

@@ -92,6 +92,7 @@ func (e *Engine) load() (refusal error) {
 	e.Loop.Call(func() {
 		e.Build(nodes.Sync{}, func(cause error) { refusal = cause })
 	})
+	refusal = cmp.Or(refusal, e.Mixer.Supply.Shortage())
 	if refusal != nil {
 		e.closeMixer()
 	}
