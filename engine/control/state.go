@@ -42,6 +42,8 @@ type State struct {
 	Recent []string
 	// Takes is the folder that they go to.
 	Takes string
+	// TakeBytes is how much a second of recording adds to that folder, at most.
+	TakeBytes int64 `json:",omitempty"`
 	// Missing has the files that the session names, and that are not there.
 	Missing []string `json:",omitempty"`
 	// Run tells this engine's copy of unsaved work from any other's.

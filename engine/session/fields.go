@@ -98,6 +98,7 @@ func (s *Session) fields() fields {
 		numberField(tempoParam, &s.Tempo),
 		{"metre", jsonText, func(text string) error { return s.Metre.UnmarshalText([]byte(text)) }},
 		numberField(countInParam, &s.CountIn),
+		takeFormatField(&s.TakeFormat),
 		s.ScenePrograms.field(),
 	}
 }

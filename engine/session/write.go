@@ -15,6 +15,7 @@ type (
 		Tempo         nodes.Tempo     `json:"tempo"`
 		Metre         nodes.Metre     `json:"metre"`
 		CountIn       int             `json:"count_in,omitempty"`
+		TakeFormat    string          `json:"take_format,omitempty"`
 		ScenePrograms json.RawMessage `json:"scene_programs,omitempty"`
 		Channels      []channelFile   `json:"channels"`
 		Scenes        []sceneFile     `json:"scenes,omitempty"`
@@ -64,6 +65,7 @@ func (s *Session) Encode(dir string) ([]byte, error) {
 		names[c.ID] = c.Name
 	}
 	file := sessionFile{Version: version, Tempo: s.Tempo, Metre: s.Metre, CountIn: s.CountIn, Channels: []channelFile{}}
+	file.TakeFormat = s.TakeFormat.written()
 	file.ScenePrograms = s.ScenePrograms.encode()
 	for _, c := range s.Channels {
 		f := c.encode(names, absolute(dir))

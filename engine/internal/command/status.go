@@ -74,6 +74,7 @@ func (e *Engine) State() *control.State {
 		Focus:       e.Focus,
 		Recent:      e.Live.Preferences.Recent,
 		Takes:       e.Mixer.Recorder.Dir(),
+		TakeBytes:   e.Mixer.Recorder.BytesPerSecond(),
 		Missing:     e.Live.Finder.Missing,
 		Run:         e.Live.Autosave.Name,
 		Notices:     e.Latest,

@@ -150,13 +150,19 @@ func (c *Controller) FrameNow() nodes.Frames {
 // SetTakeFolders is for when the session has got another file.
 func (c *Controller) SetTakeFolders() {
 	var dirs []string
-	if c.Doc.Path() != "" || c.Music == "" {
+	file := cmp.Or(c.Doc.Origin().File, c.Doc.Path())
+	switch {
+	case file != "" && c.Doc.Dir() == c.Music:
+		dirs = append(dirs, recorder.OwnFolder(file)) // The plain folder there is for sessions with no file.
+	case file != "" || c.Music == "":
 		dirs = append(dirs, filepath.Join(c.Doc.Dir(), "takes"))
 	}
 	if c.Music != "" {
 		dirs = append(dirs, filepath.Join(c.Music, "takes"))
 	}
 	c.Mixer.Recorder.SetDirs(slices.Compact(dirs)...)
+	c.Mixer.Recorder.SetSession(file)
+	c.Loop.Go(c.Mixer.Recorder.Survey, func() { c.Changed = true })
 }
 
 // Latency returns every path, and what the device adds.

@@ -48,6 +48,9 @@ func (m *Mixer) align(into map[*strip][]*route) {
 			l.timeSlot(s, sl, solved.Points[sl.point], solved.Delays[l.waits[sl]])
 		}
 		s.queueNotes()
+		if s.setting.tap != nil {
+			s.setting.tap.SetMono(s.carriesMono(into[s]))
+		}
 	}
 	l.describePorts(solved)
 }

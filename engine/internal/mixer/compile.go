@@ -49,6 +49,7 @@ type routeStep struct {
 func (m *Mixer) compile() {
 	m.processor.stale.Store(false)
 	m.Nodes.touch()
+	m.Recorder.SetFormat(m.session.TakeFormat)
 	for _, s := range m.allStrips {
 		if m.wanted(s) {
 			m.adjust(s)

@@ -5,7 +5,6 @@ import (
 	"io"
 
 	"tutti/internal/dsp"
-	"tutti/internal/media/audiofile"
 	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
@@ -25,14 +24,17 @@ const (
 	flushFrames = 4096
 )
 
-// takeFile joins chunks into a WAV file. They fit end to end unless the tap's
+// takeFile joins chunks into a file. They fit end to end unless the tap's
 // latency has changed or the disk has stalled. Then an overlap is dropped and a
 // gap is left silent, with fades, so that the rest still lines up.
 type takeFile struct {
-	take    transport.Take
-	path    string
-	file    File // nil once it has failed
-	wav     *audiofile.Writer
+	take   transport.Take
+	path   string
+	file   File // nil once it has failed
+	writer writer
+	mono   bool
+	// mayClip is true for a file of integers, until the user has been told that it did.
+	mayClip bool
 	pending dsp.Stereo // audio that is not on the disk yet
 	held    int        // frames in pending
 	fadeIn  dsp.Ramp
@@ -42,7 +44,7 @@ type takeFile struct {
 // add puts a chunk in its place.
 func (f *takeFile) add(c *chunk) error {
 	audio := dsp.Stereo{c.audio[0][:c.frames], c.audio[1][:c.frames]}
-	gap := c.at - f.wav.Frames() - nodes.Frames(f.held)
+	gap := c.at - f.writer.Frames() - nodes.Frames(f.held)
 	if gap != 0 && !f.spliced {
 		f.splice()
 	}
@@ -53,7 +55,7 @@ func (f *takeFile) add(c *chunk) error {
 		if err := f.flush(0); err != nil {
 			return err
 		}
-		f.wav.Skip(gap)
+		f.writer.Skip(gap)
 	}
 	audio = dsp.Slice(audio, int(max(0, -gap)), c.frames)
 	f.fadeIn.Apply(dsp.Copy(dsp.Slice(f.pending, f.held, len(f.pending[0])), audio))
@@ -78,10 +80,10 @@ func (f *takeFile) splice() {
 
 // flush writes all but the last keep frames.
 func (f *takeFile) flush(keep int) error {
-	err := f.wav.Write(dsp.Slice(f.pending, 0, f.held-keep))
+	err := f.writer.Write(dsp.Slice(f.pending, 0, f.held-keep))
 	dsp.Copy(f.pending, dsp.Slice(f.pending, f.held-keep, f.held))
 	f.held = keep
-	if commitErr := f.wav.Commit(); err == nil {
+	if commitErr := f.writer.Commit(); err == nil {
 		return commitErr
 	}
 	return err
@@ -93,6 +95,9 @@ func (f *takeFile) close() error {
 		return nil
 	}
 	err := f.flush(0)
+	if err == nil {
+		err = f.writer.Finish()
+	}
 	if closeErr := errors.Join(f.file.Sync(), f.file.Close()); err == nil {
 		err = closeErr
 	}

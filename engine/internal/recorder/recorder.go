@@ -1,5 +1,5 @@
 // Package recorder writes takes. The audio thread fills a [Tap] for each armed
-// channel, and another thread drains them all into WAV files.
+// channel, and another thread drains them all into files.
 package recorder
 
 import (
@@ -12,7 +12,9 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
+	"tutti/engine/session"
 	"tutti/internal/dsp"
 	"tutti/internal/media/audiofile"
 	"tutti/internal/platform/lockfree"
@@ -33,6 +35,8 @@ type Recorder struct {
 	mu      sync.Mutex // never held while the disk is touched
 	taps    []*Tap
 	dirs    []string
+	session string // its file
+	format  session.TakeFormat
 	used    string // the folder that the latest take went to
 	reports []Report
 
@@ -51,6 +55,8 @@ type Report struct {
 // batch is the files of one take, which share a number.
 type batch struct {
 	dirs   []string // the first is in use
+	format session.TakeFormat
+	stamp  audiofile.Stamp
 	number int
 	names  safefile.Names
 	open   int  // counts the files that are not finished
@@ -142,8 +148,15 @@ func (r *Recorder) write(t *Tap, c *chunk) {
 	}
 	var err error
 	if t.file == nil {
-		t.file = &takeFile{take: c.take}
-		err = r.start(t.file, *t.name.Load())
+		t.file = &takeFile{take: c.take, mono: t.mono.Load()}
+		err = r.start(t.file, *t.name.Load(), c.origin)
+	}
+	if t.file.mono && t.file.file != nil && !c.isMono() {
+		err = r.widen(t, c)
+	}
+	if t.file.mayClip && c.clips() {
+		t.file.mayClip = false
+		r.report(Report{Text: fmt.Sprintf("the take of %q has clipped: turn it down, or record in float", *t.name.Load()), Trouble: true})
 	}
 	if err == nil && t.file.file != nil {
 		err = t.file.add(c)
@@ -154,9 +167,24 @@ func (r *Recorder) write(t *Tap, c *chunk) {
 	}
 }
 
+// widen ends a mono file whose channel has become stereo, and starts another. That is silent so
+// far, and needs no fade, since the two together are the take.
+func (r *Recorder) widen(t *Tap, c *chunk) error {
+	stereo := &takeFile{take: c.take, spliced: true}
+	err := r.start(stereo, *t.name.Load(), c.origin)
+	r.finish(t)
+	t.file = stereo
+	r.report(Report{Text: fmt.Sprintf("%q has become stereo, so its take goes on in %s", *t.name.Load(), filepath.Base(stereo.path)), Trouble: true})
+	return err
+}
+
 // start makes the file of one channel's take.
-func (r *Recorder) start(f *takeFile, name string) error {
+func (r *Recorder) start(f *takeFile, name string, origin nodes.Frames) error {
 	b := r.batchOf(f.take)
+	if b.stamp.Made.IsZero() {
+		b.stamp.Made = time.Now()
+		b.stamp.Position = max(0, origin)
+	}
 	b.open++
 	err := r.openIn(b, f, name)
 	for err != nil && len(b.dirs) > 1 {
@@ -176,9 +204,13 @@ func (r *Recorder) batchOf(take transport.Take) *batch {
 		return b
 	}
 	r.mu.Lock()
-	dirs := r.dirs
+	dirs, file := slices.Clone(r.dirs), r.session
+	b := &batch{format: r.format}
 	r.mu.Unlock()
-	b := &batch{}
+	if file != "" {
+		b.stamp.Session = filepath.Base(file)
+	}
+	dirs[0] = folderFor(file, dirs[0])
 	b.useDirs(dirs)
 	r.batches[take] = b
 	return b
@@ -194,25 +226,25 @@ func (b *batch) useDirs(dirs []string) {
 // openIn opens a file in the batch's folder, under the first name that is not taken.
 func (r *Recorder) openIn(b *batch, f *takeFile, name string) error {
 	for {
-		f.path = filepath.Join(b.dirs[0], fmt.Sprintf("%03d-%s.wav", b.number, b.names.Unique(name)))
-		if err := r.open(f); !errors.Is(err, fs.ErrExist) {
+		f.path = filepath.Join(b.dirs[0], fmt.Sprintf("%03d-%s%s", b.number, b.names.Unique(name), suffixOf(b.format)))
+		if err := r.open(f, b); !errors.Is(err, fs.ErrExist) {
 			return err
 		}
 	}
 }
 
-func (r *Recorder) open(f *takeFile) error {
+func (r *Recorder) open(f *takeFile, b *batch) error {
 	file, err := r.Create(f.path)
 	if err != nil {
 		return err
 	}
-	f.wav, err = audiofile.NewWriter(file, r.rate, audiofile.Float32)
+	f.writer, err = r.newWriter(file, b, f.mono)
 	if err != nil {
 		_ = file.Close()
 		_ = os.Remove(f.path)
 		return err
 	}
-	f.wav.Limit = r.Limit
+	f.mayClip = b.format != session.FloatTakes
 	f.file = file
 	f.pending = dsp.NewStereo(flushFrames + chunkFrames)
 	f.fadeIn = dsp.NewRampOver(spliceFrames)

@@ -17,8 +17,10 @@ const (
 // chunk is a piece of a take that knows its place, so that a piece which is
 // lost leaves a gap and never shifts the rest.
 type chunk struct {
-	take   transport.Take
-	at     nodes.Frames
+	take transport.Take
+	at   nodes.Frames
+	// origin is the place on the timeline at which the take began.
+	origin nodes.Frames
 	frames int
 	last   bool // the take is over; such a chunk has no audio
 	audio  [2][chunkFrames]float32
@@ -29,11 +31,13 @@ type Tap struct {
 	name    atomic.Pointer[string]
 	queue   *lockfree.Queue[chunk]
 	overran atomic.Bool // audio was lost because the queue was full
+	mono    atomic.Bool
 	retired atomic.Bool // Close was called, so the next drain is the last
 
 	// Only the audio thread uses these.
 	filling *chunk         // the queue's next slot, while it is partly filled
 	open    transport.Take // the take that is being written, or zero
+	origin  nodes.Frames   // of the open take
 	ended   transport.Take // the latest take that has been ended
 
 	file *takeFile // Only the draining thread uses this.
@@ -57,6 +61,7 @@ func (t *Tap) Write(audio dsp.Stereo, m transport.Moment) {
 		return
 	}
 	t.open = m.Take
+	t.origin = m.Position - m.Into
 	if c := t.filling; c != nil && c.at+nodes.Frames(c.frames) != m.Into {
 		t.flush()
 	}
@@ -84,6 +89,7 @@ func (t *Tap) begin(at nodes.Frames) bool {
 	}
 	t.filling.take = t.open
 	t.filling.at = at
+	t.filling.origin = t.origin
 	t.filling.frames = 0
 	t.filling.last = false
 	return true

@@ -23,25 +23,55 @@ const RIFFLimit = math.MaxUint32
 
 const ds64Size = 28
 
-// Writer writes a stereo WAV file. After each Commit, the file is whole as it
+// Layout describes a file to be written.
+type Layout struct {
+	Rate  latencycomp.Rate
+	Depth Depth
+	// Mono keeps only the left side.
+	Mono bool
+	// Undithered rounds integers, so that the samples of a 24-bit converter stay as they are.
+	Undithered bool
+	// Stamp may be nil for a WAV file.
+	Stamp *Stamp
+}
+
+func (l Layout) channels() int {
+	if l.Mono {
+		return 1
+	}
+	return 2
+}
+
+// Writer writes a WAV file. After each Commit, the file is whole as it
 // stands, so a crash loses only what came later.
 type Writer struct {
 	// Limit is the size past which the file turns into RF64.
 	Limit int64
 
 	file   io.WriterAt
-	rate   latencycomp.Rate
-	depth  Depth
+	layout Layout
+	bext   []byte
 	frames Frames
-	start  int64 // offset of the audio
-	tail   int   // bytes after it
-	dither *rand.Rand
+	start  int64      // offset of the audio
+	tail   int        // bytes after it
+	dither *rand.Rand // nil for none
 	buffer []byte
 }
 
-// NewWriter starts a file. The dither is seeded, so output can be reproduced.
+// NewWriter starts a stereo file. The dither is seeded, so output can be reproduced.
 func NewWriter(file io.WriterAt, rate latencycomp.Rate, depth Depth) (*Writer, error) {
-	w := &Writer{Limit: RIFFLimit, file: file, rate: rate, depth: depth, dither: rand.New(rand.NewPCG(1, 2))}
+	return NewWAVWriter(file, Layout{Rate: rate, Depth: depth})
+}
+
+// NewWAVWriter starts a file of any layout.
+func NewWAVWriter(file io.WriterAt, layout Layout) (*Writer, error) {
+	w := &Writer{Limit: RIFFLimit, file: file, layout: layout}
+	if !layout.Undithered {
+		w.dither = rand.New(rand.NewPCG(1, 2))
+	}
+	if layout.Stamp != nil {
+		w.bext = layout.Stamp.bext()
+	}
 	w.start = int64(len(w.header()))
 	return w, w.Commit()
 }
@@ -49,7 +79,7 @@ func NewWriter(file io.WriterAt, rate latencycomp.Rate, depth Depth) (*Writer, e
 // Frames returns how many frames have been written.
 func (w *Writer) Frames() Frames { return w.frames }
 
-func (w *Writer) frameSize() int64 { return 2 * int64(w.depth) / 8 }
+func (w *Writer) frameSize() int64 { return int64(w.layout.channels()) * int64(w.layout.Depth) / 8 }
 
 // Write appends audio. After an error, Commit still covers what was written.
 func (w *Writer) Write(audio dsp.Stereo) error {
@@ -60,7 +90,13 @@ func (w *Writer) Write(audio dsp.Stereo) error {
 
 func (w *Writer) encodeAll(audio dsp.Stereo) []byte {
 	w.buffer = w.buffer[:0]
-	if w.depth == Float32 {
+	if w.layout.Mono {
+		for _, x := range audio[0] {
+			w.buffer = w.encode(w.buffer, x)
+		}
+		return w.buffer
+	}
+	if w.layout.Depth == Float32 {
 		w.buffer = slices.Grow(w.buffer, 8*len(audio[0]))[:8*len(audio[0])]
 		for i, left := range audio[0] {
 			binary.LittleEndian.PutUint64(w.buffer[8*i:], uint64(math.Float32bits(left))|uint64(math.Float32bits(audio[1][i]))<<32)
@@ -83,7 +119,7 @@ func WriteFloat(out io.Writer, rate latencycomp.Rate, frames Frames, read func(d
 			size += int64(n)
 		}
 	}
-	w := &Writer{Limit: RIFFLimit, rate: rate, depth: Float32, frames: frames, tail: len(tail)}
+	w := &Writer{Limit: RIFFLimit, layout: Layout{Rate: rate, Depth: Float32}, frames: frames, tail: len(tail)}
 	w.start = int64(len(w.header()))
 	put(w.header())
 	part := dsp.NewStereo(4096)
@@ -100,21 +136,43 @@ func WriteFloat(out io.Writer, rate latencycomp.Rate, frames Frames, read func(d
 func (w *Writer) Skip(frames Frames) { w.frames += frames }
 
 func (w *Writer) encode(b []byte, x float32) []byte {
-	// Triangular noise of one step each way makes the rounding error
-	// independent of the signal.
-	full := float64(int(1) << (w.depth - 1))
-	noisy := float64(x)*full + w.dither.Float64() - w.dither.Float64()
-	word := int32(min(max(math.Round(noisy), -full), full-1))
-	for shift := Depth(0); shift < w.depth; shift += 8 {
+	if w.layout.Depth == Float32 {
+		return binary.LittleEndian.AppendUint32(b, math.Float32bits(x))
+	}
+	var noise float64
+	if w.dither != nil {
+		// Triangular noise of one step each way makes the rounding error
+		// independent of the signal.
+		noise = w.dither.Float64() - w.dither.Float64()
+	}
+	word := quantize(float64(x), w.layout.Depth, noise)
+	for shift := Depth(0); shift < w.layout.Depth; shift += 8 {
 		b = append(b, byte(word>>shift))
 	}
 	return b
+}
+
+// quantize returns the nearest integer sample, after noise that is counted in its steps.
+func quantize(x float64, depth Depth, noise float64) int32 {
+	full := float64(int(1) << (depth - 1))
+	return int32(min(max(math.Round(x*full+noise), -full), full-1))
 }
 
 // Commit brings the header up to date.
 func (w *Writer) Commit() error {
 	_, err := w.file.WriteAt(w.header(), 0)
 	return err
+}
+
+// Finish is the last Commit. It pads audio of an odd size, as a chunk has to be.
+func (w *Writer) Finish() error {
+	if size := int64(w.frames) * w.frameSize(); size%2 == 1 {
+		if _, err := w.file.WriteAt([]byte{0}, w.start+size); err != nil {
+			return err
+		}
+		w.tail = 1
+	}
+	return w.Commit()
 }
 
 // header is the same length in both forms: a JUNK chunk keeps the place of the
@@ -144,18 +202,20 @@ func (w *Writer) header() []byte {
 		b = append(le.AppendUint32(b, ds64Size), make([]byte, ds64Size)...)
 	}
 
+	b = append(b, w.bext...)
+
 	tag, formatSize := uint16(wavInteger), uint32(16)
-	if w.depth == Float32 {
+	if w.layout.Depth == Float32 {
 		tag, formatSize = wavFloat, 18
 	}
 	b = le.AppendUint32(append(b, "fmt "...), formatSize)
 	b = le.AppendUint16(b, tag)
-	b = le.AppendUint16(b, 2) // channels
-	b = le.AppendUint32(b, uint32(w.rate))
-	b = le.AppendUint32(b, uint32(int64(w.rate)*w.frameSize())) // bytes a second
+	b = le.AppendUint16(b, uint16(w.layout.channels()))
+	b = le.AppendUint32(b, uint32(w.layout.Rate))
+	b = le.AppendUint32(b, uint32(int64(w.layout.Rate)*w.frameSize())) // bytes a second
 	b = le.AppendUint16(b, uint16(w.frameSize()))
-	b = le.AppendUint16(b, uint16(w.depth))
-	if w.depth == Float32 {
+	b = le.AppendUint16(b, uint16(w.layout.Depth))
+	if w.layout.Depth == Float32 {
 		b = le.AppendUint16(b, 0)
 		b = size32(le.AppendUint32(append(b, "fact"...), 4), uint64(w.frames))
 	}

@@ -19,12 +19,14 @@ type Files struct {
 	render func(context.Context, Export) error
 	// recoveryOffered is true once the user was asked about this engine's recovery.
 	recoveryOffered bool
+	missing         missingFiles
 }
 
 // New returns a Files that exports with render. It offers unsaved work from a crash
 // by itself, and asks what to do about an engine that stays down.
 func New(k *kit.Kit, render func(context.Context, Export) error) *Files {
-	f := &Files{k: k, render: render}
+	f := &Files{k: k, render: render, missing: missingFiles{k: k}}
+	k.Changed.Listen(f.missing.follow)
 	k.Changed.Listen(f.offerRecovery)
 	k.Renumbered.Listen(func(struct{}) { f.recoveryOffered = false })
 	k.Failed.Listen(f.offerRestart)
@@ -35,10 +37,11 @@ func New(k *kit.Kit, render func(context.Context, Export) error) *Files {
 // user is waiting for these commands, so an error gets a dialog.
 func (f *Files) run(verb, arg string, then func()) {
 	model.Ask(f.k.Model, model.Command(verb, 0, arg), func(_ model.Nothing, err error) {
-		if err != nil {
-			f.k.Tell("That did not work", err.Error())
-		} else if then != nil {
+		if err == nil && then != nil {
 			then()
+		}
+		if err != nil && !f.askAboutConflict(err, then) {
+			f.k.Tell("That did not work", err.Error())
 		}
 	})
 }

@@ -24,6 +24,7 @@ type Footer struct {
 	// alarm is the red ground behind a warning.
 	alarm         *canvas.Rectangle
 	loading       *progress
+	room          *room
 	message, hint *widgets.Label
 	lastWarning   time.Time
 	history       []string
@@ -37,8 +38,9 @@ func New(k *kit.Kit) *Footer {
 		message: widgets.NewLabel("", 12, widgets.Dim),
 		hint:    widgets.NewLabel("", 12, widgets.Dim).Right(),
 	}
+	f.room = newRoom(k, f.Redraw)
 	f.alarm.Hide()
-	f.Init(f, fyne.Size{}, f.arrange, f.alarm, f.loading, f.message, f.hint)
+	f.Init(f, fyne.Size{}, f.arrange, f.alarm, f.loading, f.message, f.hint, f.room.label)
 	k.Said.Listen(f.say)
 	k.Changed.Listen(func(state model.State) {
 		f.loading.show(state.Loading)
@@ -51,14 +53,19 @@ func (f *Footer) arrange(size fyne.Size) {
 	const inset, gap = 2 * kit.Margin, 20
 	row := widgets.Row{X: inset, Y: 2, Height: size.Height - 2, Gap: gap}
 	row.Next(f.loading, progressWidth)
-	room := size.Width - inset - row.X
+	right := size.Width - inset
+	if width := f.room.label.Width(); width > 0 {
+		widgets.Place(f.room.label, right-width, row.Y, width, row.Height)
+		right -= width + gap
+	}
+	room := right - row.X
 	hint := f.hint.Width()
 	if f.alarm.Visible() { // A hint may cut news short, but not a warning.
 		hint = min(hint, room-f.message.Width()-gap)
 	}
 	widgets.Place(f.alarm, 0, 3, size.Width, size.Height-3)
 	row.Next(f.message, room-max(0, hint+gap))
-	widgets.Place(f.hint, size.Width-inset-hint, row.Y, hint, row.Height)
+	widgets.Place(f.hint, right-hint, row.Y, hint, row.Height)
 }
 
 func (f *Footer) say(m model.Message) {
