@@ -62,6 +62,13 @@ type Param struct {
 	Alias string `json:"alias,omitempty"`
 	// Levels, if set, holds a number for each choice, which is understood too.
 	Levels []float64 `json:"levels,omitempty"`
+	// Group names the part of the node that it belongs to, such as "Filter".
+	Group string `json:"group,omitempty"`
+	// Hidden keeps it off the panel. Its key still works.
+	Hidden bool `json:"hidden,omitempty"`
+	Role   Role `json:"role,omitempty"`
+	// DefaultText is a plugin's own text for the default, if it has texts for this parameter.
+	DefaultText string `json:"default_text,omitempty"`
 }
 
 // Value is the setting of one parameter.

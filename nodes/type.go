@@ -102,6 +102,10 @@ const (
 type Preset struct {
 	Name   string            `json:"name,omitempty"`
 	Values map[string]string `json:"values,omitempty"`
+	Bank   string            `json:"bank,omitempty"`
+	// Source, which the host fills in, says where a plugin finds the rest of the preset. The
+	// parameters that such a preset leaves out are the plugin's to set.
+	Source string `json:"source,omitempty"`
 }
 
 // Param returns the index of the parameter with the given key or, failing that,

@@ -66,6 +66,7 @@ type node struct {
 	warning atomic.Pointer[string] // what the program itself warns of
 	failure atomic.Pointer[failure]
 	supervisor
+	pluginEnd
 
 	// preparing is held throughout Prepare, so that Close can wait for it to give up.
 	preparing sync.Mutex
@@ -76,6 +77,8 @@ type node struct {
 
 func newNode(kind *nodes.Type, from origin) *node {
 	n := &node{kind: kind, origin: from}
+	n.node = n
+	n.params = kind.Params
 	n.wake = make(chan struct{}, 1)
 	return n
 }
@@ -112,15 +115,18 @@ func (n *node) start(acquire func(nodes.Host) (*program, error)) error {
 	if err != nil {
 		return err
 	}
+	request := n.prepareRequest()
 	sysEx := n.kind.SysEx && slices.Contains(p.features, wire.FeatureSysEx)
-	memory, handle, err := wire.Create(wire.Shape{Params: len(n.kind.Params), MaxBlock: n.setup.MaxBlock, SysEx: sysEx})
+	memory, handle, err := wire.Create(wire.Shape{Params: len(request.Values), MaxBlock: n.setup.MaxBlock, SysEx: sysEx})
 	if err != nil {
 		n.origin.release(p)
 		return err
 	}
 	defer handle.Close()
-	request := n.prepareRequest(handle)
+	request.Files = handle.Files
+	request.Setup.Memory = handle.Name
 	request.Setup.SysEx = sysEx
+	n.received.Store(0)
 	p.listen(n.onMessage)
 	ctx, cancel := n.deadline(startLimit)
 	defer cancel()
@@ -140,15 +146,16 @@ func (n *node) start(acquire func(nodes.Host) (*program, error)) error {
 	n.instance.Store(inst)
 	if !slices.Equal(n.values, request.Values) {
 		p.send(wire.Message{Op: wire.Update, Values: n.values})
+		n.updateRest(inst, request.Values)
 	}
 	return nil
 }
 
-func (n *node) prepareRequest(memory wire.Handle) wire.Message {
+func (n *node) prepareRequest() wire.Message {
 	s := &n.setup
 	m := wire.Message{
-		Op: wire.Prepare, Files: memory.Files,
-		Setup: &wire.Setup{Rate: s.Rate, MaxBlock: s.MaxBlock, Device: s.Device, Offline: s.Offline, Memory: memory.Name},
+		Op:    wire.Prepare,
+		Setup: &wire.Setup{Rate: s.Rate, MaxBlock: s.MaxBlock, Device: s.Device, Offline: s.Offline},
 	}
 	if last := n.state.Load(); last != nil {
 		m.Data = last.data
@@ -156,11 +163,18 @@ func (n *node) prepareRequest(memory wire.Handle) wire.Message {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	m.Values = n.values
+	if n.isPlugin() {
+		m.Params = n.latestParams()
+	}
 	return m
 }
 
 // onMessage takes what the program says unasked. The mixer checks it.
 func (n *node) onMessage(m wire.Message) {
+	if m.Op == wire.Reply { // It has come too late for its caller.
+		return
+	}
+	defer n.received.Add(1)
 	switch m.Op {
 	case wire.Set:
 		n.setup.Desk.Set(m.Index, m.Value)
@@ -171,6 +185,7 @@ func (n *node) onMessage(m wire.Message) {
 	case wire.Warn:
 		n.warn(m.Warning)
 	default:
+		n.onPluginMessage(m)
 	}
 }
 
@@ -207,12 +222,13 @@ func (n *node) call(inst *instance, m wire.Message, limit time.Duration) (wire.M
 func (n *node) Update(v nodes.Values) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	same := slices.Equal(v, n.values)
+	before := n.values
 	n.values = v
 	inst := n.instance.Load()
-	if inst == nil || same {
+	if inst == nil || slices.Equal(v, before) {
 		return
 	}
+	defer n.updateRest(inst, before)
 	m := wire.Message{Op: wire.Update, Values: v}
 	if !inst.updates {
 		inst.send(m)

@@ -213,7 +213,7 @@ func (n *node) lay(inst *instance, b *nodes.Block) {
 	}
 	m.Priority = int32(inst.priority)
 	if !b.Values.Same(inst.values) {
-		for i, v := range b.Values {
+		for i, v := range b.Values[:min(len(b.Values), len(m.Params))] { // A plugin may have added some.
 			m.Params[i] = wire.Param{Number: v.Number}
 			copy(m.Params[i].Text[:], v.Text)
 		}

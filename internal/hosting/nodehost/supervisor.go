@@ -71,6 +71,9 @@ func (n *node) Tick() {
 	if inst == nil {
 		return
 	}
+	if n.setup.Offline {
+		n.awaitMessages(inst)
+	}
 	unsaved := inst.keeps && n.savedRevision.Load() != n.revision.Load()
 	if inst.cause.Load() != nil {
 		n.wakeSupervisor()

@@ -72,6 +72,8 @@ func vetParam(p *nodes.Param, taken map[string]bool) error {
 	taken[p.Key] = true
 	p.Label = suggest.Line(cmp.Or(p.Label, p.Key), 80)
 	p.Unit = suggest.Line(p.Unit, 16)
+	p.Group = suggest.Line(p.Group, 80)
+	p.DefaultText = suggest.Line(p.DefaultText, 80)
 	switch {
 	case p.Kind > nodes.Outputs:
 		return errors.New("is of an unknown kind")

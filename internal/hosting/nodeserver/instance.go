@@ -34,6 +34,8 @@ type instance struct {
 	memory   *wire.Memory
 	peers    atomic.Pointer[[]nodes.Peer]
 	siblings siblings
+	// restUpdater takes the values of a plugin that no block carries.
+	restUpdater nodes.Updater
 
 	// memoryUsers counts the other threads that are using the memory: a node's own may
 	// send events at any time, even as it is closed, and the node before it may play it.
@@ -59,11 +61,16 @@ type instance struct {
 func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 	handle := wire.Handle{Files: m.Files}
 	defer handle.Close()
-	if m.Setup == nil || len(m.Values) != len(srv.kind.Params) {
+	kind := srv.kind
+	if m.Params != nil {
+		kind = new(*kind)
+		kind.Params = m.Params
+	}
+	if m.Setup == nil || len(m.Values) != len(kind.Params) {
 		return errors.New("the values do not fit its parameters")
 	}
 	s := &instance{
-		kind: srv.kind, conn: srv.conn, siblings: srv.siblings, setup: *m.Setup, node: srv.kind.New(), values: m.Values,
+		kind: kind, conn: srv.conn, siblings: srv.siblings, setup: *m.Setup, node: srv.kind.New(), values: m.Values,
 		spares: lockfree.NewQueue[*spare](4),
 	}
 	handle.Name = s.setup.Memory
@@ -75,6 +82,9 @@ func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 		s.heardSysEx = make([]nodes.SysEx, 0, nodes.MostSysEx)
 		s.saidSysEx = nodes.NewSysExBuffer()
 	}
+	if plugin := optional.Of(s.node).Plugin; plugin != nil {
+		plugin.UseParams(kind.Params)
+	}
 	err = s.node.Prepare(nodes.Setup{
 		Rate: s.setup.Rate, MaxBlock: s.setup.MaxBlock, Values: m.Values, Remote: s, Leader: s, Host: srv.Host, Desk: desk{s},
 		State: m.Data, Device: s.setup.Device, Offline: s.setup.Offline,
@@ -84,6 +94,10 @@ func (srv *Server) prepare(m wire.Message, reply *wire.Message) (err error) {
 		return err
 	}
 	s.Set = optional.Of(s.node)
+	if s.Plugin != nil {
+		// A plugin needs no notice of the values in its blocks, so those wait for none of its calls.
+		s.restUpdater, s.Updater = s.Updater, nil
+	}
 	srv.instance = s
 	if s.Updater != nil {
 		s.Updater.Update(m.Values)
@@ -135,7 +149,7 @@ func (s *instance) tick() {
 	}
 	if s.Warner != nil && s.Warner.Warning() != s.warned {
 		s.warned = s.Warner.Warning()
-		_ = s.conn.Send(wire.Message{Op: wire.Warn, Warning: s.warned})
+		desk{s}.send(wire.Message{Op: wire.Warn, Warning: s.warned})
 	}
 }
 
@@ -179,7 +193,13 @@ func (s *instance) close() {
 type desk struct{ *instance }
 
 func (d desk) send(m wire.Message) {
-	if !d.closed.Load() {
+	d.memoryUsers.Add(1)
+	open := !d.closed.Load()
+	if open {
+		d.memory.Sent.Add(1)
+	}
+	d.memoryUsers.Add(-1)
+	if open {
 		_ = d.conn.Send(m)
 	}
 }

@@ -163,11 +163,15 @@ func (s *instance) handle(m wire.Message, reply *wire.Message) (err error) {
 		s.peers.Store(&m.Peers)
 	case m.Op == wire.Save && s.Keeper != nil:
 		reply.Data, err = Bytes(s.Keeper.State())
+	case s.Plugin != nil:
+		return s.handlePlugin(m, reply)
 	default:
-		return fmt.Errorf("the node cannot %s", m.Op)
+		return cannot(m.Op)
 	}
 	return err
 }
+
+func cannot(op wire.Op) error { return fmt.Errorf("the node cannot %s", op) }
 
 // Bytes writes out a node's state, which may be nil.
 func Bytes(state io.WriterTo) ([]byte, error) {

@@ -47,6 +47,7 @@ type Set struct {
 	Starter   Starter
 
 	StateFetcher StateFetcher
+	Plugin       Plugin
 }
 
 // Of returns a node's interfaces. A nil node has none.
@@ -63,6 +64,7 @@ func Of(n nodes.Node) Set {
 		Closer:       as[io.Closer](n),
 		Starter:      as[Starter](n),
 		StateFetcher: as[StateFetcher](n),
+		Plugin:       as[Plugin](n),
 	}
 }
 

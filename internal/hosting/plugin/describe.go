@@ -42,29 +42,34 @@ func describe(name string, format native.Format, i *native.Instance) (*nodes.Typ
 	if len(i.Audio[native.Side]) > 0 {
 		t.Side = nodes.Sidechain
 	}
-	seen := map[string]bool{}
-	for _, p := range i.Params {
-		if !seen[p.Key] {
-			seen[p.Key] = true
-			t.Params = append(t.Params, paramOf(p, format))
-		}
-	}
+	t.Params = paramsOf(i, format)
 	if err := nodehost.Vet(t); err != nil {
 		return nil, err
 	}
-	for _, preset := range i.Presets {
-		values := map[string]string{}
-		for key, level := range preset.Values {
-			if at, err := t.Param(key); err == nil {
-				values[t.Params[at].Key] = t.Params[at].Format(valueOf(&t.Params[at], level))
-			}
-		}
-		if len(values) > 0 && preset.Name != "" {
-			t.Presets = append(t.Presets, nodes.Preset{Name: preset.Name, Values: values})
+	for _, p := range t.Params {
+		if p.Role == nodes.TriggerRole {
+			t.Actions = append(t.Actions, nodes.Param{Key: p.Key, Label: p.Label})
 		}
 	}
-	slices.SortFunc(t.Presets, func(a, b nodes.Preset) int { return strings.Compare(a.Name, b.Name) })
+	t.Presets = presetsOf(t, i.Presets)
 	return t, nil
+}
+
+// paramsOf returns parameters that have yet to be vetted.
+func paramsOf(i *native.Instance, format native.Format) (params []nodes.Param) {
+	seen := map[string]bool{}
+	for theirs, from := range i.Params {
+		if seen[from.Key] {
+			continue
+		}
+		seen[from.Key] = true
+		p := paramOf(from, format)
+		if p.Kind <= nodes.Integer {
+			p.DefaultText = textOf(i, format, theirs, from.Initial)
+		}
+		params = append(params, p)
+	}
+	return params
 }
 
 func isSource(i *native.Instance) bool {
@@ -84,6 +89,12 @@ func tidy(x float64) float64 {
 // its name can be typed as well.
 func paramOf(from native.Param, format native.Format) nodes.Param {
 	p := nodes.Param{Key: from.Key, Label: from.Label, Unit: from.Unit, Kind: from.Kind, Min: tidy(from.Min), Max: tidy(from.Max)}
+	p.Group = from.Group
+	p.Role = from.Role
+	p.Hidden = from.Hidden
+	if p.Kind == nodes.File {
+		return nodes.Param{Key: p.Key, Label: p.Label, Kind: p.Kind, Group: p.Group, Hidden: p.Hidden}
+	}
 	if format != native.LV2 {
 		p.Alias = strings.Join(strings.FieldsFunc(strings.ToLower(p.Label), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "_")
 	}
@@ -91,8 +102,12 @@ func paramOf(from native.Param, format native.Format) nodes.Param {
 		p.Taper = nodes.Logarithmic
 	}
 	for _, c := range from.Choices {
-		p.Choices = append(p.Choices, c.Label)
-		p.Levels = append(p.Levels, tidy(c.Level))
+		if p.Kind == nodes.Choice {
+			p.Choices = append(p.Choices, c.Label)
+			p.Levels = append(p.Levels, tidy(c.Level))
+		} else if p.Kind != nodes.Switch && tidy(c.Level) == p.Min && !strings.ContainsAny(c.Label, "0123456789") {
+			p.MinLabel = c.Label // An LV2 knob may name some of its points, such as "off".
+		}
 	}
 	// A default outside the range is what the plugin was tried with, so it stays.
 	if initial := tidy(from.Initial); p.Kind != nodes.Choice {
@@ -126,7 +141,7 @@ func valueOf(p *nodes.Param, level float64) nodes.Value {
 // levelOf returns a value in the plugin's own units.
 func levelOf(p *nodes.Param, v nodes.Value) float64 {
 	if p.Kind == nodes.Choice {
-		return p.Levels[int(v.Number)]
+		return p.Levels[min(int(v.Number), len(p.Levels)-1)] // The plugin may just have dropped some choices.
 	}
 	return v.Number
 }

@@ -3,6 +3,8 @@
 package plugin
 
 import (
+	"path/filepath"
+	"strings"
 	"sync"
 
 	"tutti/internal/hosting/plugin/clap"
@@ -23,18 +25,47 @@ func List(b native.Bundle) (found []native.Found, err error) {
 	return found, err
 }
 
-// Describe loads a plugin into this process, and returns its type. Its title may be known
-// even with an error. An LV2 plugin's presets are also read from the given bundles.
+// Description is what a scan learns of a plugin.
+type Description struct {
+	Type *nodes.Type `json:"type,omitempty"`
+	// Title may be known even if the type is not.
+	Title string `json:"title,omitempty"`
+	// PresetFolders are where the plugin itself says that it keeps presets.
+	PresetFolders []string `json:"preset_folders,omitempty"`
+}
+
+// Describe loads a plugin into this process. Presets are more places that hold some for it:
+// LV2 bundles, or VST3's files.
 //
 // The plugin is never closed, since one that fails in closing is still of use.
-func Describe(b native.Bundle, id string, presets []string) (t *nodes.Type, title string, err error) {
+func Describe(b native.Bundle, id string, presets []string) (d Description, err error) {
 	scanUser().Run(func() {
 		var instance *native.Instance
-		instance, err = adapters[b.Format].Open(b, id, native.Config{Rate: 48000, MaxBlock: 1024, Presets: presets})
-		title = instance.Title
-		if err == nil {
-			t, err = describe(string(b.Format)+":"+id, b.Format, instance)
+		config := native.Config{Rate: 48000, MaxBlock: 1024, Presets: append([]string{}, presets...)}
+		instance, err = adapters[b.Format].Open(b, id, config)
+		defer instance.Folder.Close()
+		d.Title = instance.Title
+		d.PresetFolders = instance.PresetFolders
+		if err != nil {
+			return
 		}
+		if b.Format == native.VST3 {
+			instance.Presets = append(instance.Presets, presetFiles(instance.Title, presets)...)
+		}
+		d.Type, err = describe(string(b.Format)+":"+id, b.Format, instance)
 	})
-	return t, title, err
+	return d, err
+}
+
+// presetFiles takes a file's folder for its bank, unless that is named after the plugin.
+func presetFiles(title string, paths []string) (presets []native.Preset) {
+	for _, path := range paths {
+		name := filepath.Base(path)
+		preset := native.Preset{Name: strings.TrimSuffix(name, filepath.Ext(name)), Source: path}
+		if folder := filepath.Base(filepath.Dir(path)); !strings.EqualFold(folder, title) {
+			preset.Bank = folder
+		}
+		presets = append(presets, preset)
+	}
+	return presets
 }

@@ -42,7 +42,7 @@ func TestNoCFilesCallEachOtherInACircle(t *testing.T) {
 	sources, err := filepath.Glob("*/*.c")
 	OK(t, err)
 	// about.c needs a header that cgo makes, and calls only Go.
-	skipped := []string{"about.c", "window_windows.c", "window_darwin.c"}
+	skipped := []string{"about.c", "window_windows.c", "window_darwin.c", "loop_darwin.c"}
 	sources = slices.DeleteFunc(sources, func(path string) bool { return slices.Contains(skipped, filepath.Base(path)) })
 	if circle := circleIn(t, sources); len(circle) > 0 || len(sources) == 0 {
 		t.Errorf("of %d files, these are in a circle or call into one: %v", len(sources), circle)

@@ -1,16 +1,13 @@
 package plugin
 
 import (
-	"bytes"
-	"cmp"
 	"errors"
-	"io"
 	"sync/atomic"
 	"time"
 
 	"tutti/internal/dsp"
+	"tutti/internal/hosting/optional"
 	"tutti/internal/hosting/plugin/native"
-	"tutti/internal/platform/lockfree"
 	"tutti/internal/platform/realtime"
 	"tutti/latencycomp"
 	"tutti/nodes"
@@ -20,8 +17,6 @@ const (
 	// settleFrames is how much silence a plugin gets, to make up its mind about
 	// its latency before the first real block.
 	settleFrames = 64
-	// A hint that a plugin's state has changed is looked into after this long.
-	checkAfter = 700 * time.Millisecond
 	// longestThrough bounds the delay of what passes round a source.
 	longestThrough = 10 * time.Second
 )
@@ -35,42 +30,32 @@ type node struct {
 	id     string
 	setup  nodes.Setup
 	main   native.User // runs calls on the bundle's main thread
+	desk   optional.PluginDesk
 
-	units  []*native.Instance
-	theirs []int // for each of the type's parameters, its index in the plugin, or -1
-	ours   []int // for each of the plugin's parameters, its index in the type, or -1
-	edits  *lockfree.Queue[edit]
+	units []*native.Instance
 	// through delays the chain's own signal, if the plugin does not carry it.
 	through *latencycomp.Delay
 	// busy is held for a block, or by the main thread while none may run.
 	busy atomic.Bool
 	audioSide
 
-	// Only the main thread uses these two.
-	state   *state    // what the plugin saved last
-	checkAt time.Time // when to see whether the state has changed, or zero
+	params  *params
+	keeper  keeper
+	recalls recalls
 
-	revision atomic.Uint64
-	fault    atomic.Pointer[string]
+	fault atomic.Pointer[string]
 }
 
-// edit is a value that the plugin's editor has set.
-type edit struct {
-	param int // its index in the type
-	level float64
-}
-
-type state struct{ data []byte }
-
-func (s *state) WriteTo(w io.Writer) (int64, error) { return bytes.NewReader(s.data).WriteTo(w) }
+var errClosed = errors.New("it has been closed")
 
 // Bind returns a type whose nodes load a plugin into the process that makes them.
 func Bind(t nodes.Type, b native.Bundle, id string) *nodes.Type {
-	t.New = func() nodes.Node { return &node{kind: &t, bundle: b, id: id} }
+	t.New = func() nodes.Node { return &node{kind: &t, bundle: b, id: id, params: newParams(t.Params, b.Format)} }
 	return &t
 }
 
 func (n *node) Prepare(s nodes.Setup) (err error) {
+	n.desk = optional.PluginDeskOf(s.Desk)
 	n.setup = s
 	n.setup.State = nil // The plugin has its own copy once it is open.
 	n.main = threadFor(n.bundle).Join()
@@ -84,34 +69,38 @@ func (n *node) Prepare(s nodes.Setup) (err error) {
 }
 
 func (n *node) open(s nodes.Setup) error {
+	if err := n.makeUnits(s.State); err != nil {
+		return err
+	}
+	if first := n.units[0]; isSource(first) || len(first.Audio[native.Out]) == 0 {
+		n.through = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
+	}
+	if s.State != nil {
+		n.keeper.last = &state{s.State}
+	}
+	n.missed = make([]nodes.MIDI, 0, mostMissed)
+	n.params.start(n.units, n.desk, s)
+	if err := n.settle(); err != nil {
+		return err
+	}
+	n.params.describe()
+	n.main.SetChore(n.serve)
+	return nil
+}
+
+func (n *node) makeUnits(state []byte) error {
+	s := &n.setup
 	for len(n.units) == 0 || len(n.units) == 1 && isMono(n.units[0]) {
 		unit, err := adapters[n.bundle.Format].Open(n.bundle, n.id, native.Config{Rate: s.Rate, MaxBlock: s.MaxBlock, Offline: s.Offline})
 		n.units = append(n.units, unit)
-		if err == nil {
-			err = unit.Load(s.State)
+		if err == nil && state != nil {
+			err = unit.Load(state)
 		}
 		if err != nil {
 			return err
 		}
+		unit.ForgetReload()
 	}
-	first := n.units[0]
-	n.match(first.Params)
-	n.edits = lockfree.NewQueue[edit](256 + 2*len(n.theirs))
-	n.values = s.Values
-	n.held = make([]hold, len(n.theirs))
-	if isSource(first) || len(first.Audio[native.Out]) == 0 {
-		n.through = latencycomp.NewDelay(s.MaxBlock, s.Rate.Frames(dsp.FadeTime))
-	}
-	for i, theirs := range n.theirs {
-		// A state has its program in it, and perhaps changes made since.
-		if theirs >= 0 && (s.State == nil || !first.Params[theirs].Program) {
-			n.apply(i)
-		}
-	}
-	if err := n.settle(); err != nil {
-		return err
-	}
-	n.main.SetChore(n.serve)
 	return nil
 }
 
@@ -119,49 +108,63 @@ func isMono(i *native.Instance) bool {
 	return !i.Instrument && len(i.Audio[native.In]) == 1 && len(i.Audio[native.Out]) == 1
 }
 
-// match pairs the plugin's parameters with the type's by their keys,
-// since the plugin may have changed since it was scanned.
-func (n *node) match(params []native.Param) {
-	index := map[string]int{}
-	for i, p := range n.kind.Params {
-		index[p.Key] = i + 1 // counted from 1, so that a missing key gives 0
-		n.theirs = append(n.theirs, -1)
-	}
-	for theirs, p := range params {
-		ours := cmp.Or(index[p.Key], index[p.Key+"_"]) - 1
-		n.ours = append(n.ours, ours)
-		if ours >= 0 {
-			n.theirs[ours] = theirs
-		}
-	}
-}
-
-// settle activates the plugin. If its latency could not be known otherwise, it
-// first runs for a moment, and is then started afresh.
+// settle activates the plugin. If its latency could not be known otherwise, or if it has
+// files to load, it first runs for a moment, and is then started afresh.
 func (n *node) settle() error {
-	if n.units[0].ReportsLate || n.bundle.Format != native.LV2 && n.units[0].Changed() {
+	rounds := 0
+	if n.params.hasFiles() {
+		rounds = 3 // It is told of a file, takes it from its worker, and reports its latency.
+	} else if n.units[0].ReportsLate || n.bundle.Format != native.LV2 && n.units[0].Changed() {
+		rounds = 1
+	}
+	if rounds > 0 {
 		if err := n.activate(); err != nil {
 			return err
 		}
-		stopped := nodes.Sync{Rate: n.setup.Rate, Tempo: 120, Metre: nodes.Metre{Count: 4, Unit: 4}}
-		for _, unit := range n.units {
-			unit.Process(min(settleFrames, n.setup.MaxBlock), &stopped, 0, nil)
-			unit.Serve()
+	}
+	stopped := nodes.Sync{Rate: n.setup.Rate, Tempo: 120, Metre: nodes.Metre{Count: 4, Unit: 4}}
+	for range rounds {
+		for side, unit := range n.units {
+			unit.Process(min(settleFrames, n.setup.MaxBlock), &stopped, n.steady, nil)
+			if news := unit.Serve(); side == 0 {
+				n.params.hear(news)
+			}
 		}
-		n.steady = settleFrames
+		n.steady += settleFrames
 	}
 	return n.activate()
 }
 
+// activate is also when a plugin's buses and parameters may change: CLAP has it say so
+// as it is deactivated, and some do as they are activated.
 func (n *node) activate() error {
 	for _, unit := range n.units {
 		unit.Deactivate()
+		n.params.rereadIfOutdated(unit)
 		if unit.Activate() != nil {
 			return errors.New("it refused to be activated")
 		}
+		n.params.rereadIfOutdated(unit)
 	}
 	n.report()
 	return nil
+}
+
+// reload unloads the plugin, and makes it again as it was.
+func (n *node) reload() error {
+	n.params.takeEdits()
+	n.save()
+	showing := n.units[0].Showing()
+	n.closeUnits()
+	if err := n.makeUnits(n.keeper.data()); err != nil {
+		n.closeUnits()
+		return err
+	}
+	n.params.resume(n.units)
+	if showing {
+		_ = n.units[0].Show(n.kind.Title) // It can be opened again by hand, which says what is wrong.
+	}
+	return n.activate()
 }
 
 func (n *node) report() {
@@ -172,7 +175,15 @@ func (n *node) report() {
 	n.setup.Remote.Send(nodes.LatencyReport(latency))
 }
 
-// betweenBlocks does something that no block may overlap. Live, a block may be missed for it.
+// pause does something that no block may overlap. Live, a block may be missed for it.
+func (n *node) pause(do func()) {
+	n.betweenBlocks(func() error {
+		do()
+		return nil
+	})
+}
+
+// betweenBlocks is pause for something that leaves the plugin unfit to play if it fails.
 func (n *node) betweenBlocks(do func() error) {
 	if n.fault.Load() != nil {
 		return
@@ -189,96 +200,54 @@ func (n *node) betweenBlocks(do func() error) {
 
 // serve does what the plugin has asked of the main thread. It is the node's [native.Chore].
 func (n *node) serve() time.Duration {
-	needs := n.units[0].Serve()
-	if len(n.units) > 1 && n.units[1].Serve().Restart {
-		needs.Restart = true
-	}
-	if needs.Restart {
-		n.betweenBlocks(n.activate)
-	}
-	n.report()
-	if needs.Edited {
-		n.passOnEdits()
-	}
-	if needs.MaybeDirty && n.checkAt.IsZero() {
-		n.checkAt = time.Now().Add(checkAfter)
-	}
-	if n.checkAt.IsZero() {
+	if n.units == nil {
 		return 0
 	}
-	if wait := time.Until(n.checkAt); wait > time.Millisecond {
-		return wait
+	news := n.units[0].Serve()
+	if len(n.units) > 1 && n.units[1].Serve().Restart {
+		news.Restart = true
 	}
-	n.checkAt = time.Time{}
-	if n.save() {
-		n.revision.Add(1)
-		n.copyState()
+	n.params.hear(news)
+	if news.Reload {
+		n.betweenBlocks(n.reload)
+	} else if news.Restart {
+		n.betweenBlocks(n.activate)
 	}
-	return 0
+	if n.units == nil {
+		return 0
+	}
+	n.report()
+	if news.MaybeDirty || len(news.Files) > 0 {
+		n.keeper.doubt()
+	}
+	return n.checkState()
 }
 
-func (n *node) passOnEdits() {
-	for theirs, ours := range n.ours {
-		if level, edited := n.units[0].TakeEdit(theirs); edited && ours >= 0 {
-			if slot := n.edits.Back(); slot != nil { // If not, it comes back from the host.
-				*slot = edit{ours, level}
-				n.edits.Push()
-			}
-			n.setup.Desk.Set(ours, valueOf(&n.kind.Params[ours], level))
-		}
-	}
-}
-
-// save reports whether the state has changed.
-func (n *node) save() bool {
-	data := n.units[0].Save()
-	changed := data != nil && (n.state == nil || !bytes.Equal(data, n.state.data))
-	if changed {
-		n.state = &state{data}
-	}
-	return changed
-}
-
-// copyState gives the second instance what the first has got from its editor.
-func (n *node) copyState() {
-	if len(n.units) > 1 {
-		n.betweenBlocks(func() error { return n.units[1].Load(n.state.data) })
-	}
-}
-
-func (n *node) Revision() uint64 { return n.revision.Load() }
-
-func (n *node) State() (s io.WriterTo) {
+// onMain runs a call on the main thread, unless the plugin has been closed.
+func (n *node) onMain(call func() error) error {
+	err := errClosed
 	n.main.Run(func() {
-		if n.units != nil && n.save() && !n.checkAt.IsZero() {
-			n.copyState()
+		if n.units != nil {
+			err = call()
 		}
-		if n.state != nil {
-			s = n.state
-		}
-	})
-	return s
-}
-
-func (n *node) Present() (err error) {
-	n.main.Run(func() {
-		if n.units == nil {
-			err = errors.New("it has been closed")
-			return
-		}
-		if n.state == nil {
-			n.save() // to tell later whether the editor has changed anything
-		}
-		err = n.units[0].Show(n.kind.Title)
 	})
 	return err
+}
+
+func (n *node) Present() error {
+	return n.onMain(func() error {
+		if n.keeper.last == nil {
+			n.save() // to tell later whether the editor has changed anything
+		}
+		return n.units[0].Show(n.kind.Title)
+	})
 }
 
 func (n *node) Warning() string {
 	if text := n.fault.Load(); text != nil {
 		return *text
 	}
-	return ""
+	return n.params.files.warning()
 }
 
 func (n *node) Close() error {
@@ -288,6 +257,10 @@ func (n *node) Close() error {
 
 func (n *node) close() {
 	defer n.main.Leave()
+	n.closeUnits()
+}
+
+func (n *node) closeUnits() {
 	for _, unit := range n.units {
 		unit.Close()
 	}

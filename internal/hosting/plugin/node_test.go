@@ -23,9 +23,9 @@ func probe(t *testing.T, format native.Format, name int) *nodes.Type {
 	b := native.Bundle{Format: format, Path: path, Binary: path}
 	found, err := List(b)
 	OK(t, err)
-	kind, _, err := Describe(b, found[0].ID, nil)
+	d, err := Describe(b, found[0].ID, nil)
 	OK(t, err)
-	return Bind(*kind, b, found[0].ID)
+	return Bind(*d.Type, b, found[0].ID)
 }
 
 type noRemote struct{}

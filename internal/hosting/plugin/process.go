@@ -1,43 +1,54 @@
 package plugin
 
 import (
-	"math"
-	"time"
-
 	"tutti/internal/dsp"
 	"tutti/internal/hosting/plugin/native"
+	"tutti/internal/media/midi"
 	"tutti/nodes"
 )
 
 // Everything in this file happens on the audio thread.
 
-// holdTime is how long a parameter stays with the editor that has moved it. The
-// host sends each of those values back, later, and would make the knob jitter.
-const holdTime = 300 * time.Millisecond
+// mostMissed is how many messages can wait while the plugin is paused.
+const mostMissed = 1024
 
 type audioSide struct {
-	values  nodes.Values
-	steady  nodes.Frames // counts the frames that the plugin has been given
-	held    []hold       // one for each parameter
-	holding bool         // some parameter is still with the editor
+	steady nodes.Frames // counts the frames that the plugin has been given
+	missed []nodes.MIDI // the messages of the blocks that it has missed
 }
 
-type hold struct {
-	until nodes.Frames
-	// owed means that the host has sent a value meanwhile.
-	owed bool
+// keep holds a block's messages for the next that the plugin gets, so that no note sticks.
+func (a *audioSide) keep(messages []nodes.MIDI) {
+	for _, m := range messages {
+		if midi.Admits(m, len(a.missed), cap(a.missed)) && len(a.missed) < cap(a.missed) {
+			a.missed = append(a.missed, m)
+		}
+	}
 }
 
 func (n *node) Process(b *nodes.Block) {
+	if n.recallIsDue(b.Values) {
+		n.main.Run(n.finishDeferred)
+	}
 	if !n.busy.CompareAndSwap(false, true) {
+		n.keep(b.MIDI)
+		for i := range n.missed {
+			n.missed[i].Frame = 0
+		}
 		b.Missed = true
 		return
 	}
-	n.follow(b.Values)
+	heard := b.MIDI
+	if len(n.missed) > 0 {
+		n.keep(b.MIDI)
+		heard = n.missed
+		n.missed = n.missed[:0]
+	}
+	n.params.follow(b.Values)
 	needy := false
 	for side, unit := range n.units {
 		n.feed(unit, side, b)
-		o := unit.Process(b.Len(), &b.Sync, n.steady, b.MIDI)
+		o := unit.Process(b.Len(), &b.Sync, n.steady, heard)
 		needy = needy || o.Needy
 		if side > 0 {
 			continue
@@ -53,56 +64,10 @@ func (n *node) Process(b *nodes.Block) {
 	}
 	n.gather(b)
 	n.steady += nodes.Frames(b.Len())
+	n.params.played(b.Len())
 	n.busy.Store(false)
 	if needy && n.setup.Offline {
 		n.main.Run(func() { n.serve() })
-	}
-}
-
-// follow passes on the values that have changed, in the host or in the editor.
-func (n *node) follow(values nodes.Values) {
-	for e := n.edits.Front(); e != nil; e = n.edits.Front() {
-		for side, unit := range n.units {
-			if side == 0 && unit.HearsEditor {
-				unit.Note(n.theirs[e.param], e.level)
-			} else {
-				unit.Set(n.theirs[e.param], e.level)
-			}
-		}
-		n.held[e.param].until = n.steady + n.setup.Rate.Frames(holdTime)
-		n.holding = true
-		n.edits.Pop()
-	}
-	if before := n.values; !values.Same(before) {
-		n.values = values
-		for i, v := range values {
-			n.held[i].owed = n.held[i].owed || v.Number != before[i].Number
-		}
-	} else if !n.holding {
-		return
-	}
-	n.holding = false
-	for i := range n.held {
-		if h := &n.held[i]; h.until > n.steady {
-			n.holding = true
-		} else if h.owed {
-			h.owed = false
-			n.apply(i)
-		}
-	}
-}
-
-// apply sets a parameter, unless the plugin has it as nearly as its floats allow.
-func (n *node) apply(param int) {
-	p, theirs := &n.kind.Params[param], n.theirs[param]
-	if theirs < 0 {
-		return
-	}
-	level := levelOf(p, n.values[param])
-	for _, unit := range n.units {
-		if now := unit.Value(theirs); !(math.Abs(level-now) <= 2e-7*math.Abs(level)+1e-12*(p.Max-p.Min)) {
-			unit.Set(theirs, level)
-		}
 	}
 }
 

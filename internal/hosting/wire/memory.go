@@ -42,7 +42,8 @@ type Header struct {
 	Reading  atomic.Uint32 // a float
 	Awake    atomic.Uint32 // from the host: it will look at Done again before it sleeps
 	Lead     atomic.Uint64 // a tempo, or 0
-	_        [24]byte
+	Sent     atomic.Uint32 // with [FeaturePlugin]: how many messages it has sent unasked
+	_        [20]byte
 	Events   [16]atomic.Uint32 // each is 0, or waits for the host to take it
 
 	// From the host, with each block.

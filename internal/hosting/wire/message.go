@@ -69,6 +69,8 @@ type Message struct {
 	Updates bool `json:"updates,omitempty"`
 	Keeps   bool `json:"keeps,omitempty"`
 
+	PluginPart
+
 	Bytes int        `json:"bytes,omitempty"` // the length of Data
 	Data  []byte     `json:"-"`
 	Files []*os.File `json:"-"` // with Prepare, on Unix

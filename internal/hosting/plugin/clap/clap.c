@@ -1,12 +1,9 @@
 // The CLAP adapter.
 #include "clap.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MOST_CHOICES = 128 };
 
 static const cl_factory *enter(clap *c, const char *bundle, const char *binary) {
     tp_plugin *p = &c->base;
@@ -69,32 +66,11 @@ static cl_bus *make_buses(clap *c, bool input, uint32_t *count) {
     return buses;
 }
 
-static void describe_param(clap *c, const cl_param *info) {
-    tp_plugin *p = &c->base;
-    double value = info->initial, steps = info->max - info->min;
-    char key[16], text[128] = "";
-    c->params->value(c->plugin, info->id, &value);
-    c->params->spell(c->plugin, info->id, value, text, sizeof text - 1);
-    // CLAP has no units. If the plugin's text begins with the value, the rest is taken as one.
-    char *unit;
-    double shown = strtod(text, &unit);
-    bool is_number = unit != text && fabs(shown - value) <= 0.01 * fabs(value) + 0.05;
-    tp_kind kind = TP_NUMBER;
-    if (info->flags & CL_STEPPED) {
-        kind = info->min == 0 && steps == 1 ? TP_SWITCH : TP_INTEGER;
-    }
-    if (kind == TP_INTEGER && !is_number && *text && steps < MOST_CHOICES) {
-        kind = TP_CHOICE;
-    }
-    snprintf(key, sizeof key, "%u", info->id);
-    int index = tp_add_param(p, (tp_param){
-        .key = key, .label = info->name, .unit = is_number ? unit : "", .kind = kind, .min = info->min, .max = info->max, .initial = value,
-    });
-    c->param[index] = (struct clap_param){info->id, info->cookie};
-    for (double level = info->min; kind == TP_CHOICE && level <= info->max; level++) {
-        c->params->spell(c->plugin, info->id, level, text, sizeof text - 1);
-        tp_add_choice(p, text, level);
-    }
+static void describe_buses_and_params(tp_plugin *p) {
+    clap *c = (clap *)p;
+    c->block.in = make_buses(c, true, &c->block.ins);
+    c->block.out = make_buses(c, false, &c->block.outs);
+    clap_describe_params(c);
 }
 
 static void describe(clap *c) {
@@ -107,8 +83,7 @@ static void describe(clap *c) {
     }
     tp_describe(p, about->name, about->vendor, tags);
 
-    c->block.in = make_buses(c, true, &c->block.ins);
-    c->block.out = make_buses(c, false, &c->block.outs);
+    describe_buses_and_params(p);
     const cl_ports *notes = extension(c, "clap.note-ports");
     cl_note_port port = {0};
     p->hears = notes && notes->count(c->plugin, true) > 0 && notes->describe(c->plugin, 0, true, &port);
@@ -118,17 +93,9 @@ static void describe(clap *c) {
     p->keeps = c->state != NULL;
     c->editor = extension(c, "clap.gui");
     p->has_editor = c->editor && tp_window_system && c->editor->supports(c->plugin, tp_window_system, false);
-
-    c->params = extension(c, "clap.params");
-    uint32_t count = c->params ? c->params->count(c->plugin) : 0;
-    tp_reserve(p, count);
-    c->param = tp_alloc(p, count, sizeof *c->param);
-    c->events = tp_alloc(p, count + TP_MOST_HEARD, sizeof *c->events);
-    for (uint32_t i = 0; i < count; i++) {
-        cl_param info = {0};
-        if (c->params->describe(c->plugin, i, &info) && !(info.flags & (CL_HIDDEN | CL_READ_ONLY))) {
-            describe_param(c, &info);
-        }
+    p->loads_live = true;
+    if (p->presets) {
+        clap_describe_presets(c);
     }
 }
 
@@ -165,10 +132,7 @@ static const char *load(tp_plugin *p, tp_bytes state) {
     if (c->state && !c->state->load(c->plugin, &(cl_stream){&state, read_state})) {
         return "it refused its saved state";
     }
-    for (int i = 0; i < p->params; i++) {
-        c->params->value(c->plugin, c->param[i].id, &p->value[i]);
-    }
-    c->rescanned = false;
+    clap_read_values(c);
     return NULL;
 }
 
@@ -217,13 +181,7 @@ static void serve(tp_plugin *p) {
     if (atomic_exchange(&c->called_back, false)) {
         c->plugin->called_back(c->plugin);
     }
-    bool rescanned = atomic_exchange(&c->rescanned, false);
-    for (int i = 0; rescanned && i < p->params; i++) {
-        double value;
-        if (c->params->value(c->plugin, c->param[i].id, &value) && (float)value != (float)p->value[i]) {
-            tp_edit(p, i, value);
-        }
-    }
+    clap_serve_params(c);
     read_latency(c);
 }
 
@@ -277,4 +235,9 @@ const tp_format tp_clap = {
     .open_editor = open_editor,
     .close_editor = close_editor,
     .close = close_plugin,
+    .flush = clap_flush,
+    .reread = describe_buses_and_params,
+    .spell = clap_spell,
+    .parse = clap_parse,
+    .load_preset = clap_load_preset,
 };

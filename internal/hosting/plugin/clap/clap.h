@@ -18,6 +18,8 @@ typedef struct {
     bool processing, editing;
     atomic_bool called_back; // the plugin has asked for a call on the main thread
     atomic_bool rescanned;   // the plugin has said that its parameters have new values
+    atomic_bool renamed;     // or new names
+    uint64_t param_digest;   // of all about the listed parameters that a new name leaves the same
     cl_block block;
     cl_event *events;
     uint32_t event_count;
@@ -25,6 +27,18 @@ typedef struct {
 
 // process.c
 void clap_process(tp_plugin *);
+bool clap_flush(tp_plugin *);
+
+// params.c
+void clap_describe_params(clap *);
+void clap_serve_params(clap *);
+void clap_read_values(clap *); // after it has been given a state or a preset
+bool clap_spell(tp_plugin *, int param, double value, char text[static TP_TEXT_ROOM]);
+bool clap_parse(tp_plugin *, int param, const char *text, double *value);
+
+// presets.c
+void clap_describe_presets(clap *);
+const char *clap_load_preset(tp_plugin *, const char *source);
 
 // host.c: what the plugin may ask of Tutti.
 cl_host clap_host(clap *);

@@ -97,7 +97,9 @@ typedef struct {
 
 // A plugin's extensions.
 
-enum { CL_MAIN_PORT = 1, CL_OWN_NOTES = 1, CL_MIDI_NOTES = 2, CL_STEPPED = 1, CL_HIDDEN = 4, CL_READ_ONLY = 8 };
+enum { CL_MAIN_PORT = 1, CL_OWN_NOTES = 1, CL_MIDI_NOTES = 2, CL_STEPPED = 1, CL_HIDDEN = 4, CL_READ_ONLY = 8, CL_BYPASS = 16 };
+// What a plugin may say has changed about its parameters.
+enum { CL_NEW_VALUES = 1, CL_NEW_TEXTS = 2, CL_NEW_NAMES = 4, CL_NEW_PARAMS = 8 };
 
 typedef struct { uint32_t id; char name[256]; uint32_t flags, channels; const char *kind; uint32_t in_place; } cl_audio_port;
 typedef struct { uint32_t id, dialects, preferred; char name[256]; } cl_note_port;
@@ -113,7 +115,8 @@ typedef struct {
     bool (*describe)(cl_self, uint32_t, cl_param *);
     bool (*value)(cl_self, uint32_t id, double *);
     bool (*spell)(cl_self, uint32_t id, double, char *, uint32_t room);
-    void *parse, *flush;
+    bool (*parse)(cl_self, uint32_t id, const char *, double *);
+    void (*flush)(cl_self, const cl_events_in *, const cl_events_out *);
 } cl_params;
 
 typedef struct cl_stream {
@@ -140,11 +143,67 @@ typedef struct {
     bool (*show)(cl_self), (*hide)(cl_self);
 } cl_editor;
 
+// Presets. A provider tells an indexer where they are, and then a receiver what is there.
+
+enum { CL_IN_FILE = 0, CL_IN_PLUGIN = 1 };
+
+typedef struct { bool (*load)(cl_self, uint32_t where, const char *path, const char *key); } cl_preset_load;
+typedef struct { const char *name, *summary, *suffix; } cl_file_type;
+typedef struct { uint32_t flags; const char *name; uint32_t where; const char *path; } cl_location;
+typedef struct { uint32_t flags; const char *id, *name; } cl_pack; // More follows, which Tutti does not read.
+typedef struct { const char *format, *id; } cl_plugin_id;
+typedef struct { cl_version version; const char *id, *name, *vendor; } cl_provider_about;
+
+typedef struct cl_indexer {
+    cl_version version;
+    const char *name, *vendor, *url, *release;
+    void *self;
+    bool (*file_type)(const struct cl_indexer *, const cl_file_type *);
+    bool (*location)(const struct cl_indexer *, const cl_location *);
+    bool (*pack)(const struct cl_indexer *, const cl_pack *);
+    const void *(*extension)(const struct cl_indexer *, const char *id);
+} cl_indexer;
+
+typedef struct cl_receiver {
+    void *self;
+    void (*error)(const struct cl_receiver *, int32_t code, const char *);
+    bool (*begin)(const struct cl_receiver *, const char *name, const char *key);
+    void (*plugin)(const struct cl_receiver *, const cl_plugin_id *);
+    void (*pack)(const struct cl_receiver *, const char *id);
+    void (*flags)(const struct cl_receiver *, uint32_t);
+    void (*creator)(const struct cl_receiver *, const char *), (*summary)(const struct cl_receiver *, const char *);
+    void (*times)(const struct cl_receiver *, uint64_t made, uint64_t changed);
+    void (*tag)(const struct cl_receiver *, const char *);
+    void (*extra)(const struct cl_receiver *, const char *key, const char *value);
+} cl_receiver;
+
+typedef struct cl_provider {
+    const cl_provider_about *about;
+    void *self;
+    bool (*init)(const struct cl_provider *);
+    void (*destroy)(const struct cl_provider *);
+    bool (*read)(const struct cl_provider *, uint32_t where, const char *path, const cl_receiver *);
+    void *extension;
+} cl_provider;
+
+typedef struct cl_providers {
+    uint32_t (*count)(const struct cl_providers *);
+    const cl_provider_about *(*about)(const struct cl_providers *, uint32_t);
+    const cl_provider *(*create)(const struct cl_providers *, const cl_indexer *, const char *id);
+} cl_providers;
+
 // The host's. Those for latency and state are one cl_notice.
 
 typedef void (*cl_notice)(const cl_host *);
 
 typedef struct { void (*rescan)(const cl_host *, uint32_t), (*clear)(const cl_host *, uint32_t, uint32_t); cl_notice flush; } cl_host_params;
+typedef struct { bool (*can)(const cl_host *, uint32_t flag); void (*rescan)(const cl_host *, uint32_t flags); } cl_host_ports;
+
+typedef struct {
+    void (*failed)(const cl_host *, uint32_t where, const char *path, const char *key, int32_t code, const char *why);
+    void (*loaded)(const cl_host *, uint32_t where, const char *path, const char *key);
+} cl_host_presets;
+
 typedef struct { bool (*on_main)(const cl_host *), (*on_audio)(const cl_host *); } cl_host_threads;
 typedef struct { bool (*add)(const cl_host *, uint32_t ms, uint32_t *timer), (*remove)(const cl_host *, uint32_t timer); } cl_host_timers;
 typedef struct { bool (*add)(const cl_host *, int, uint32_t), (*change)(const cl_host *, int, uint32_t), (*remove)(const cl_host *, int); } cl_host_fds;

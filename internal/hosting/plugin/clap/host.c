@@ -18,9 +18,31 @@ static void call_back(const cl_host *host) {
 }
 
 static void rescan(const cl_host *host, uint32_t flags) {
+    if (flags & CL_NEW_PARAMS) {
+        tp_outdate(base(host));
+    }
+    if (flags & CL_NEW_NAMES) {
+        of(host)->renamed = true;
+    }
     of(host)->rescanned = true;
     tp_need(base(host), TP_SERVE | TP_MAYBE_DIRTY);
 }
+
+static bool can_rescan_ports(const cl_host *host, uint32_t flag) { return true; }
+
+static void rescan_ports(const cl_host *host, uint32_t flags) {
+    enum { ONLY_NAMES = 1 };
+    if (flags != ONLY_NAMES) {
+        tp_outdate(base(host));
+    }
+}
+
+static void preset_failed(const cl_host *host, uint32_t where, const char *path, const char *key, int32_t code, const char *why) {
+    tp_fail(base(host), "it refused the preset: %s", why ? why : "it gave no reason");
+}
+
+// The plugin's own browser may have loaded it.
+static void preset_loaded(const cl_host *host, uint32_t where, const char *path, const char *key) { rescan(host, CL_NEW_VALUES); }
 
 static void clear(const cl_host *host, uint32_t id, uint32_t flags) {}
 static bool on_main(const cl_host *host) { return tp_current_loop() == base(host)->loop; }
@@ -100,6 +122,9 @@ static const struct {
     {"clap.latency", &(const cl_notice){latency}},
     {"clap.state", &(const cl_notice){dirty}},
     {"clap.params", &(const cl_host_params){rescan, clear, nothing}},
+    {"clap.audio-ports", &(const cl_host_ports){can_rescan_ports, rescan_ports}},
+    {"clap.preset-load/2", &(const cl_host_presets){preset_failed, preset_loaded}},
+    {"clap.preset-load.draft/2", &(const cl_host_presets){preset_failed, preset_loaded}},
     {"clap.thread-check", &(const cl_host_threads){on_main, on_audio}},
     {"clap.timer-support", &(const cl_host_timers){add_timer, remove_timer}},
 #ifndef _WIN32

@@ -34,7 +34,8 @@ static void gather_events(clap *c) {
     tp_block *b = &c->base.block;
     cl_event *e = c->events;
     for (int *i = b->changed; i < b->changed + b->changes; i++) {
-        e++->value = (cl_value){{sizeof(cl_value), 0, 0, CL_VALUE, 0}, c->param[*i].id, c->param[*i].cookie, -1, -1, -1, -1, c->base.value[*i]};
+        void *cookie = c->base.outdated ? NULL : c->param[*i].cookie; // A rescan ends every cookie's life.
+        e++->value = (cl_value){{sizeof(cl_value), 0, 0, CL_VALUE, 0}, c->param[*i].id, cookie, -1, -1, -1, -1, c->base.value[*i]};
     }
     for (tp_midi *m = b->hears; m < b->hears + b->heard; m++) {
         int kind = m->status & 0xF0;
@@ -70,4 +71,14 @@ void clap_process(tp_plugin *p) {
             memset(p->audio[TP_OUT][side], 0, block.frames * sizeof(float));
         }
     }
+}
+
+bool clap_flush(tp_plugin *p) {
+    clap *c = (clap *)p;
+    if (!c->params || !c->params->flush) {
+        return false;
+    }
+    gather_events(c);
+    c->params->flush(c->plugin, &(cl_events_in){c, count_events, event_at}, &(cl_events_out){c, push_event});
+    return true;
 }

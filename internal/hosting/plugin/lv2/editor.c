@@ -26,7 +26,8 @@ static void on_editor_write(void *to, uint32_t index, uint32_t size, uint32_t pr
     lv2_port *port = index < l->ports && l->port[index].input ? &l->port[index] : NULL;
     if (port && protocol == 0 && size == sizeof(float) && port->param >= 0) {
         float value = *(const float *)data;
-        if (value != port->shown) {
+        // A trigger may be back at its default before the editor has been told that it had left it.
+        if (value != port->shown || (port->trigger && value != port->initial)) {
             port->shown = value;
             tp_edit(&l->base, port->param, value);
         }
@@ -107,10 +108,12 @@ const char *lv2_open_editor(tp_plugin *p) {
         l->port[i].shown = NAN;
     }
     l->resize = (lv_resize){p, resize};
+    l->request = (lv_request){l, lv2_request_value};
     const lv_feature all[] = {
         {LV_EXT "urid#map", &lv2_map}, {LV_EXT "urid#unmap", &lv2_unmap}, {LV_EXT "options#options", l->options},
         {LV_UI "parent", tp_window_handle(p->window)}, {LV_UI "resize", &l->resize}, {LV_UI "idleInterface", NULL}, {LV_UI "noUserResize", NULL},
         {LV_EXT "instance-access", l->instance->handle}, {LV_EXT "data-access", &l->instance->plugin->extension},
+        {LV_UI "requestValue", &l->request},
     };
     enum { COUNT = sizeof all / sizeof *all };
     lv_feature *kept = tp_alloc(p, 1, sizeof all); // The editor may hold on to them.

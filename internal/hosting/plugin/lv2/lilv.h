@@ -53,6 +53,7 @@ typedef void (*lilv_port_value)(const char *symbol, void *to, const void *value,
     X(char *, state_to_string, (void *, const lv_map *, const lv_unmap *, void *, const char *, const char *)) \
     X(void, state_emit_port_values, (void *, lilv_port_value, void *))                             \
     X(void, state_restore, (void *, lilv_instance *, lilv_port_value, void *, uint32_t, lv_features)) \
+    X(unsigned, state_get_num_properties, (void *))                                                \
     X(void, state_free, (void *))
 
 extern struct lilv {

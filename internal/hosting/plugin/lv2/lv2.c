@@ -8,8 +8,6 @@
 #include <malloc.h>
 #endif
 
-enum { JOB_ROOM = 64 << 10, NO_ROOM = 2, PLAIN_AND_PORTABLE = 3 };
-
 static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
     lv2 *l = (lv2 *)p;
     const char *reason = lv2_enter(l, bundle);
@@ -18,24 +16,9 @@ static const char *list(tp_plugin *p, const char *bundle, const char *binary) {
     return reason;
 }
 
-static int respond(void *self, uint32_t size, const void *data) { return lv2_post(&((lv2 *)self)->results, 0, size, data) ? 0 : NO_ROOM; }
-
-// The main thread does the jobs of LV2's worker, in serve.
-static int schedule(void *self, uint32_t size, const void *data) {
-    lv2 *l = self;
-    if (!lv2_post(&l->jobs, 0, size, data)) {
-        return NO_ROOM;
-    }
-    tp_need(&l->base, TP_SERVE);
-    return 0;
-}
-
 static void serve(tp_plugin *p) {
-    lv2 *l = (lv2 *)p;
-    lv2_message job;
-    while (l->worker && lv2_take(&l->jobs, &job)) {
-        l->worker->work(l->instance->handle, respond, l, job.size, job.data);
-    }
+    lv2_work((lv2 *)p);
+    lv2_report_files((lv2 *)p);
 }
 
 static void offer_features(lv2 *l) {
@@ -52,10 +35,12 @@ static void offer_features(lv2 *l) {
         {0, 0, lv2_urid(LV_EXT "parameters#sampleRate"), 4, real, &l->sample_rate},
         {0, 0, lv2_urid(LV_UI "updateRate"), 4, real, &l->editor_rate},
     };
-    l->schedule = (lv_schedule){l, schedule};
+    l->schedule = (lv_schedule){l, lv2_schedule};
+    lv2_make_path_features(l);
     const lv_feature features[] = {
         {LV_EXT "urid#map", &lv2_map}, {LV_EXT "urid#unmap", &lv2_unmap}, {LV_EXT "options#options", l->options},
         {LV_EXT "buf-size#boundedBlockLength", NULL}, {LV_EXT "worker#schedule", &l->schedule}, {LV_EXT "state#loadDefaultState", NULL},
+        {LV_EXT "state#makePath", &l->make_path}, {LV_EXT "state#mapPath", &l->map_path}, {LV_EXT "state#freePath", &lv2_free_path},
     };
     memcpy(l->options, options, sizeof options);
     for (size_t i = 0; i < sizeof features / sizeof *features; i++) {
@@ -65,14 +50,6 @@ static void offer_features(lv2 *l) {
 }
 
 static const void *extension(lv2 *l, const char *uri) { return l->instance->plugin->extension ? l->instance->plugin->extension(uri) : NULL; }
-
-static void restore(lv2 *l, void *state) {
-    if (state) {
-        lilv.state_restore(state, l->instance, NULL, NULL, 0, l->offered);
-        lilv.state_free(state);
-        serve(&l->base);
-    }
-}
 
 #ifdef __GLIBC__
 // The setting holds for the whole process, so it stays on while any thread wants it.
@@ -130,19 +107,16 @@ static const char *instantiate(lv2 *l) {
     if (!l->instance) {
         return "it refused to be created";
     }
-    l->worker = extension(l, LV_EXT "worker#interface");
-    if (l->worker) {
-        lv2_make_ring(p, &l->jobs, JOB_ROOM);
-        lv2_make_ring(p, &l->results, JOB_ROOM);
-    }
+    lv2_start_worker(l, extension(l, LV_EXT "worker#interface"));
     for (uint32_t i = 0; i < l->ports; i++) {
         l->instance->plugin->connect(l->instance->handle, i, l->port[i].buffer);
     }
     void *uri = lilv.plugin_get_uri(l->plugin);
-    p->keeps = extension(l, LV_EXT "state#interface");
-    if (p->keeps && *lv2_text(l, uri, LV_EXT "state#state")) {
-        restore(l, lilv.state_new_from_world(l->world, &lv2_map, uri));
-    }
+    l->state = extension(l, LV_EXT "state#interface");
+    p->keeps = l->state && l->state->save;
+    p->loads_live = lv2_has(l, uri, LV_CORE "optionalFeature", LV_EXT "state#threadSafeRestore") ||
+                    lv2_has(l, uri, LV_CORE "requiredFeature", LV_EXT "state#threadSafeRestore");
+    lv2_load_default_state(l);
     p->reports_late = l->latency;
     lv2_find_editor(l);
     return NULL;
@@ -163,37 +137,16 @@ static const char *open_plugin(tp_plugin *p, const char *bundle, const char *bin
     lv2_learn_urids();
     offer_features(l);
     reason = lv2_describe(l);
-    return reason ? reason : instantiate(l);
-}
-
-// A state is lilv's text. It has no port values, since the session has those.
-static const char *load(tp_plugin *p, tp_bytes saved) {
-    lv2 *l = (lv2 *)p;
-    char *text = calloc(saved.size + 1, 1);
-    memcpy(text, saved.data, saved.size);
-    void *state = lilv.state_new_from_string(l->world, &lv2_map, text);
-    free(text);
-    restore(l, state);
-    return state ? NULL : "its saved state is damaged";
-}
-
-static tp_bytes save(tp_plugin *p) {
-    lv2 *l = (lv2 *)p;
-    tp_bytes saved = {0};
-    void *state = lilv.state_new_from_instance(l->plugin, l->instance, &lv2_map, NULL, NULL, NULL, NULL, NULL, NULL, PLAIN_AND_PORTABLE, l->offered);
-    char *text = state ? lilv.state_to_string(l->world, &lv2_map, &lv2_unmap, state, "urn:tutti:state", NULL) : NULL;
-    if (text) {
-        tp_append(&saved, text, strlen(text));
+    if (!reason && p->presets) {
+        lv2_describe_presets(l, bundle);
     }
-    lilv.free(text);
-    lilv.state_free(state);
-    return saved;
+    return reason ? reason : instantiate(l);
 }
 
 static const char *activate(tp_plugin *p) {
     lv2 *l = (lv2 *)p;
     l->expected = (tp_time){0};
-    for (int i = 0; i < p->params; i++) { // Some read their controls here.
+    for (int i = 0; i < l->port_params; i++) { // Some read their controls here.
         l->param_port[i]->value = p->value[i];
     }
     if (l->instance->plugin->activate) {
@@ -223,8 +176,8 @@ const tp_format tp_lv2 = {
     .hears_editor = false,
     .list = list,
     .open = open_plugin,
-    .load = load,
-    .save = save,
+    .load = lv2_load,
+    .save = lv2_save,
     .activate = activate,
     .deactivate = deactivate,
     .process = lv2_process,
@@ -232,4 +185,7 @@ const tp_format tp_lv2 = {
     .open_editor = lv2_open_editor,
     .close_editor = lv2_close_editor,
     .close = close_plugin,
+    .flush = lv2_flush,
+    .set_file = lv2_set_file,
+    .read_preset = lv2_read_preset,
 };

@@ -2,10 +2,13 @@
 // the fields are LV2's; a test holds them against its headers.
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #define LV_CORE "http://lv2plug.in/ns/lv2core#"
 #define LV_EXT "http://lv2plug.in/ns/ext/"
+#define LV_RDF "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+#define LV_RDFS "http://www.w3.org/2000/01/rdf-schema#"
 #define LV_UI "http://lv2plug.in/ns/extensions/ui#"
 #define LV_UNITS "http://lv2plug.in/ns/extensions/units#"
 
@@ -38,6 +41,23 @@ typedef struct {
 typedef struct { uint32_t size, type; } lv_atom;
 typedef struct { lv_atom atom; uint32_t unit, spare; } lv_sequence;
 typedef struct { int64_t frame; lv_atom atom; } lv_event;
+
+// An object's body is its head, and then its properties, each padded to 8 bytes.
+typedef struct { uint32_t id, kind; } lv_object;
+typedef struct { uint32_t key, context; lv_atom value; } lv_property;
+
+typedef int (*lv_store)(void *, uint32_t key, const void *, size_t, uint32_t type, uint32_t flags);
+typedef const void *(*lv_retrieve)(void *, uint32_t key, size_t *, uint32_t *type, uint32_t *flags);
+
+typedef struct {
+    int (*save)(void *, lv_store, void *to, uint32_t flags, lv_features);
+    int (*restore)(void *, lv_retrieve, void *from, uint32_t flags, lv_features);
+} lv_state;
+
+typedef struct { void *self; char *(*to_state)(void *, const char *), *(*from_state)(void *, const char *); } lv_map_path;
+typedef struct { void *self; char *(*make)(void *, const char *); } lv_make_path;
+typedef struct { void *self; void (*free)(void *, char *); } lv_free_path;
+typedef struct { void *self; int (*request)(void *, uint32_t key, uint32_t type, lv_features); } lv_request;
 
 typedef void (*lv_write)(void *, uint32_t port, uint32_t size, uint32_t protocol, const void *);
 

@@ -26,23 +26,12 @@ static void learn_urids_once(void) {
     urid.unit = lv2_urid(LV_EXT "time#beatUnit");
     urid.count = lv2_urid(LV_EXT "time#beatsPerBar");
     urid.tempo = lv2_urid(LV_EXT "time#beatsPerMinute");
+    lv2_learn_property_urids();
 }
 
 void lv2_learn_urids(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, learn_urids_once);
-}
-
-static uint64_t padded(uint64_t size) { return (size + 7) & ~(uint64_t)7; }
-
-static void append(lv2_port *port, int64_t frame, uint32_t type, uint32_t size, const void *body) {
-    lv_sequence *s = port->buffer;
-    if (sizeof s->atom + s->atom.size + sizeof(lv_event) + padded(size) <= port->room) {
-        lv_event *e = (lv_event *)((uint8_t *)s + sizeof s->atom + s->atom.size);
-        *e = (lv_event){frame, {size, type}};
-        memcpy(e + 1, body, size);
-        s->atom.size += sizeof *e + padded(size);
-    }
 }
 
 // LV2 counts beats and tempo in the metre's own unit, where Tutti counts quarter notes.
@@ -64,7 +53,7 @@ static void append_time(lv2_port *port, const tp_time *t) {
         {urid.count, 0, {4, urid.float_}, .float_ = t->count},
         {urid.tempo, 0, {4, urid.float_}, .float_ = t->tempo * pulses},
     }};
-    append(port, 0, urid.object, sizeof object, &object);
+    lv2_append(port, 0, urid.object, sizeof object, &object);
 }
 
 static void fill_atoms(lv2 *l) {
@@ -81,13 +70,17 @@ static void fill_atoms(lv2 *l) {
             append_time(*port, t);
         }
     }
+    if (l->properties) {
+        lv2_send_properties(l);
+    }
     lv2_message edit;
     while (lv2_take(&l->from_editor, &edit)) {
         const lv_atom *atom = edit.data;
-        append(&l->port[edit.tag], 0, atom->type, edit.size - sizeof *atom, atom + 1);
+        lv2_append(&l->port[edit.tag], 0, atom->type, edit.size - sizeof *atom, atom + 1);
+        lv2_hear_message(l, atom); // A plugin need not repeat what its editor has set.
     }
     for (const tp_midi *m = b->hears; l->midi_in && m < b->hears + b->heard; m++) {
-        append(l->midi_in, m->frame, urid.midi, (m->status & 0xE0) == 0xC0 ? 2 : 3, &m->status);
+        lv2_append(l->midi_in, m->frame, urid.midi, (m->status & 0xE0) == 0xC0 ? 2 : 3, &m->status);
     }
 }
 
@@ -103,13 +96,25 @@ static void read_atoms(lv2 *l, lv2_port *port) {
         if (e->atom.size > end - at - sizeof *e) {
             return;
         }
-        at += sizeof *e + padded(e->atom.size);
+        at += sizeof *e + lv2_padded(e->atom.size);
         const uint8_t *body = (const uint8_t *)(e + 1);
         if (port == l->midi_out && e->atom.type == urid.midi && e->atom.size >= 2 && e->atom.size <= 3) {
             tp_say(&l->base, e->frame, body[0], body[1], e->atom.size == 3 ? body[2] : 0);
         }
+        lv2_hear_message(l, &e->atom);
         if (l->editing) {
             lv2_post(&l->to_editor, port - l->port, sizeof e->atom + e->atom.size, &e->atom);
+        }
+    }
+}
+
+static void release_triggers(lv2 *l) {
+    const tp_block *b = &l->base.block;
+    for (const int *i = b->changed; i < b->changed + b->changes; i++) {
+        lv2_port *port = *i < l->port_params ? l->param_port[*i] : NULL;
+        if (port && port->trigger) {
+            port->value = port->initial;
+            l->base.value[*i] = port->initial;
         }
     }
 }
@@ -118,13 +123,16 @@ void lv2_process(tp_plugin *p) {
     lv2 *l = (lv2 *)p;
     void *handle = l->instance->handle;
     for (int *i = p->block.changed; i < p->block.changed + p->block.changes; i++) {
-        l->param_port[*i]->value = p->value[*i];
+        if (*i < l->port_params) {
+            l->param_port[*i]->value = p->value[*i];
+        }
     }
     if (l->tempo) {
         l->tempo->value = p->block.time.tempo;
     }
     fill_atoms(l);
     l->instance->plugin->run(handle, p->block.frames);
+    release_triggers(l);
     lv2_message result;
     while (lv2_take(&l->results, &result)) {
         l->worker->responded(handle, result.size, result.data);
@@ -133,7 +141,7 @@ void lv2_process(tp_plugin *p) {
         l->worker->end_run(handle);
     }
     for (lv2_port **port = l->atom_port; port < l->atom_port + l->atom_ports; port++) {
-        if (!(*port)->input && (*port == l->midi_out || l->editing)) {
+        if (!(*port)->input) {
             read_atoms(l, *port);
         }
     }
@@ -142,4 +150,17 @@ void lv2_process(tp_plugin *p) {
         p->latency = latency;
         tp_need(p, TP_SERVE);
     }
+}
+
+// Ports are no part of a state, so only properties and the worker's results are worth a run.
+bool lv2_flush(tp_plugin *p) {
+    lv2 *l = (lv2 *)p;
+    if (!l->properties && l->results.read == l->results.written) {
+        return false;
+    }
+    if (l->expected.tempo) { // It has had a block since it was activated.
+        p->block.time = l->expected;
+    }
+    lv2_process(p);
+    return true;
 }

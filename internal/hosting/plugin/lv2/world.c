@@ -5,12 +5,19 @@
 
 #include "lv2.h"
 
-static void load_bundle(lv2 *l, const char *path, int length) {
+static void load_bundle(void *world, const char *path, int length) {
     char folder[4096];
     snprintf(folder, sizeof folder, "%.*s/", length, path);
-    void *uri = lilv.new_file_uri(l->world, NULL, folder);
-    lilv.world_load_bundle(l->world, uri);
+    void *uri = lilv.new_file_uri(world, NULL, folder);
+    lilv.world_load_bundle(world, uri);
     lilv.node_free(uri);
+}
+
+void lv2_load_bundles(void *world, const char *lines) {
+    for (const char *end = strchr(lines, '\n'); end; end = strchr(lines, '\n')) {
+        load_bundle(world, lines, end - lines);
+        lines = end + 1;
+    }
 }
 
 // Each plugin has a world of its own, with one bundle in it. That loads in
@@ -20,12 +27,10 @@ const char *lv2_enter(lv2 *l, const char *bundle) {
         return "LV2 plugins need lilv, which is not installed (on Debian: liblilv-0-0)";
     }
     l->world = lilv.world_new();
-    for (const char *path = l->base.presets; path && *path;) {
-        size_t length = strcspn(path, "\n");
-        load_bundle(l, path, length);
-        path += length + 1;
+    if (l->base.presets) {
+        lv2_load_bundles(l->world, l->base.presets);
     }
-    load_bundle(l, bundle, strlen(bundle));
+    load_bundle(l->world, bundle, strlen(bundle));
     return NULL;
 }
 
@@ -66,4 +71,14 @@ double lv2_number(lv2 *l, void *subject, const char *predicate, double otherwise
     }
     lilv.nodes_free(values);
     return otherwise;
+}
+
+const char *lv2_last_part(const char *uri) {
+    const char *part = uri;
+    for (const char *c = uri; *c; c++) {
+        if (strchr("#/:", *c) && c[1]) {
+            part = c + 1;
+        }
+    }
+    return part;
 }

@@ -15,5 +15,14 @@ int tp_add_param(tp_plugin *p, tp_param param) {
 }
 
 void tp_add_choice(tp_plugin *p, const char *label, double level) { tpChoice(p->owner, (char *)label, level); }
-void tp_add_preset(tp_plugin *p, const char *name) { tpPreset(p->owner, (char *)name); }
+void tp_add_preset(tp_plugin *p, const char *name, const char *bank, const char *source) { tpPreset(p->owner, (char *)name, (char *)bank, (char *)source); }
 void tp_add_preset_value(tp_plugin *p, const char *key, double value) { tpPresetValue(p->owner, (char *)key, value); }
+char *tp_preset_files(tp_plugin *p, const char *path) { return tpPresetFiles(p->owner, (char *)path); }
+
+void tp_rename_param(tp_plugin *p, int param, const char *label, const char *unit, const char *group) {
+    tpRename(p->owner, param, (char *)label, (char *)unit, (char *)group);
+}
+
+void tp_file_changed(tp_plugin *p, int param, const char *path) { tpFileChanged(p->owner, param, (char *)path); }
+void tp_file_wanted(tp_plugin *p, int param) { tpFileWanted(p->owner, param); }
+char *tp_path(tp_plugin *p, tp_path_kind kind, const char *path) { return path ? tpPath(p->owner, kind, (char *)path) : NULL; }

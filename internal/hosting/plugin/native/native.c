@@ -12,6 +12,7 @@ tp_plugin *tp_new(const tp_format *format, uintptr_t owner, double rate, int max
     p->rate = rate;
     p->max_block = max_block;
     p->offline = offline;
+    p->block.time = (tp_time){.tempo = 120, .count = 4, .unit = 4}; // A flush may come before any block.
     return p;
 }
 
@@ -23,7 +24,12 @@ const char *tp_open(tp_plugin *p, const char *bundle, const char *binary, const 
 
 const char *tp_load(tp_plugin *p, void *data, size_t size) { return p->format->load(p, (tp_bytes){data, size}); }
 tp_bytes tp_save(tp_plugin *p) { return p->format->save(p); }
-const char *tp_activate(tp_plugin *p) { return p->format->activate(p); }
+
+const char *tp_activate(tp_plugin *p) {
+    p->has_played = true;
+    return p->format->activate(p);
+}
+
 void tp_deactivate(tp_plugin *p) { p->format->deactivate(p); }
 double tp_take_edit(tp_plugin *p, int param) { return atomic_exchange(&p->edit[param], NAN); }
 uint32_t tp_latency(tp_plugin *p) { return p->latency; }

@@ -12,7 +12,6 @@ package native
 import "C"
 
 import (
-	"bytes"
 	"embed"
 	"errors"
 	"math"
@@ -20,6 +19,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"tutti/internal/hosting/pluginstate"
 	"tutti/nodes"
 )
 
@@ -62,7 +62,7 @@ type Config struct {
 	Rate     nodes.Rate
 	MaxBlock int
 	Offline  bool
-	// Presets, if not nil, has an LV2 plugin's presets read, also from these bundles.
+	// Presets, if not nil, has the plugin's presets read: an LV2 plugin's also from these bundles.
 	Presets []string
 }
 
@@ -82,12 +82,15 @@ type Instance struct {
 	About
 	// Audio has up to two channels for each role, in the plugin's own memory.
 	Audio [3][][]float32
+	// Folder maps the paths in its state.
+	Folder pluginstate.Folder
 
 	c      *C.tp_plugin
 	self   cgo.Handle
 	values []float64
 	queued []bool // for each parameter, whether it is in the next block's list of changes
 	active bool
+	news   News // what the adapter has told of since the last Serve
 }
 
 func errorOf(reason *C.char) error {
@@ -113,7 +116,7 @@ func (t *texts) free() {
 
 func (a Adapter) newInstance(c Config) *Instance {
 	i := &Instance{}
-	i.self = cgo.NewHandle(&i.About)
+	i.self = cgo.NewHandle(i)
 	i.c = C.tp_new(a.table, C.uintptr_t(i.self), C.double(c.Rate), C.int(c.MaxBlock), C.bool(c.Offline))
 	return i
 }
@@ -150,36 +153,22 @@ func (a Adapter) Open(b Bundle, id string, c Config) (*Instance, error) {
 	i.HasEditor = bool(p.has_editor)
 	i.ReportsLate = bool(p.reports_late)
 	i.HearsEditor = bool(p.format.hears_editor)
-	i.values = unsafe.Slice((*float64)(p.value), p.params)
-	i.queued = make([]bool, p.params)
-	for role, count := range p.channels {
-		for _, channel := range p.audio[role][:count] {
-			i.Audio[role] = append(i.Audio[role], unsafe.Slice((*float32)(channel), c.MaxBlock))
-		}
-	}
+	i.LoadsLive = bool(p.loads_live)
+	i.viewMemory()
 	return i, nil
 }
 
-// Load restores a state, while the instance is not active.
-func (i *Instance) Load(state []byte) error {
-	if len(state) == 0 {
-		return nil
+// viewMemory is for when the adapter has described the buses and the parameters.
+func (i *Instance) viewMemory() {
+	p := i.c
+	i.values = unsafe.Slice((*float64)(p.value), p.params)
+	i.queued = make([]bool, p.params)
+	for role, count := range p.channels {
+		i.Audio[role] = nil
+		for _, channel := range p.audio[role][:count] {
+			i.Audio[role] = append(i.Audio[role], unsafe.Slice((*float32)(channel), p.max_block))
+		}
 	}
-	err := errorOf(C.tp_load(i.c, unsafe.Pointer(&state[0]), C.size_t(len(state))))
-	if err != nil && bytes.Equal(state, i.Save()) {
-		return nil // A plugin with nothing to save may refuse its own empty state.
-	}
-	return err
-}
-
-// Save returns the state, or nil if there is none.
-func (i *Instance) Save() []byte {
-	if !i.Keeps {
-		return nil
-	}
-	state := C.tp_save(i.c)
-	defer C.free(unsafe.Pointer(state.data))
-	return append([]byte(nil), unsafe.Slice((*byte)(state.data), state.size)...)
 }
 
 // Activate must not overlap Process.
@@ -197,14 +186,36 @@ func (i *Instance) Deactivate() {
 	i.active = false
 }
 
-// Needs is what a plugin is waiting for.
-type Needs struct{ Restart, Edited, MaybeDirty bool }
+// News is what a plugin is waiting for, or has to tell.
+type News struct {
+	Restart, Reload, Edited, MaybeDirty bool
+	// Renamed means that some of [About.Params] have other labels, units or groups.
+	Renamed bool
+	// Files are those that it has loaded, and WantedFiles the parameters that it wants one for.
+	Files       []FileValue
+	WantedFiles []int
+}
+
+// FileValue is the value of a parameter that takes one.
+type FileValue struct {
+	Param int
+	Path  string
+}
 
 // Serve does what the plugin has asked of the main thread, and returns the rest.
-func (i *Instance) Serve() Needs {
+func (i *Instance) Serve() News {
 	needs := C.tp_serve(i.c)
-	return Needs{needs&C.TP_RESTART != 0, needs&C.TP_EDITED != 0, needs&C.TP_MAYBE_DIRTY != 0}
+	news := i.news
+	i.news = News{}
+	news.Restart = needs&C.TP_RESTART != 0 || i.Outdated()
+	news.Reload = needs&C.TP_RELOAD != 0
+	news.Edited = needs&C.TP_EDITED != 0
+	news.MaybeDirty = needs&C.TP_MAYBE_DIRTY != 0
+	return news
 }
+
+// Showing reports whether the editor is open.
+func (i *Instance) Showing() bool { return i.c.window != nil }
 
 // TakeEdit returns the value that the plugin itself has given a parameter, if any.
 func (i *Instance) TakeEdit(param int) (value float64, ok bool) {
@@ -228,4 +239,5 @@ func (i *Instance) Close() {
 	i.Deactivate()
 	C.tp_free(i.c)
 	i.self.Delete()
+	i.Folder.Close()
 }

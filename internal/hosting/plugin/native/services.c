@@ -64,6 +64,20 @@ void tp_edit(tp_plugin *p, int param, double value) {
     tp_need(p, TP_EDITED);
 }
 
+// A CLAP plugin says this while it is being restarted, so it takes no restart by itself:
+// Go looks at the flag whenever it serves or activates a plugin.
+void tp_outdate(tp_plugin *p) {
+    p->outdated = true;
+    tp_need(p, TP_SERVE | TP_MAYBE_DIRTY);
+}
+
+uint64_t tp_digest(uint64_t so_far, double figure) {
+    uint64_t bits;
+    memcpy(&bits, &figure, sizeof bits);
+    so_far = (so_far ^ bits) * 0x9E3779B97F4A7C15;
+    return (so_far ^ so_far >> 32) + 1;
+}
+
 void tp_say(tp_plugin *p, int frame, int status, int data1, int data2) {
     if (p->block.said < TP_MOST_SAID) {
         p->block.says[p->block.said++] = (tp_midi){frame, status, data1, data2};

@@ -16,7 +16,7 @@ import (
 // plugin's type, which is read when that is used. Any of it may be deleted.
 
 // cacheVersion goes up whenever a scan would now give another result.
-const cacheVersion = 1
+const cacheVersion = 2
 
 type index struct {
 	Version int       `json:"version"`
@@ -38,6 +38,9 @@ type record struct {
 	ID      string      `json:"id"`
 	Presets string      `json:"presets,omitempty"` // the stamp of the other bundles that hold its presets
 	Scanned bool        `json:"scanned,omitempty"`
+	// PresetFolders are where the plugin itself says that it keeps presets, and FolderStamp is theirs.
+	PresetFolders []string `json:"preset_folders,omitempty"`
+	FolderStamp   string   `json:"folder_stamp,omitempty"`
 
 	bundle *bundle
 	kind   *nodes.Type // nil until it has been read from the cache

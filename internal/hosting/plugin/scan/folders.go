@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"bytes"
 	"fmt"
 	"hash/fnv"
 	"os"
@@ -63,17 +62,13 @@ func folders(format native.Format) []string {
 	return append(named, standardFolders(format)...)
 }
 
-// presetBundle is an LV2 bundle with no library, such as a user's saved preset.
-type presetBundle struct {
-	path, stamp string
-	manifest    []byte
-}
-
 // finder looks at names, sizes and times, and loads nothing.
 type finder struct {
 	seen    map[string]bool
 	bundles []*bundle
 	presets []presetBundle
+	// presetFiles has VST3's, by the ID of their plugin.
+	presetFiles map[string][]string
 }
 
 func findAll() *finder {
@@ -86,6 +81,7 @@ func findAll() *finder {
 			}
 		}
 	}
+	f.findPresetFiles()
 	return f
 }
 
@@ -122,24 +118,12 @@ func (f *finder) addLV2(path string) {
 		return
 	}
 	if !slices.ContainsFunc(files, func(file string) bool { return filepath.Ext(file) != ".ttl" }) {
-		if text, _ := os.ReadFile(manifest); !bytes.Contains(text, []byte("binary")) {
-			f.presets = append(f.presets, presetBundle{path, stampOf(files...), text})
+		if text, _ := os.ReadFile(manifest); !namesBinary.Match(text) {
+			f.presets = append(f.presets, newPresetBundle(path, stampOf(files...), text))
 			return
 		}
 	}
 	f.bundles = append(f.bundles, &bundle{Bundle: native.Bundle{Format: native.LV2, Path: path}, Stamp: stampOf(files...)})
-}
-
-// presetsFor returns the other bundles that speak of a plugin, and their stamp.
-func (f *finder) presetsFor(id string) (paths []string, stamp string) {
-	paths = []string{}
-	for _, p := range f.presets {
-		if bytes.Contains(p.manifest, []byte("<"+id+">")) {
-			paths = append(paths, p.path)
-			stamp += p.stamp
-		}
-	}
-	return paths, stamp
 }
 
 // binaryOf returns the library of a CLAP or VST3 bundle, which may be the bundle.

@@ -93,7 +93,9 @@ func (l *Library) survey(known []*bundle) {
 		l.finder.bundles[i] = b
 		for _, p := range b.Plugins {
 			p.bundle = b
-			if _, stamp := l.finder.presetsFor(p.ID); stamp != p.Presets || p.kind == nil && p.Entry.Error == "" && !stored[p.file()] {
+			_, stamp := l.finder.presetsFor(p.ID)
+			newPresets := stamp != p.Presets || stampOfFolders(p.PresetFolders) != p.FolderStamp
+			if newPresets || p.kind == nil && p.Entry.Error == "" && !stored[p.file()] {
 				p.Scanned = false
 				p.Presets = stamp
 				p.kind = nil

@@ -134,6 +134,8 @@ func (l *Library) notePlugin(p *record, a answer, stored bool) {
 		return
 	}
 	p.Entry = a.Type.Entry()
+	p.PresetFolders = a.PresetFolders
+	p.FolderStamp = a.FolderStamp
 	if !stored {
 		l.adopt(p, a.Type)
 	}

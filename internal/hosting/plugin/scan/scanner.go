@@ -12,7 +12,6 @@ import (
 	"tutti/internal/hosting/plugin"
 	"tutti/internal/hosting/plugin/native"
 	"tutti/internal/platform/realtime"
-	"tutti/nodes"
 )
 
 // A scanner's process is replaced after this many questions, since it closes no
@@ -28,9 +27,9 @@ type question struct {
 
 type answer struct {
 	Found []native.Found `json:"found,omitempty"`
-	Type  *nodes.Type    `json:"type,omitempty"`
-	Title string         `json:"title,omitempty"`
-	Error string         `json:"error,omitempty"`
+	plugin.Description
+	FolderStamp string `json:"folder_stamp,omitempty"`
+	Error       string `json:"error,omitempty"`
 }
 
 // Answer is the life of a scanner's process.
@@ -60,7 +59,8 @@ func (q question) answer() (a answer) {
 	if q.ID == "" {
 		a.Found, err = plugin.List(q.Bundle)
 	} else {
-		a.Type, a.Title, err = plugin.Describe(q.Bundle, q.ID, q.Presets)
+		a.Description, err = plugin.Describe(q.Bundle, q.ID, q.Presets)
+		a.FolderStamp = stampOfFolders(a.PresetFolders)
 	}
 	if err != nil {
 		a.Error = err.Error()

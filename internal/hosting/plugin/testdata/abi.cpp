@@ -5,6 +5,7 @@
 
 #include <lv2/atom/atom.h>
 #include <lv2/options/options.h>
+#include <lv2/state/state.h>
 #include <lv2/ui/ui.h>
 #include <lv2/worker/worker.h>
 
@@ -40,6 +41,13 @@ SAME(lv_worker, end_run, LV2_Worker_Interface, end_run)
 SAME(lv_event, atom, LV2_Atom_Event, body)
 SAME(lv_sequence, unit, LV2_Atom_Sequence, body)
 SAME(lv_editor, changed, LV2UI_Descriptor, port_event)
+SAME(lv_object, kind, LV2_Atom_Object_Body, otype)
+SAME(lv_property, value, LV2_Atom_Property_Body, value)
+SAME(lv_state, restore, LV2_State_Interface, restore)
+SAME(lv_map_path, from_state, LV2_State_Map_Path, absolute_path)
+SAME(lv_make_path, make, LV2_State_Make_Path, path)
+SAME(lv_free_path, free, LV2_State_Free_Path, free_path)
+SAME(lv_request, request, LV2UI_Request_Value, request)
 
 SAME(cl_host, call_back, clap_host, request_callback)
 SAME(cl_about, tags, clap_plugin_descriptor, features)
@@ -55,9 +63,11 @@ SAME(cl_audio_port, channels, clap_audio_port_info, channel_count)
 SAME(cl_note_port, dialects, clap_note_port_info, supported_dialects)
 SAME(cl_param, initial, clap_param_info, default_value)
 SAME(cl_params, spell, clap_plugin_params, value_to_text)
+FIELD(cl_params, flush, clap_plugin_params, flush)
 SAME(cl_editor, embed, clap_plugin_gui, set_parent)
 SAME(cl_host_editor, closed, clap_host_gui, closed)
 
+SAME(v3_maker, flags, v3_factory_info, flags)
 SAME(v3_class, vendor, v3_class_info_2, vendor)
 SAME(v3_bus_about, is_aux, v3_bus_info, bus_type)
 SAME(v3_param, flags, v3_param_info, flags)

@@ -59,6 +59,8 @@ static v3_result edit(void *self, uint32_t id, double share) {
     vst3_param *param = vst3_find(v, id);
     if (param && param->shown >= 0) {
         tp_edit(&v->base, param->shown, vst3_plain(v, param, share));
+    } else {
+        tp_need(&v->base, TP_MAYBE_DIRTY); // Only its state holds a parameter that is not listed.
     }
     return V3_OK;
 }
@@ -69,8 +71,18 @@ static v3_result restart(void *self, int32_t flags) {
         v->new_values = true;
         tp_need(&v->base, TP_SERVE | TP_MAYBE_DIRTY);
     }
-    if (flags & (V3_RELOAD | V3_NEW_BUSES | V3_NEW_LATENCY)) {
+    if (flags & V3_NEW_NAMES) {
+        v->new_names = true;
+        tp_need(&v->base, TP_SERVE);
+    }
+    if (flags & (V3_NEW_BUSES | V3_NEW_CONTROLS)) {
+        tp_outdate(&v->base);
+    }
+    if (flags & V3_NEW_LATENCY) {
         tp_need(&v->base, TP_RESTART);
+    }
+    if (flags & V3_RELOAD) {
+        tp_need(&v->base, TP_RELOAD);
     }
     return V3_OK;
 }

@@ -1,7 +1,6 @@
 // The VST 3 adapter: a plugin's life.
 #include "vst3.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -207,6 +206,28 @@ static bool create_component(vst3 *v, v3_class *about) {
     return v->processor != NULL;
 }
 
+static void describe_buses_and_params(tp_plugin *p) {
+    vst3 *v = (vst3 *)p;
+    v->block.ins = V3(v->component, buses, V3_AUDIO, V3_INPUT);
+    v->block.outs = V3(v->component, buses, V3_AUDIO, V3_OUTPUT);
+    v->block.in = make_buses(v, V3_INPUT, v->block.ins);
+    v->block.out = make_buses(v, V3_OUTPUT, v->block.outs);
+    p->hears = use_events(v, V3_INPUT);
+    p->speaks = use_events(v, V3_OUTPUT);
+    vst3_describe_params(v);
+    vst3_make_lists(v);
+}
+
+// A class that names no vendor has its factory's.
+static void describe(vst3 *v, const v3_class *about) {
+    v3_maker maker = {0};
+    if (!*about->vendor && (*v->factory)->about) {
+        V3(v->factory, about, &maker);
+    }
+    maker.vendor[63] = 0;
+    tp_describe(&v->base, about->name, *about->vendor ? about->vendor : maker.vendor, about->tags);
+}
+
 static const char *create(vst3 *v, v3_class *about) {
     tp_plugin *p = &v->base;
     vst3_make_handlers(v);
@@ -217,20 +238,16 @@ static const char *create(vst3 *v, v3_class *about) {
         return "it cannot work in 32-bit floats";
     }
     find_controller(v);
-    tp_describe(p, about->name, about->vendor, about->tags);
+    describe(v, about);
     int32_t count[2] = {V3(v->component, buses, V3_AUDIO, V3_INPUT), V3(v->component, buses, V3_AUDIO, V3_OUTPUT)};
     ask_for_stereo(v, count);
-    v->block = (v3_block){.mode = p->offline ? V3_OFFLINE : 0, .ins = count[V3_INPUT], .outs = count[V3_OUTPUT]};
-    v->block.in = make_buses(v, V3_INPUT, count[V3_INPUT]);
-    v->block.out = make_buses(v, V3_OUTPUT, count[V3_OUTPUT]);
-    p->hears = use_events(v, V3_INPUT);
-    p->speaks = use_events(v, V3_OUTPUT);
+    v->block = (v3_block){.mode = p->offline ? V3_OFFLINE : 0};
+    describe_buses_and_params(p);
     p->instrument = strstr(about->tags, "Instrument");
     p->keeps = true;
     // To know for sure, Tutti would have to make the editor, which needs a display.
     p->has_editor = v->controller && tp_window_system;
-    vst3_describe_params(v);
-    vst3_make_lists(v);
+    p->loads_live = true;
     return NULL;
 }
 
@@ -245,51 +262,6 @@ static const char *open_plugin(tp_plugin *p, const char *bundle, const char *bin
         }
     }
     return reason ? reason : "it is no longer in its bundle";
-}
-
-// A state is the length of the component's part in four bytes, that part, and the
-// controller's.
-static const char *load(tp_plugin *p, tp_bytes state) {
-    vst3 *v = (vst3 *)p;
-    uint32_t size;
-    if (state.size < sizeof size) {
-        return "its saved state is damaged";
-    }
-    memcpy(&size, state.data, sizeof size);
-    if (size > state.size - sizeof size) {
-        return "its saved state is damaged";
-    }
-    vst3_stream first = vst3_stream_of((tp_bytes){state.data + sizeof size, size});
-    vst3_stream second = vst3_stream_of((tp_bytes){first.bytes.data + size, state.size - sizeof size - size});
-    if (size && V3(v->component, load, &first.table) != V3_OK) {
-        return "it refused its saved state";
-    }
-    first.at = 0;
-    if (v->controller && size) {
-        V3(v->controller, follow, &first.table);
-    }
-    if (v->controller && second.bytes.size) {
-        V3(v->controller, load, &second.table);
-    }
-    for (int i = 0; i < p->params; i++) {
-        p->value[i] = vst3_plain(v, v->shown[i], V3(v->controller, get, v->shown[i]->id));
-    }
-    v->new_values = false;
-    return NULL;
-}
-
-static tp_bytes save(tp_plugin *p) {
-    vst3 *v = (vst3 *)p;
-    vst3_stream first = vst3_stream_of((tp_bytes){0}), second = first;
-    uint32_t size = V3(v->component, save, &first.table) == V3_OK ? first.bytes.size : 0;
-    bool has_second = v->controller && V3(v->controller, save, &second.table) == V3_OK;
-    tp_bytes state = {0};
-    tp_append(&state, &size, sizeof size);
-    tp_append(&state, first.bytes.data, size);
-    tp_append(&state, second.bytes.data, has_second ? second.bytes.size : 0);
-    free(first.bytes.data);
-    free(second.bytes.data);
-    return state;
 }
 
 static const char *activate(tp_plugin *p) {
@@ -308,21 +280,12 @@ static void deactivate(tp_plugin *p) {
     V3(v->component, set_active, false);
 }
 
-static void serve(tp_plugin *p) {
-    vst3 *v = (vst3 *)p;
-    for (vst3_param *param = v->param; param < v->param + v->all; param++) {
-        double share = isnan(param->for_controller) ? NAN : atomic_exchange(&param->for_controller, NAN);
-        if (!isnan(share)) {
-            V3(v->controller, set, param->id, share);
-        }
-    }
-    bool new_values = atomic_exchange(&v->new_values, false);
-    for (int i = 0; new_values && i < p->params; i++) {
-        double share = V3(v->controller, get, v->shown[i]->id);
-        if (fabs(share - vst3_share(v->shown[i], p->value[i])) > 1e-4) {
-            tp_edit(p, i, vst3_plain(v, v->shown[i], share));
-        }
-    }
+static void serve(tp_plugin *p) { vst3_serve_params((vst3 *)p); }
+
+// VST 3 takes values with no audio in a block of no frames.
+static bool flush(tp_plugin *p) {
+    vst3_process(p);
+    return true;
 }
 
 static const char *open_editor(tp_plugin *p) {
@@ -383,8 +346,8 @@ const tp_format tp_vst3 = {
     .hears_editor = false,
     .list = list,
     .open = open_plugin,
-    .load = load,
-    .save = save,
+    .load = vst3_load,
+    .save = vst3_save,
     .activate = activate,
     .deactivate = deactivate,
     .process = vst3_process,
@@ -392,4 +355,8 @@ const tp_format tp_vst3 = {
     .open_editor = open_editor,
     .close_editor = close_editor,
     .close = close_plugin,
+    .flush = flush,
+    .reread = describe_buses_and_params,
+    .spell = vst3_spell,
+    .parse = vst3_parse,
 };

@@ -1,5 +1,5 @@
-// Shared by the parts of the VST 3 adapter. Calls go one way: from vst3.c to host.c and
-// process.c, and from those to params.c, message.c and stream.c.
+// Shared by the parts of the VST 3 adapter. Calls go one way: from vst3.c to host.c, state.c and
+// process.c, and from those to params.c, units.c, text.c, message.c and stream.c.
 #pragma once
 
 #include "native.h"
@@ -12,6 +12,7 @@ typedef struct {
     uint32_t id;
     int shown;   // its index in Tutti, or -1
     int steps;   // 0 if it has none
+    bool program; // setting it sets the others
     double min, max;
     double *law; // plain values at even shares, unless they lie on a line
     _Atomic double for_controller; // a share that the controller has yet to be told of, or NaN
@@ -62,7 +63,8 @@ typedef struct {
     vst3_param *param;                    // all of them, in order of their ids
     vst3_param **shown;                   // those that Tutti lists, by their index there
     vst3_param *(*controls)[V3_CONTROLS]; // the parameter for each MIDI channel and controller, or NULL
-    atomic_bool new_values;
+    atomic_bool new_values, new_names;
+    uint64_t param_digest; // of all about the parameters that a new name leaves the same
 
     v3_block block;
     vst3_curves changes_in, changes_out;
@@ -81,11 +83,27 @@ vst3_stream vst3_stream_of(tp_bytes);
 // message.c
 v3_result vst3_create_message(void *, const v3_id *, const v3_id *, void **);
 
+// text.c
+char *vst3_to_utf8(const v3_text, char out[static TP_TEXT_ROOM]);
+void vst3_from_utf8(const char *, v3_text out);
+
+// units.c
+char *vst3_unit_name(vst3 *, int32_t unit, char out[static TP_TEXT_ROOM]);
+void vst3_describe_programs(vst3 *, const vst3_param *, const v3_param *, const char *key);
+
 // params.c
 void vst3_describe_params(vst3 *);
+void vst3_serve_params(vst3 *);
+void vst3_read_values(vst3 *); // after it has been given a state
+bool vst3_spell(tp_plugin *, int param, double value, char text[static TP_TEXT_ROOM]);
+bool vst3_parse(tp_plugin *, int param, const char *text, double *value);
 vst3_param *vst3_find(vst3 *, uint32_t id);                  // any thread
 double vst3_share(const vst3_param *, double plain);         // any thread
 double vst3_plain(vst3 *, const vst3_param *, double share);
+
+// state.c
+const char *vst3_load(tp_plugin *, tp_bytes);
+tp_bytes vst3_save(tp_plugin *);
 
 // process.c
 void vst3_make_lists(vst3 *);

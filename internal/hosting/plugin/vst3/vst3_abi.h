@@ -36,6 +36,7 @@ static inline bool v3_same(const v3_id *a, const v3_id *b) { return !memcmp(a, b
 #define V3_CONTROLLER V3_ID(0xDCD7BBE3, 0x7742448D, 0xA874AACC, 0x979C759E)
 #define V3_CONNECTION V3_ID(0x70A4156F, 0x6E6E4026, 0x989148BF, 0xAA60D8D1)
 #define V3_MIDI_MAP V3_ID(0xDF0FF9F7, 0x49B74669, 0xB63AB732, 0x7ADBF5E5)
+#define V3_UNITS V3_ID(0x3D4BD6B5, 0x913A4FD2, 0xA886E768, 0xA5EB92C1)
 #define V3_HOST V3_ID(0x58E595CC, 0xDB2D4969, 0x8B6AAF8C, 0x36A664E5)
 #define V3_HANDLER V3_ID(0x93A0BEA3, 0x0BD045DB, 0x8E890B0C, 0xC1E46AC6)
 #define V3_HANDLER2 V3_ID(0xF040B4B3, 0xA36045EC, 0xABCDC045, 0xB4D5A2CC)
@@ -56,8 +57,8 @@ static inline bool v3_same(const v3_id *a, const v3_id *b) { return !memcmp(a, b
 #define V3_LIFE v3_result (*begin)(void *, void *host); v3_result (*end)(void *);
 
 enum { V3_AUDIO = 0, V3_EVENTS = 1, V3_INPUT = 0, V3_OUTPUT = 1, V3_STEREO = 3, V3_OFFLINE = 2 };
-enum { V3_AUTOMATED = 1, V3_READ_ONLY = 2, V3_IS_LIST = 8, V3_HIDDEN = 16, V3_PROGRAM = 1 << 15 };
-enum { V3_RELOAD = 1, V3_NEW_BUSES = 2, V3_NEW_VALUES = 4, V3_NEW_LATENCY = 8 };
+enum { V3_AUTOMATED = 1, V3_READ_ONLY = 2, V3_IS_LIST = 8, V3_HIDDEN = 16, V3_PROGRAM = 1 << 15, V3_BYPASS = 1 << 16 };
+enum { V3_RELOAD = 1, V3_NEW_BUSES = 2, V3_NEW_VALUES = 4, V3_NEW_LATENCY = 8, V3_NEW_NAMES = 16, V3_NEW_CONTROLS = 32 };
 enum { V3_NOTE_ON = 0, V3_NOTE_OFF = 1, V3_KEY_PRESSURE = 3, V3_CONTROL_OUT = 65535 };
 // Beyond the 128 controllers of MIDI.
 enum { V3_PRESSURE = 128, V3_BEND = 129, V3_PROGRAM_CHANGE = 130, V3_CONTROLS = 131 };
@@ -75,6 +76,9 @@ typedef struct {
 
 typedef struct { int32_t medium, direction, channels; v3_text name; int32_t is_aux; uint32_t flags; } v3_bus_about;
 typedef struct { uint32_t id; v3_text title, brief, unit; int32_t steps; double initial; int32_t group, flags; } v3_param;
+typedef struct { char vendor[64], url[256], mail[128]; int32_t flags; } v3_maker;
+typedef struct { int32_t id, parent; v3_text name; int32_t programs; } v3_unit;
+typedef struct { int32_t id; v3_text name; int32_t count; } v3_programs;
 typedef struct { int32_t mode, doubles, max_block; double rate; } v3_setup;
 typedef struct { int32_t channels; uint64_t silent; float **floats; } v3_bus;
 typedef struct { int32_t left, top, right, bottom; } v3_rect;
@@ -123,7 +127,7 @@ typedef struct {
 } v3_block;
 
 V3_OBJECT(v3_factory, V3_LIST(
-    void *about;
+    v3_result (*about)(void *, v3_maker *);
     int32_t (*count)(void *);
     v3_result (*describe)(void *, int32_t, v3_class *), (*create)(void *, const v3_id *, const v3_id *as, void *);
     v3_result (*describe2)(void *, int32_t, v3_class *);
@@ -154,12 +158,17 @@ V3_OBJECT(v3_controller, V3_LIST(V3_LIFE
     v3_result (*follow)(void *, v3_stream), (*load)(void *, v3_stream), (*save)(void *, v3_stream);
     int32_t (*count)(void *);
     v3_result (*describe)(void *, int32_t, v3_param *), (*spell)(void *, uint32_t id, double, uint16_t *text);
-    void *parse;
+    v3_result (*parse)(void *, uint32_t id, uint16_t *text, double *);
     double (*to_plain)(void *, uint32_t id, double), (*to_share)(void *, uint32_t id, double), (*get)(void *, uint32_t id);
     v3_result (*set)(void *, uint32_t id, double), (*set_handler)(void *, void *);
     v3_view (*view)(void *, const char *name);));
 V3_OBJECT(v3_connection, V3_LIST(v3_result (*connect)(void *, void *), (*disconnect)(void *, void *), (*notify)(void *, void *);));
 V3_OBJECT(v3_midi_map, V3_LIST(v3_result (*param)(void *, int32_t bus, int16_t channel, int16_t control, uint32_t *id);));
+V3_OBJECT(v3_units, V3_LIST( // More methods follow, which Tutti does not call.
+    int32_t (*count)(void *);
+    v3_result (*describe)(void *, int32_t, v3_unit *);
+    int32_t (*lists)(void *);
+    v3_result (*list)(void *, int32_t, v3_programs *), (*program)(void *, int32_t list, int32_t, uint16_t *name);));
 V3_OBJECT(v3_watcher, V3_LIST(void (*fire)(void *, int fd);)); // A timer's has no use for the argument.
 
 // The host's.
