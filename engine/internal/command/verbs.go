@@ -64,6 +64,9 @@ var verbs = func() map[string]verb {
 		"types":   {Syntax: takes("types", 0, 0), slow: listTypes},
 		"type":    {Syntax: takes("type TYPE", 1, 1), slow: describeType},
 
+		"loadloop": {Syntax: onLooper("loadloop CHANNEL/N FILE"), slow: quiet(loadLoop), sounds: true, namesFile: true},
+		"saveloop": {Syntax: onLooper("saveloop CHANNEL/N FILE"), slow: quiet(saveLoop), namesFile: true},
+
 		"save":     {Syntax: takes("save [FILE]", 0, 1), quick: quiet(save), namesFile: true},
 		"snapshot": {Syntax: takes("snapshot FILE", 1, 1), quick: quiet(snapshot), namesFile: true},
 		"open":     {Syntax: takes("open FILE", 1, 1), slow: quiet(open), live: true, sounds: true, namesFile: true},

@@ -75,6 +75,9 @@ func (p *Performer) move(m session.Mapping, r reading, at nodes.Frames) error {
 		return nil // The high byte has acted already.
 	}
 	if d.Button {
+		if told, err := p.tread(m, r.down(), at); told {
+			return err
+		}
 		if r.down() || m.Mode == session.Absolute || m.Mode == session.Latching {
 			p.applyKnobs()
 			return p.press(m.Target, at)
