@@ -9,7 +9,7 @@ import (
 // GainRamp is a [Ramp] for a gain, which can also move evenly in decibels.
 //
 // That is for gains in series. If one goes from -12 to +12 dB while the next goes from +12
-// to -12 dB, straight lines multiply to +12.6 dB halfway, but even steps in decibels cancel.
+// to -12 dB, straight lines multiply to +13 dB halfway, but even steps in decibels cancel.
 type GainRamp struct {
 	line Ramp
 	bend Bend
