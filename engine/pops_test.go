@@ -90,6 +90,7 @@ func TestASceneThatTradesOneGainForAnotherKeepsTheLevel(t *testing.T) {
 	for _, c := range []struct{ channels, scene string }{
 		{"'nodes':[<tone>," + utility(-12) + "," + utility(12) + "]}", "set A/2/gain_db 12;set A/3/gain_db -12"},
 		{"'nodes':[<tone>," + utility(-12) + ",D(1600)," + utility(12) + "]}", "set A/2/gain_db 12;set A/4/gain_db -12"},
+		{"'live':true,'nodes':[<tone>," + utility(-12) + ",D(1600)," + utility(12) + "]}", "set A/2/gain_db 12;set A/4/gain_db -12"},
 		{"'nodes':[<tone>,<utility>,D(700)]}", "set A/2/gain_db 24;set A/gain_db -24"},
 		{"'nodes':[<tone>]},{'name':'B','nodes':[D(900)]}", "set A/gain_db -20;set Master/gain_db 20"},
 		{"'nodes':[<tone>],'gain_db':-144,'sends':[{'to':'Bus','pre':true}]}" + bus, "set A/send1/gain_db -20;set Bus/gain_db 20"},
@@ -103,6 +104,18 @@ func TestASceneThatTradesOneGainForAnotherKeepsTheLevel(t *testing.T) {
 		for _, edit := range []string{"scene Two", "undo", "redo", "scene One"} {
 			if p := r.across(rate/8, edit); p.overshoot() > 0.05 || p.quietest < p.before-0.05 {
 				t.Errorf("%s, by %s: %+v", c.scene, edit, p)
+			}
+		}
+	}
+}
+
+func TestASceneDoesNotPopAcrossADriveOrACompressor(t *testing.T) {
+	for _, node := range []string{"<drive>", "<compressor>", "<limiter>"} {
+		r := toneRig(t, "{'name':'A','nodes':[<tone>,"+utility(-6)+","+node+",<utility>]}")
+		r.do("store Clean", "set A/2/gain_db 24", "set A/4/gain_db -15", "store Hot", "scene Clean").run(rate)
+		for _, edit := range []string{"scene Hot", "scene Clean"} {
+			if p := r.across(rate, edit); p.overshoot() > 3 {
+				t.Errorf("%s across %s: %+v", edit, node, p)
 			}
 		}
 	}

@@ -40,7 +40,7 @@ func TestASceneOnTheBarIsHeardOnTheLineOnEveryPath(t *testing.T) {
 	const line = 4*beat + 1600
 	for _, late := range []string{
 		"set Late/mute on", "set Late/2/gain_db -144", "set Late/4/gain_db -144", "set Late/1/bypass on", "set Direct/solo on",
-		"set Late/mute on;set Direct/live on",
+		"set Late/mute on;set Direct/live on", "set Late/2/gain_db -144;set Late/live on;add Master latency;set Master/1/frames 1600",
 	} {
 		for _, block := range []int{37, 1024} {
 			r := newRig(t, lateAndDirect, rigOptions{block: block})

@@ -52,6 +52,9 @@ type Block struct {
 	// InDecibels asks that a gain which has just changed move evenly in decibels, and not in a
 	// straight line, because the same edit turns another gain on its path the other way.
 	InDecibels bool
+	// Settling tells a compressor, or a node like one, that a scene is turning its input up.
+	// It should follow at once, since that is no attack of the player's.
+	Settling bool
 
 	// MIDI is what has come down the chain, in order, if the type [Type.Hears].
 	// It goes on down by itself, as late as the node's audio. Every note that is

@@ -90,6 +90,9 @@ func (f *Filter) Set(c Section) {
 	} else if c != f.target {
 		f.target, f.left = c, f.glide
 		f.leaps = c.g > 2*f.now.g || f.now.g > 2*c.g
+		if f.now.g > 2*c.g {
+			f.left *= 2 // A filter rings for longer at low notes, so a leap down takes its time.
+		}
 	}
 }
 

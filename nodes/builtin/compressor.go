@@ -42,6 +42,9 @@ var compressorType = nodes.Type{
 // compressorMemory is long enough to hold the peak of a low note from one cycle to the next.
 const compressorMemory = 100 * time.Millisecond
 
+// settlingAttack keeps up with a fade.
+const settlingAttack = 500 * time.Microsecond
+
 // compressor smooths the reduction, in decibels, in two steps: a peak hold that
 // falls at the release rate, then the attack. So the attack time holds on any
 // waveform, and both sides always get one gain.
@@ -69,6 +72,9 @@ func (n *compressor) Process(b *nodes.Block) {
 	n.makeup.Set(param.Gain(v, compressorMakeup), b.InDecibels || n.curveMoves())
 	n.mix.Set(param.Share(v, compressorMix))
 	attack := dsp.Lag(param.Frames(v, compressorAttack, b.Sync.Rate))
+	if b.Settling {
+		attack = max(attack, dsp.Lag(float64(b.Sync.Rate.Frames(settlingAttack))))
+	}
 	release := dsp.Lag(param.Frames(v, compressorRelease, b.Sync.Rate))
 	// Below this level nothing is compressed, so the loop can skip the logarithm.
 	widest := max(v.Float(compressorKnee), float64(n.knee.Value()))

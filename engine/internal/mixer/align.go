@@ -53,6 +53,7 @@ func (m *Mixer) align(into map[*strip][]*route) {
 		}
 	}
 	l.describePorts(solved)
+	l.timeEdits(strips, solved)
 }
 
 func (l *layout) layStrip(s *strip, routes []*route) {

@@ -269,6 +269,7 @@ func (w *worker) fill(s *slotStep, audio, side *dsp.Stereo, from int) (to int) {
 	b.Audio[1] = audio[1][from:to]
 	b.Values = s.set.values
 	b.InDecibels = s.values.inDecibels
+	b.Settling = s.settling.now
 	b.Lag = s.set.lag
 	b.Missed = false
 	b.HostTime = s.clock.Next(w.time, s.set.presentation, length)

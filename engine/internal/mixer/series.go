@@ -23,6 +23,7 @@ const (
 type effect struct {
 	strip *strip // nil for a change that does nothing to any level
 	route *route // nil unless the change is to a route
+	slot  *slot  // nil unless it is to a node
 	swing
 	opens, shuts bool
 }

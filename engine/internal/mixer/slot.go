@@ -44,6 +44,7 @@ type slot struct {
 	// The values and the bypass of the setting, as they reach the audio thread.
 	values   timed[nodes.Values]
 	bypassed timed[bool]
+	settling timed[bool] // see [nodes.Block.Settling]
 
 	// These do not change once the node has loaded.
 	mixer  *Mixer
@@ -60,6 +61,7 @@ type slot struct {
 	config     *session.Node // the settings as they are now
 	placed     bool          // in a strip's chain
 	point      latencycomp.Point
+	late       nodes.Frames // when an edit reaches it; see change.late
 	load       float32
 	reading    float32 // of its meter, when that could be read last
 	brokenText string

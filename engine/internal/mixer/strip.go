@@ -25,6 +25,8 @@ type strip struct {
 	sum, end   latencycomp.Point // where its routes meet, and its last node
 	upstream   nodes.Frames      // at sum
 	fromDevice bool              // all that it carries was played in
+	// These say when an edit reaches its two ends; see change.late.
+	entryLate, faderLate nodes.Frames
 
 	// The channel's controls, as they reach the audio thread.
 	level  timed[faderLevel]

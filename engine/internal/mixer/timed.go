@@ -1,6 +1,7 @@
 package mixer
 
 import (
+	"tutti/latencycomp"
 	"tutti/nodes"
 )
 
@@ -28,6 +29,27 @@ type change struct {
 	lastDue *nodes.Frames
 	due     nodes.Frames
 	done    bool
+}
+
+// timeEdits works out when each part has to take its share of an edit. A live channel waits
+// for nothing, so its times count back from the output, and may be less than zero.
+func (l *layout) timeEdits(strips []*strip, solved latencycomp.Plan) {
+	m := l.mixer
+	m.Updates.overhang = 0
+	for _, s := range strips {
+		var shift nodes.Frames
+		end := solved.Points[s.end]
+		leaves := end.Upstream + l.Latency[s.end]
+		if m.live(s) {
+			shift = m.total - end.Playback.Min - leaves
+		}
+		s.entryLate = solved.Points[s.sum].Upstream + shift
+		s.faderLate = leaves + shift
+		for _, sl := range s.chain {
+			sl.late = solved.Points[sl.point].Upstream + shift
+		}
+		m.Updates.overhang = max(m.Updates.overhang, -s.entryLate)
+	}
 }
 
 // begin gives a new part its first value, and reports whether it was new. The audio thread

@@ -38,6 +38,8 @@ type Updates struct {
 	// The next update is for this moment, and for the plan with this serial.
 	moment     nodes.Frames
 	planSerial uint64
+	// overhang is by how much the longest live path exceeds the latency of the graph.
+	overhang nodes.Frames
 }
 
 func newUpdates(m *Mixer) *Updates {
@@ -58,7 +60,7 @@ func (us *Updates) LandOn(frame nodes.Frames, edit func() error) error {
 }
 
 // Lead is how long before its frame the first change of [Updates.LandOn] may have to begin.
-func (us *Updates) Lead() nodes.Frames { return 2 * us.fade() }
+func (us *Updates) Lead() nodes.Frames { return 3*us.fade() + us.overhang }
 
 func (us *Updates) fade() nodes.Frames { return us.mixer.Rate.Frames(dsp.FadeTime) }
 
@@ -136,6 +138,7 @@ func (us *Updates) link(u *update) {
 		g := m.graph()
 		g.bendOpposed(u.changes)
 		g.hideInSilence(u.changes, us.fade())
+		u.changes = append(u.changes, g.stagger(u.changes, us.fade())...)
 	}
 	for i := range u.changes {
 		c := &u.changes[i]
@@ -157,34 +160,25 @@ func (us *Updates) link(u *update) {
 func (u *update) addStrip(s *strip) {
 	if level := faderOf(s.channel); !s.level.begin(level) && level != s.level.sent {
 		e := gainEffect(s, nil, s.level.sent.loudest(), level.loudest())
-		u.changes = append(u.changes, s.level.changeTo(level, s.setting.late, e, nil))
+		u.changes = append(u.changes, s.level.changeTo(level, s.faderLate, e, nil))
 	}
 	if filter := filterOf(s.channel); !s.filter.begin(filter) && filter != s.filter.sent {
-		u.changes = append(u.changes, s.filter.changeTo(filter, s.entryLate(), effect{}, nil))
+		u.changes = append(u.changes, s.filter.changeTo(filter, s.entryLate, effect{}, nil))
 	}
 	for _, sl := range s.chain {
 		u.addSlot(s, sl)
 	}
 }
 
-// entryLate is how long after the transport's own time a frame enters the strip.
-func (s *strip) entryLate() nodes.Frames {
-	if len(s.chain) == 0 {
-		return s.setting.late
-	}
-	first := &s.chain[0].setting
-	return max(0, first.shift-first.wait)
-}
-
 func (u *update) addSlot(s *strip, sl *slot) {
 	set := &sl.setting
 	if !sl.values.begin(set.values) && !set.values.Same(sl.values.sent) {
-		e := effect{strip: s, swing: valuesSwing(sl.kind.Params, sl.values.sent, set.values)}
-		u.changes = append(u.changes, sl.values.changeTo(set.values, set.shift, e, sl.wake))
+		e := effect{strip: s, slot: sl, swing: valuesSwing(sl.kind.Params, sl.values.sent, set.values)}
+		u.changes = append(u.changes, sl.values.changeTo(set.values, sl.late, e, sl.wake))
 	}
 	if !sl.bypassed.begin(set.bypass) && set.bypass != sl.bypassed.sent {
 		// A bypass acts on what leaves the node. One with a tail acts on what enters it.
-		e, late := effect{strip: s}, set.shift
+		e, late := effect{strip: s, slot: sl}, sl.late
 		if sl.node != nil && !sl.kind.Tail {
 			late += set.latency
 		}
@@ -204,9 +198,9 @@ func (u *update) addRoute(r *route) {
 		return
 	}
 	// Only routes from a channel ever change their gain.
-	e, late := effect{}, r.from.setting.late+r.setting.delay
+	e, late := effect{}, r.from.faderLate+r.setting.delay
 	if r.midi {
-		late = r.to.entryLate()
+		late = r.to.entryLate
 	} else {
 		e = gainEffect(r.from, r, r.level.sent, gain)
 	}
