@@ -1,120 +1,121 @@
 package engine
 
 import (
-	"encoding/json"
-	"os"
+	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
-	"time"
 
-	"tutti/internal/dsp"
+	"tutti/internal/media/midi"
 	. "tutti/internal/testkit"
+	"tutti/nodes"
 )
 
-// probed is what ffprobe says of a file.
-type probed struct {
-	Streams []struct {
-		Codec    string `json:"codec_name"`
-		Channels int
-		Frames   int `json:"duration_ts"`
-	}
-	Format struct{ Tags map[string]string }
-}
-
-func probeFile(t *testing.T, path string) (p probed) {
-	t.Helper()
-	OK(t, json.Unmarshal([]byte(Run(t, "ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format", path)), &p))
-	return p
-}
-
-// inputRig has a sine that comes back on input 3.
-func inputRig(t *testing.T) *rig {
+func TestALoopersRepeatsLieInATakeWhereTheyWereHeard(t *testing.T) {
 	const input = "{'type':'input','params':{'channels':'3'}}"
-	o := rigOptions{loopback: true}
-	o.device.Input = 128
-	return newRig(t, "{'name':'Cue','device':'3','nodes':[<sine>]}, {'name':'Voice','record':true,'nodes':["+input+",<eq>]},"+
-		"{'name':'Wet','record':true,'nodes':["+input+",<reverb>]}, {'name':'Pair','record':true,'nodes':[{'type':'input','params':{'channels':'3/4'}}]}", o)
+	for name, channels := range map[string]string{
+		"after an input": "{'name':'Loop','record':true,'nodes':[" + input + ",D(40),<looper>]}",
+		"live":           "{'name':'Loop','record':true,'live':true,'nodes':[" + input + ",D(40),<looper>,<looper>]}",
+		"isolated":       "{'name':'Loop','record':true,'nodes':[" + input + ",D(40),{'type':'looper','isolate':true}]}",
+		"on a bus":       "{'name':'Loop','record':true,'nodes':[D(0),D(40),<looper>]}, {'name':'In','output':'Loop','nodes':[" + input + "]}",
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t, "{'name':'Cue','device':'3','nodes':[<downbeat>]}, {'name':'Slow','nodes':[D(700)]},"+channels,
+				rigOptions{device: nodes.DeviceLatency{Input: 800, Output: 1600}, loopback: true, types: []*nodes.Type{everyBar()}})
+			r.do("set Loop/3/bars 1", "record").press("record").runTo(bar + beat)
+			r.do("set Cue/mute on").runTo(2*bar + beat)
+			r.do("stop").run(beat)
+			wantHits(t, r.take("Loop"), map[int]float32{0: 1.0 / 16, bar: 2.0 / 16, 2 * bar: 1.0 / 16})
+		})
+	}
 }
 
-func TestTakesInEachFormatAreMonoOrStereoAndCarryTheirPlace(t *testing.T) {
-	Need(t, "ffprobe", "ffmpeg", "flac")
-	var float []float32
-	for _, c := range []struct{ format, suffix, codec string }{{"float", ".wav", "pcm_f32le"}, {"wav24", ".wav", "pcm_s24le"}, {"flac", ".flac", "flac"}} {
-		r := inputRig(t).do("set take_format "+c.format, "save", "play")
-		r.run(12800)
-		r.do("record").run(30001)
-		r.do("stop").run(rate / 2)
-		for name, channels := range map[string]int{"Voice": 1, "Wet": 2, "Pair": 2, "Master": 2} {
-			path := filepath.Join(r.dir, "takes", "001-"+name+c.suffix)
-			p := probeFile(t, path)
-			tags := p.Format.Tags
-			if s := p.Streams[0]; s.Codec != c.codec || s.Channels != channels || s.Frames != 30001 || tags["time_reference"]+tags["TIME_REFERENCE"] != "12800" {
-				t.Errorf("%s of %s is %+v", c.format, name, p)
+func TestAFileBesideAnInputLiesOnItsBeatInATake(t *testing.T) {
+	r := newRig(t, "{'name':'A','record':true,'nodes':[<input>,<downbeat>]}",
+		rigOptions{device: nodes.DeviceLatency{Input: 800, Output: 1600}, types: []*nodes.Type{everyBar()}})
+	r.do("record").run(bar + beat)
+	r.do("stop").run(beat)
+	wantHits(t, r.take("A"), map[int]float32{0: 1.0 / 16, bar: 1.0 / 16})
+}
+
+// keysRig has 4,800 frames of latency on another path, and 1,600 in the output.
+func keysRig(t *testing.T, channels string) *rig {
+	return newRig(t, "{'name':'Slow','nodes':[D(4800)]},"+channels, rigOptions{block: 100, device: nodes.DeviceLatency{Input: 300, Output: 1600}})
+}
+
+// midiTake lists a take's messages, each with the frame that it is on.
+func (r *rig) midiTake(name string) (lines []string) {
+	r.t.Helper()
+	song, err := midi.ReadFile(filepath.Join(r.dir, "takes", "001-"+name+".mid"))
+	OK(r.t, err)
+	for _, e := range song.Events {
+		lines = append(lines, fmt.Sprintf("%.0f %02X%02X%02X", math.Round(e.Seconds*rate/10)*10, e.Status, e.Data1, e.Data2))
+	}
+	return lines
+}
+
+func TestAKeyboardsTakeLiesOnTheBeatThatWasHeard(t *testing.T) {
+	for name, channels := range map[string]string{
+		"not live":     "{'name':'Keys','record':true,'midi_in':['all'],'nodes':[<tick>,D(300)]}",
+		"live":         "{'name':'Keys','record':true,'live':true,'midi_in':['all'],'nodes':[<tick>,D(300)]}",
+		"by a route":   "{'name':'Keys','record':true,'nodes':[<tick>]}, {'name':'In','midi_in':['all'],'midi_to':['Keys'],'nodes':[D(200)]}",
+		"into a loop":  "{'name':'Keys','record':true,'midi_in':['all'],'nodes':[<tick>,<looper>]}",
+		"beside a bus": "{'name':'Keys','record':true,'midi_in':['all'],'nodes':[<tick>]}, {'name':'In','output':'Keys','nodes':[<input>]}",
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := keysRig(t, channels).do("record")
+			r.runTo(2 * beat).do("midi 904064").runTo(3 * beat).do("midi 804000").runTo(bar)
+			r.do("stop").run(beat)
+			// Where a keyboard and an audio input meet, the take is lined up for the input.
+			at := 2 * beat
+			if name == "beside a bus" {
+				at -= 300
 			}
-			if _, err := time.Parse(time.DateOnly, (tags["date"] + tags["DATE"])[:10]); err != nil {
-				t.Error(err)
+			wantHits(t, r.take("Keys"), map[int]float32{at: 0.25})
+			if got, want := r.midiTake("Keys"), []string{fmt.Sprint(at, " 904064"), fmt.Sprint(at+beat, " 804000")}; !slices.Equal(got, want) {
+				t.Errorf("the MIDI file has %q, want %q", got, want)
 			}
-			if c.format == "flac" {
-				Run(t, "flac", "--test", "--silent", path)
-			}
-		}
-		decoded := filepath.Join(r.dir, "decoded.wav")
-		Run(t, "ffmpeg", "-v", "error", "-i", filepath.Join(r.dir, "takes", "001-Voice"+c.suffix), "-c:a", "pcm_f32le", decoded)
-		voice := ReadAudio(t, decoded)[0]
-		if float == nil {
-			float = voice
-		}
-		if d := Difference(voice, float); d > 1.0/(1<<24) || dsp.Peak(voice) < 0.2 {
-			t.Errorf("%s is off by %g", c.format, d)
-		}
-		if saved := r.reopen(r.Doc.Path()).Doc.Session().TakeFormat; saved.String() != c.format {
-			t.Errorf("%s is saved as %v", c.format, saved)
-		}
+		})
 	}
 }
 
-func TestAChannelThatBecomesStereoInATakeLosesNeitherSide(t *testing.T) {
-	r := inputRig(t).do("record")
-	r.run(10000)
-	r.do("add Voice reverb").run(20000)
-	r.do("stop").run(rate / 2)
-	OK(t, r.GatherTakes(r.Mixer.Recorder))
-	mono, stereo := r.take("Voice"), ReadAudio(t, filepath.Join(r.dir, "takes", "001-Voice 2.wav"))
-	joined := append(mono, stereo[0][len(mono):]...)
-	wantSmooth(t, joined[1000:])
-	if len(joined) != 30000 || dsp.Peak(stereo[0][:len(mono)]) != 0 || slices.Equal(stereo[0], stereo[1]) || !strings.Contains(r.warnings(), "001-Voice 2.wav") {
-		t.Errorf("%d and %d frames, and the warnings %q", len(mono), len(stereo[0]), r.warnings())
+func TestAPatternOnAChannelWithAKeyboardStaysOnItsBeat(t *testing.T) {
+	r := keysRig(t, "{'name':'D','record':true,'midi_in':['all'],'nodes':[<drums>]}").do("record")
+	r.run(beat)
+	r.do("stop").run(beat)
+	if files, _ := filepath.Glob(filepath.Join(r.dir, "takes", "*.mid")); len(files) > 0 {
+		t.Errorf("with no notes there is %q", files)
+	}
+	if got := Difference(r.take("D"), r.take("Master")); got > 1e-6 {
+		t.Errorf("its take differs from what was heard by %g", got)
 	}
 }
 
-func TestATakeOfIntegersSaysWhenItClips(t *testing.T) {
-	r := newRig(t, "{'name':'A','gain_db':20,'nodes':[<sine>]}", rigOptions{}).do("set take_format wav24", "record")
-	r.run(rate / 4)
-	OK(t, r.GatherTakes(r.Mixer.Recorder))
-	if strings.Count(r.warnings(), `"Master" has clipped`) != 1 {
-		t.Errorf("it warns %q", r.warnings())
+func TestAMIDITakeIsWholeAtBothEndsAndFollowsTheTempo(t *testing.T) {
+	r := keysRig(t, "{'name':'Keys','record':true,'midi_in':['all'],'nodes':[<tick>]}")
+	r.do("set count_in 1", "midi C005", "midi B0407F", "record")
+	r.runTo(bar - 500).do("midi 903C50") // a little early
+	r.run(bar + 2*beat - int(r.Frame))
+	r.do("tempo 60").runTo(bar + 4*beat).do("midi 904064").run(beat)
+	if got := r.midiTake("Keys"); len(got) != 4 {
+		t.Errorf("while it is recorded, the file has %q", got)
 	}
-}
-
-func TestEachSessionInAFolderHasItsOwnTakes(t *testing.T) {
-	r := newRig(t, "{'name':'A','nodes':[<sine>]}", rigOptions{})
-	record := func(session string) {
-		r.reopen(filepath.Join(r.dir, session)).run(2000)
-		r.do("record").run(1000)
-		r.do("stop").run(1000)
+	end := int(r.Frame) - bar
+	r.do("stop").run(beat)
+	got := r.midiTake("Keys")
+	want := []string{"0 B0407F", "0 C00500", "0 903C50", "96000 904064"}
+	if len(got) != 7 || !slices.Equal(got[:4], want) {
+		t.Fatalf("the file has %q", got)
 	}
-	File(t, r.dir, "takes/001-Master.wav", "a take of an earlier release")
-	r.do("snapshot other.json")
-	for _, session := range []string{"test.json", "other.json", "test.json", "other.json"} {
-		record(session)
+	song, err := midi.ReadFile(filepath.Join(r.dir, "takes", "001-Keys.mid"))
+	OK(t, err)
+	if song.Events[3].Beat != 3 || math.Abs(song.End.Seconds*rate-float64(end)) > 2 || len(r.take("Keys")) != end {
+		t.Errorf("the second note is on beat %g, and the file ends at %g s", song.Events[3].Beat, song.End.Seconds)
 	}
-	OK(t, os.Rename(filepath.Join(r.dir, "test.json"), filepath.Join(r.dir, "renamed.json")))
-	record("renamed.json")
-	for dir, want := range map[string]int{"takes": 4, "other takes": 2} {
-		if entries, err := os.ReadDir(filepath.Join(r.dir, dir)); len(entries) != want {
-			t.Errorf("%s has %v (%v)", dir, entries, err)
+	for _, e := range song.Events[4:] {
+		if !midi.Releases(e.MIDI) {
+			t.Errorf("it ends with %+v", e)
 		}
 	}
 }

@@ -117,8 +117,8 @@ func (l *layout) timeSlot(s *strip, sl *slot, t latencycomp.Timing, wait nodes.F
 		set.shift = 0
 	}
 	set.travel, set.lag = 0, 0
-	if s.fromDevice {
-		set.travel = m.conditions.Device.Input + t.Capture.Max - set.latency
+	if s.player != nil {
+		set.travel = s.player.input + t.Capture.Max - set.latency
 		set.lag = max(0, m.total+m.conditions.Device.Output+set.travel-set.shift)
 	}
 	m.Supply.reserve(sl.align, wait)
@@ -151,34 +151,8 @@ func (l *layout) timeStrip(s *strip, routes []*route, solved latencycomp.Plan) {
 	if m.live(s) {
 		s.setting.late = max(own, m.total-end.Playback.Min)
 	}
-	s.setting.takeLate = s.setting.late
-	// The player followed what they heard, which was a round trip ago.
-	s.fromDevice = l.playedIn(s, routes)
-	if s.fromDevice && !s.setting.afterFader {
-		s.setting.takeLate = end.Capture.Max + m.total + m.conditions.Device.RoundTrip()
-	}
-}
-
-// playedIn reports whether a strip has a device input, is live and has a MIDI
-// input, or is a bus for nothing but such strips.
-func (l *layout) playedIn(s *strip, routes []*route) bool {
-	m := l.mixer
-	if m.live(s) && len(s.channel.MIDI.In) > 0 {
-		return true
-	}
-	played, other := false, false
-	for _, sl := range s.chain {
-		if sl.node != nil && sl.kind.Side == nodes.DeviceInput {
-			return true
-		}
-		other = other || sl.node != nil && sl.kind.Source && !sl.kind.Repeats
-	}
-	for _, r := range routes {
-		if r.mixes() && !r.setting.leaving {
-			played, other = played || r.from.fromDevice, other || !r.from.fromDevice
-		}
-	}
-	return played && !other
+	s.player = m.playerOf(s, routes)
+	m.timeTake(s, solved.Points[s.sum], end)
 }
 
 func (l *layout) describePorts(solved latencycomp.Plan) {

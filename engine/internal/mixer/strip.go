@@ -18,13 +18,13 @@ type strip struct {
 	id session.ID
 
 	// Control goroutine.
-	sends      map[session.ID]*route
-	setting    stripSetting
-	channel    *session.Channel
-	chain      []*slot
-	sum, end   latencycomp.Point // where its routes meet, and its last node
-	upstream   nodes.Frames      // at sum
-	fromDevice bool              // all that it carries was played in
+	sends    map[session.ID]*route
+	setting  stripSetting
+	channel  *session.Channel
+	chain    []*slot
+	sum, end latencycomp.Point // where its routes meet, and its last node
+	upstream nodes.Frames      // at sum
+	player   *player           // nil unless all that it carries was played in
 	// These say when an edit reaches its two ends; see change.late.
 	entryLate, faderLate nodes.Frames
 
@@ -55,8 +55,7 @@ type stripSetting struct {
 	afterFader bool
 	// late is how long after the transport's own time a frame is at the fader.
 	late nodes.Frames
-	// takeLate is the same for a take, in which a player's lag counts too.
-	takeLate nodes.Frames
+	takeSetting
 }
 
 func (m *Mixer) newStrip(id session.ID) *strip {

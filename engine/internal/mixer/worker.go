@@ -82,6 +82,9 @@ func (w *worker) processStrip(s *stripStep) {
 	for i := range s.inputs {
 		w.passNotes(&s.inputs[i], &s.notes)
 	}
+	if s.tap != nil && !s.afterFader {
+		w.recordNotes(s)
+	}
 	w.goOn(s, 0, 0)
 }
 
@@ -104,6 +107,9 @@ func (w *worker) goOn(s *stripStep, from, started int) {
 	for i := from; i < len(s.slots); i++ {
 		slot := &s.slots[i]
 		slot.follow(w.audio.plan)
+		if slot.slot == s.ownFrom {
+			dsp.Copy(s.own.played, sig.audio)
+		}
 		if slot.set.starts && i >= from+started {
 			s.started = w.start(s.slots[i:], sig)
 			if s.started > 0 {
@@ -148,15 +154,6 @@ func (w *worker) goOn(s *stripStep, from, started int) {
 		w.record(s, w.cut(s.post))
 	} else if s.tap != nil {
 		w.record(s, sig.audio)
-	}
-}
-
-func (w *worker) record(s *stripStep, audio dsp.Stereo) {
-	for done := 0; done < w.audio.frames; {
-		moment, holds := w.Transport.At(w.audio.frame + nodes.Frames(done) - s.takeLate)
-		end := done + min(holds, w.audio.frames-done)
-		s.tap.Write(dsp.Slice(audio, done, end), moment)
-		done = end
 	}
 }
 

@@ -93,7 +93,7 @@ func (r *Recorder) Dir() string {
 
 // Tap returns a new tap for the channel with that name.
 func (r *Recorder) Tap(name string) *Tap {
-	t := &Tap{queue: lockfree.NewQueue[chunk](bufferSeconds * int(r.rate) / chunkFrames)}
+	t := &Tap{Notes: newNoteTap(), queue: lockfree.NewQueue[chunk](bufferSeconds * int(r.rate) / chunkFrames)}
 	t.Rename(name)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -127,6 +127,7 @@ func (r *Recorder) Drain() {
 			r.write(t, c)
 			t.queue.Pop()
 		}
+		r.drainNotes(t.Notes, *t.name.Load(), retired)
 		if t.overran.Swap(false) {
 			r.report(Report{Text: fmt.Sprintf("the disk was too slow: the take of %q has a gap", *t.name.Load()), Trouble: true})
 		}

@@ -28,6 +28,9 @@ type chunk struct {
 
 // Tap carries one channel's takes from the audio thread to the disk.
 type Tap struct {
+	// Notes carries the MIDI that it hears.
+	Notes *NoteTap
+
 	name    atomic.Pointer[string]
 	queue   *lockfree.Queue[chunk]
 	overran atomic.Bool // audio was lost because the queue was full
