@@ -145,3 +145,10 @@ func TestAScriptTakesCommentsAndDecimalCommas(t *testing.T) {
 		Refused(t, Render(t.Context(), doc, testCatalog(), Rendering{Output: os.DevNull, Seconds: 1, Script: File(t, dir, "script", script)}), cause)
 	}
 }
+
+func TestAChannelIsNamedHoweverItsAccentsAreEncoded(t *testing.T) {
+	r := newRig(t, "{'name':'Flu\u0302te'}", rigOptions{}).do("set Flûte/mute on")
+	if !r.Doc.Session().Channels[0].Mute {
+		t.Error("it is not muted")
+	}
+}

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"tutti/internal/platform/suggest"
 	"tutti/internal/platform/toposort"
 )
@@ -53,8 +55,13 @@ func (s *Session) named(name string) (*Channel, error) {
 	if i := slices.IndexFunc(s.Channels, func(c *Channel) bool { return c.Name == name }); i >= 0 {
 		return s.Channels[i], nil
 	}
+	// A name that came from a file on macOS has its accents encoded otherwise than one that is typed.
+	name = norm.NFC.String(name)
 	names := make([]string, len(s.Channels))
 	for i, c := range s.Channels {
+		if norm.NFC.String(c.Name) == name {
+			return c, nil
+		}
 		names[i] = c.Name
 	}
 	return nil, suggest.Unknown("channel", name, names)

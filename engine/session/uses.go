@@ -10,6 +10,8 @@ import (
 type Use struct {
 	Node ID
 	Path string
+	// State tells the state from a parameter's file.
+	State bool
 }
 
 // UsesOf lists all those of a session, in the order of the channels and their nodes.
@@ -17,7 +19,7 @@ func UsesOf(s *Session) (uses []Use) {
 	for _, c := range s.Channels {
 		for _, n := range c.Nodes {
 			for _, path := range n.paths() {
-				uses = append(uses, Use{n.ID, path})
+				uses = append(uses, Use{Node: n.ID, Path: path, State: path == n.State})
 			}
 		}
 	}

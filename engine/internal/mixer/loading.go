@@ -300,7 +300,7 @@ func (ns *Nodes) install(b *batch) (installed bool) {
 // deadline it is too late for that, since the user has been told that the node is loading.
 func (ns *Nodes) refuseBroken(b *batch) {
 	i := slices.IndexFunc(b.loads, func(l *load) bool {
-		return l.ready && !l.cancelled.Load() && l.slot.broken != nil && !l.outcome.Late()
+		return l.ready && !l.cancelled.Load() && l.slot.broken != nil && !l.outcome.Late() && !ns.copiesPlaceholder(l.slot.made)
 	})
 	if i < 0 {
 		return

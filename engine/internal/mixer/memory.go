@@ -2,6 +2,7 @@ package mixer
 
 import (
 	"fmt"
+	"strings"
 	"time"
 	"unsafe"
 
@@ -51,25 +52,28 @@ func (s *stripStep) remember(frames int) {
 	}
 }
 
-// Supply hands out the memory for delays. It belongs to the control goroutine.
+// Supply hands out the memory for delays and takes. It belongs to the control goroutine.
 type Supply struct {
 	shortage error
-	told     bool
+	told     string
 }
 
-// Shortage returns an error, once, after a delay has had to be left too short.
+// Shortage returns an error, once, each time that something has had to go without.
 func (s *Supply) Shortage() error {
-	if s.shortage == nil || s.told {
+	if s.shortage == nil || s.shortage.Error() == s.told {
 		return nil
 	}
-	s.told = true
-	return fmt.Errorf("some paths cannot be delayed to match the others: %w", s.shortage)
+	s.told = s.shortage.Error()
+	return s.shortage
 }
 
-func (s *Supply) grants(bytes int64) bool {
+const unaligned = "some paths cannot be delayed to match the others"
+
+// grants is told what it would mean to go without.
+func (s *Supply) grants(bytes int64, otherwise string) bool {
 	err := memory.Check(bytes)
-	if err != nil {
-		s.shortage = err
+	if err != nil && (s.shortage == nil || !strings.HasPrefix(s.shortage.Error(), otherwise)) {
+		s.shortage = fmt.Errorf("%s: %w", otherwise, err)
 	}
 	return err == nil
 }
@@ -81,7 +85,7 @@ type line interface {
 
 func (s *Supply) reserve(l line, frames nodes.Frames) {
 	const mostBytesPerFrame = 16 // A stereo ring is rounded up to a power of two.
-	if frames > l.Reserved() && s.grants(int64(frames)*mostBytesPerFrame) {
+	if frames > l.Reserved() && s.grants(int64(frames)*mostBytesPerFrame, unaligned) {
 		l.Reserve(frames)
 	}
 }
@@ -91,7 +95,7 @@ func (s *Supply) delay(r *route) {
 	set := &r.setting
 	if !r.midi {
 		s.reserve(r.past, set.delay)
-	} else if set.delay > 0 && r.noteLine == nil && s.grants(int64(unsafe.Sizeof(midi.Line{}))) {
+	} else if set.delay > 0 && r.noteLine == nil && s.grants(int64(unsafe.Sizeof(midi.Line{})), unaligned) {
 		r.noteLine = new(midi.Line)
 	}
 }

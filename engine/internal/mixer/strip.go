@@ -78,7 +78,9 @@ func (m *Mixer) adjust(s *strip) {
 	set.afterFader = c.Name == session.Master
 	switch armed := c.Record || set.afterFader; {
 	case armed && set.tap == nil:
-		set.tap = m.Recorder.Tap(c.Name)
+		if m.Supply.grants(m.Recorder.TapSize(), "some armed channels cannot be recorded") {
+			set.tap = m.Recorder.Tap(c.Name)
+		}
 	case armed:
 		set.tap.Rename(c.Name)
 	case set.tap != nil:

@@ -17,3 +17,10 @@ func (ns *Nodes) originOf(n *session.Node) *State {
 	}
 	return state
 }
+
+// copiesPlaceholder reports whether a node is the new twin of one that could not be made. That
+// it cannot be made either is no reason to refuse the copy.
+func (ns *Nodes) copiesPlaceholder(n *session.Node) bool {
+	model := ns.slots[n.Model]
+	return model != nil && model.broken != nil && ns.slots[n.ID] == nil
+}

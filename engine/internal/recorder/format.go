@@ -83,3 +83,6 @@ func (c *chunk) isMono() bool {
 func (c *chunk) clips() bool {
 	return max(dsp.Peak(c.audio[0][:c.frames]), dsp.Peak(c.audio[1][:c.frames])) > 1
 }
+
+// TapSize returns how many bytes a tap takes.
+func (r *Recorder) TapSize() int64 { return bufferSeconds * int64(r.rate) * 2 * 4 }

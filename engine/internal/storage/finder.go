@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"tutti/engine/internal/controller"
+	"tutti/engine/internal/mixer"
 	"tutti/engine/session"
 )
 
@@ -23,7 +24,8 @@ type Finder struct {
 	controller *controller.Controller
 	looking    bool
 	lookedAt   time.Time
-	// The session at the last look, and the files that it used.
+	// The mixer and its session at the last look, and the files that they used.
+	mixer   *mixer.Mixer
 	session *session.Session
 	uses    []session.Use
 	// sightings has the missing files that the last look has found.
@@ -45,25 +47,30 @@ func NewFinder(c *controller.Controller) *Finder { return &Finder{controller: c}
 func (f *Finder) Follow() {
 	c := f.controller
 	s := c.Doc.Session()
-	if f.looking || s == f.session && len(f.Missing) == 0 || time.Since(f.lookedAt) < lookEvery || c.Mixer.Nodes.Progress().Total > 0 {
+	same := s == f.session && c.Mixer == f.mixer
+	if f.looking || same && len(f.Missing) == 0 || time.Since(f.lookedAt) < lookEvery || c.Mixer.Nodes.Progress().Total > 0 {
 		return
 	}
 	f.session = s
+	f.mixer = c.Mixer
 	f.lookedAt = time.Now()
 	uses := session.UsesOf(s)
-	// awaited is true for a file that a node has had to do without.
-	awaited := map[string]bool{}
-	if !slices.Equal(uses, f.uses) {
-		for _, use := range uses {
-			awaited[use.Path] = awaited[use.Path] || c.Mixer.Nodes.LacksFile(use.Node)
-		}
-	}
-	for _, use := range uses {
-		if _, missing := slices.BinarySearch(f.Missing, use.Path); missing {
-			awaited[use.Path] = true
-		}
-	}
+	changed := !slices.Equal(uses, f.uses)
 	f.uses = uses
+	// awaited has the files to look for. It is true for those that a node has had to do without.
+	awaited := map[string]bool{}
+	for _, use := range uses {
+		_, missing := slices.BinarySearch(f.Missing, use.Path)
+		lacked := c.Mixer.Nodes.LacksFile(use.Node)
+		switch {
+		case use.State && c.Mixer.Nodes.Describe()[use.Node].Fault == "":
+			// The node holds its state, and needs the file no longer.
+		case missing || changed && lacked:
+			awaited[use.Path] = true
+		case (changed || lacked) && !awaited[use.Path]:
+			awaited[use.Path] = false
+		}
+	}
 	f.look(awaited)
 }
 

@@ -92,7 +92,7 @@ func (w *writing) carryStates(dir string, files map[session.ID]string, moving bo
 	w.carried = map[string]string{}
 	for _, use := range session.UsesOf(w.session) {
 		_, given := files[use.Node]
-		if given || !moving && !recovery.Holds(use.Path) || w.session.Node(use.Node).State != use.Path {
+		if given || !use.State || !moving && !recovery.Holds(use.Path) {
 			continue
 		}
 		data, err := mixer.ReadStateFile(use.Path)

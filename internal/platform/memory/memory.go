@@ -11,7 +11,7 @@ import (
 
 const (
 	// spare is kept for all that does not ask, such as a save.
-	spare = 192 << 20
+	spare = 128 << 20
 	// The system is asked again after so much growth, or so much time.
 	askAfterBytes = 16 << 20
 	askAfter      = time.Second
