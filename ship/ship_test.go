@@ -107,15 +107,13 @@ func (i installed) opens(t *testing.T) {
 	i.await(t, "it plays", func(s control.Status) bool { return s.Playing })
 }
 
-// inside runs a program in a root that has only what the .deb depends on: no checkout,
-// no JACK and no lilv.
+// inside runs a program in a root that has only what the .deb depends on, and no checkout.
+// JACK and lilv come with ffmpeg, and are taken out, since Tutti has to start without them.
 func inside(t *testing.T, home, deb, program string, more ...string) installed {
 	root := t.TempDir()
 	Run(t, "../scripts/sysroot", append([]string{strings.TrimSpace(Run(t, "dpkg", "--print-architecture")), root, deb}, more...)...)
 	for _, library := range []string{"libjack*", "liblilv*"} {
-		if found := Run(t, "find", root, "-name", library); found != "" {
-			t.Fatal(found)
-		}
+		Run(t, "find", root, "-name", library, "!", "-type", "d", "-delete")
 	}
 	const script = `root=$1 && shift && for dir in /proc /dev "$HOME"; do mkdir -p "$root$dir" && mount --rbind "$dir" "$root$dir"; done &&
 		exec unshare --root="$root" --wd="$HOME" "$@"`
@@ -137,6 +135,11 @@ func TestTheDebInstallsAndIsRemoved(t *testing.T) {
 	File(t, root, "var/lib/dpkg/status", "")
 	dpkg := func(args ...string) {
 		Run(t, "dpkg", append([]string{"--root", root, "--log", os.DevNull, "--force-depends,not-root,bad-path"}, args...)...)
+	}
+	for _, decoder := range []string{"libsndfile1", "libmpg123-0", "ffmpeg"} {
+		if depends := Run(t, "dpkg-deb", "--field", deb, "Depends"); !strings.Contains(depends, decoder) {
+			t.Errorf("%s is not among %s", decoder, depends)
+		}
 	}
 	dpkg("--install", deb)
 	installed{root + "/usr/bin/tutti"}.worksFromDeb(t, home, deb, root)

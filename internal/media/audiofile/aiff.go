@@ -39,9 +39,9 @@ func openAIFF(r *Reader, start int64) (decoder, error) {
 	if string(head[8:]) == "AIFC" {
 		compression = string(common[18:])
 	}
-	samples, err := aiffSamples(compression, int(order.Uint16(common[6:])))
-	if err != nil {
-		return nil, err
+	samples, linear := aiffSamples(compression, int(order.Uint16(common[6:])))
+	if !linear {
+		return openForeign(r, start, container{name: fmt.Sprintf("compressed AIFC (%q)", compression), demuxer: "aiff", sndfile: true})
 	}
 	skip := soundHeader + int64(order.Uint32(r.body(sound, soundHeader)))
 	d, err := newPCM(r, samples, sound.offset+skip, sound.size-skip)
@@ -51,8 +51,8 @@ func openAIFF(r *Reader, start int64) (decoder, error) {
 	return d, err
 }
 
-func aiffSamples(compression string, bits int) (sampleFormat, error) {
-	f := sampleFormat{size: (bits + 7) / 8, bigEndian: true}
+func aiffSamples(compression string, bits int) (f sampleFormat, linear bool) {
+	f = sampleFormat{size: (bits + 7) / 8, bigEndian: true}
 	switch compression {
 	case "NONE", "twos", "in24", "in32":
 	case "sowt", "42ni", "23ni":
@@ -64,9 +64,9 @@ func aiffSamples(compression string, bits int) (sampleFormat, error) {
 	case "fl64", "FL64":
 		f.float, f.size = true, 8
 	default:
-		return f, fmt.Errorf("the AIFC file is compressed (%q); save it as PCM", compression)
+		return f, false
 	}
-	return f, nil
+	return f, true
 }
 
 // extended reads an 80-bit float: a sign and a 15-bit exponent, then a 64-bit

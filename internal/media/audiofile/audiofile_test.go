@@ -59,6 +59,7 @@ var encoders = map[string]float32{
 	"sox IN OUT.wav remix 1 2 0 0 0 0": 0, "sox -D IN -b 8 OUT.aiff": 0.004, "sox IN OUT.aiff": 0, "sox IN -b 24 OUT.aiff": 0,
 	"sox IN OUT.aifc": 0, "sox IN -e float OUT.aifc": 0, "sox IN -b 24 OUT.flac": 0,
 	"flac -8 IN -o OUT": 0, "flac -0 -b 192 --no-seektable IN -o OUT": 0,
+	"sox IN -b 32 -t wavpcm OUT.wav": 0, "flac -l 32 --lax -b 16384 IN -o OUT": 0,
 	"lame -b 320 IN OUT": 0.03, "lame -V 2 --add-id3v2 --tt Title IN OUT": 0.03,
 }
 
@@ -124,6 +125,7 @@ func TestADamagedFilePlaysWhatIsReadable(t *testing.T) {
 
 func TestWhatIsNotAudioIsRefusedByNameAndCause(t *testing.T) {
 	dir := t.TempDir()
+	t.Setenv("XDG_CACHE_HOME", t.TempDir())
 	for content, cause := range map[string]string{"": "empty", "OggS....": "Ogg", "RIFF\x04\x00\x00\x00WAVE": "format chunk", "just some words": "WAV"} {
 		_, err := audiofile.Open(File(t, dir, "song.wav", content))
 		Refused(t, err, "song.wav: ", cause)
@@ -138,6 +140,12 @@ func FuzzReader(f *testing.F) {
 		data := convert(f, source, command)
 		f.Add(data[:min(len(data), 3000)])
 	}
+	// These go no further than the parsers here, since content in memory is given to no other decoder.
+	for _, name := range []string{"OUT.m4a", "OUT.ogg", "OUT.opus", "OUT.mp2", "OUT.w64", "-c:a alac OUT.caf"} {
+		f.Add(convert(f, source, "ffmpeg -i IN -t 0.03 "+name))
+	}
+	f.Add(slices.Concat(convert(f, source, "sox IN OUT.wav trim 0 100s"), acidChunk(0, 4, 100)))
+	f.Add(wav24In32([]int32{1, -1, 70000, -70000}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)

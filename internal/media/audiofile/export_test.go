@@ -11,14 +11,16 @@ type DecodedPacket struct {
 // DecodePackets passes the first packets of an MP3 file through a zeroed decoder, and
 // describes the last of them.
 func DecodePackets(data []byte, count int) (last DecodedPacket) {
-	var codec mp3Codec
+	codec := miniaudioMP3{warn: func(string) {}}
+	first, _ := parseMP3Header(data)
+	codec.Reset(first.rate, first.channels)
 	for range count {
 		header, _ := parseMP3Header(data)
 		last.Size = header.size
-		last.Samples = codec.decode(nil, data[:header.size], header.channels)
+		last.Samples = codec.Decode(data[:header.size])
 		data = data[header.size:]
 	}
-	last.State = codec.state[:]
-	last.Info = codec.info[:]
+	last.State = codec.memory.state[:]
+	last.Info = codec.memory.info[:]
 	return last
 }

@@ -1,12 +1,11 @@
 package audiofile
 
 import (
-	"bufio"
 	"encoding/binary"
 	"errors"
 	"io"
 
-	"github.com/mewkiz/flac/frame"
+	"tutti/internal/media/audiofile/internal/flacpacket"
 )
 
 const (
@@ -14,21 +13,99 @@ const (
 	flacNear = 32 << 10
 	// flacLongest is the most frames that a packet can hold.
 	flacLongest = 1 << 16
+	// flacProbes is at how many places a file is checked for a change of format when it opens.
+	flacProbes = 16
 )
 
-// flacFile finds packets (FLAC's "frames") by bisection, and has the library
-// decode them. That needs no seek table, and finds its way past damage.
-type flacFile struct {
-	r         *Reader
-	in        *bufio.Reader
-	audio     int64 // offset of the first packet
-	blockSize Frames
-	bits      uint8
+// flacPacket is one of FLAC's "frames", and where it lies.
+type flacPacket struct {
+	flacpacket.Header
+	offset int64
+}
 
-	// The packet that was decoded last.
-	first, end Frames
-	next       int64 // offset after it
-	samples    []float32
+func (p flacPacket) next() int64 { return p.offset + p.Size }
+
+// continuedBy reports whether a later packet may belong to the same stream. A change of depth
+// does not matter, since each packet is scaled by its own.
+func (p flacPacket) continuedBy(later flacPacket) bool {
+	return later.offset == p.offset || later.Rate == p.Rate && later.Channels == p.Channels && later.Number > p.Number
+}
+
+// flacScanner finds packets by their checksums, which needs no seek table and leads past damage.
+type flacScanner struct {
+	source  *io.SectionReader
+	decoder flacpacket.Decoder
+	window  [1024]byte
+}
+
+// find decodes the first sound packet that starts between two offsets.
+func (s *flacScanner) find(from, to int64) (flacPacket, bool) {
+	for ; from < to; from += int64(len(s.window)) - 1 {
+		n, _ := s.source.ReadAt(s.window[:], from)
+		for i := range min(int64(n-1), to-from) {
+			if s.window[i] != 0xFF || s.window[i+1]&0xFE != 0xF8 {
+				continue
+			}
+			if header, ok := s.decoder.Decode(s.source, from+i); ok {
+				return flacPacket{header, from + i}, true
+			}
+		}
+	}
+	return flacPacket{}, false
+}
+
+// last returns the file's last sound packet, given its first.
+func (s *flacScanner) last(first flacPacket) flacPacket {
+	size, last := s.source.Size(), first
+	for back := int64(flacNear); ; back *= 4 {
+		from := max(first.next(), size-back)
+		for p, ok := s.find(from, size); ok; p, ok = s.find(p.next(), size) {
+			last = p
+		}
+		if last != first || from == first.next() {
+			return last
+		}
+	}
+}
+
+// uniform reports whether probes between two packets all find the same stream.
+func (s *flacScanner) uniform(first, last flacPacket) bool {
+	before := first
+	for i := range int64(flacProbes) {
+		p, ok := s.find(max(before.next(), first.offset+(last.offset-first.offset)*i/flacProbes), last.offset)
+		if !ok {
+			break
+		}
+		if !before.continuedBy(p) {
+			return false
+		}
+		before = p
+	}
+	return before.continuedBy(last)
+}
+
+// split reads a whole file that is several joined, or that changes its format, to find its streams.
+func (s *flacScanner) split(first flacPacket) []*flacStream {
+	size := s.source.Size()
+	streams := []*flacStream{s.newStream(first)}
+	for p, ok := s.find(first.next(), size); ok && len(streams) <= mostParts; p, ok = s.find(p.next(), size) {
+		if current := streams[len(streams)-1]; current.tail.continuedBy(p) {
+			current.tail = p
+		} else {
+			streams = append(streams, s.newStream(p))
+		}
+	}
+	return streams
+}
+
+func (s *flacScanner) newStream(head flacPacket) *flacStream {
+	f := &flacStream{scanner: s, head: head, tail: head, origin: head.Number, next: head.offset, unit: Frames(head.Frames)}
+	// Early encoders counted frames without saying so.
+	second, ok := s.find(head.next(), head.next()+1)
+	if head.CountsFrames || ok && second.Number == head.Number+int64(head.Frames) {
+		f.unit = 1
+	}
+	return f
 }
 
 func openFLAC(r *Reader, start int64) (decoder, error) {
@@ -37,61 +114,101 @@ func openFLAC(r *Reader, start int64) (decoder, error) {
 		return nil, errors.New("the FLAC file ends within its header")
 	}
 	packed := binary.BigEndian.Uint64(info[10:])
-	if err := r.setFormat(float64(packed>>44), int(packed>>41&7)+1); err != nil {
-		return nil, err
+	stated := Frames(packed & (1<<36 - 1))
+	s := &flacScanner{source: r.source}
+	s.decoder.Rate = int(packed >> 44)
+	s.decoder.Bits = int(packed>>36&31) + 1
+	return openFLACPackets(r, s, r.skipFLACMetadata(start+4), stated)
+}
+
+// isBareFLAC reports whether a file starts with a packet, as one that was cut from a stream does.
+func (r *Reader) isBareFLAC(start int64) bool {
+	_, found := (&flacScanner{source: r.source}).find(start, start+1)
+	return found
+}
+
+// openFLACPackets reads the packets from an offset on. The stated length may be 0, for none.
+func openFLACPackets(r *Reader, s *flacScanner, audio int64, stated Frames) (decoder, error) {
+	first, ok := s.find(audio, r.source.Size())
+	if !ok {
+		return nil, errNoAudio
 	}
-	f := &flacFile{
-		r: r, in: bufio.NewReader(nil), audio: start + 4,
-		blockSize: Frames(binary.BigEndian.Uint16(info[2:])), bits: uint8(packed>>36&31) + 1,
+	whole := s.newStream(first)
+	whole.tail = s.last(first)
+	if first.offset > audio && stated > 0 {
+		whole.origin = 0 // The first packets are damaged, and silence keeps their time.
 	}
-	if f.bits > 24 {
-		return nil, errors.New("FLAC of more than 24 bits is not supported; save it as WAV")
+	streams := []*flacStream{whole}
+	if stated > 0 && whole.length() > stated || !s.uniform(first, whole.tail) {
+		streams = s.split(first)
 	}
+	var parts []*Reader
+	var total Frames
+	for _, f := range streams {
+		f.r = r.newPart(f)
+		if err := f.r.setFormat(float64(f.head.Rate), f.head.Channels); err != nil {
+			return nil, err
+		}
+		f.r.Frames = f.length()
+		total += f.r.Frames
+		parts = append(parts, f.r)
+	}
+	if stated > total {
+		r.warn(cutShort)
+	}
+	return r.join(parts), nil
+}
+
+func (r *Reader) skipFLACMetadata(at int64) int64 {
 	for range mostChunks {
-		h := r.bytesAt(f.audio, 4)
+		h := r.bytesAt(at, 4)
 		if len(h) < 4 {
 			break
 		}
-		f.audio += 4 + int64(binary.BigEndian.Uint32(h)&0xFFFFFF)
+		at += 4 + int64(binary.BigEndian.Uint32(h)&0xFFFFFF)
 		if isLast := h[0]&0x80 != 0; isLast {
 			break
 		}
 	}
-	r.Frames = f.length()
-	if stated := Frames(packed & (1<<36 - 1)); stated > r.Frames {
-		r.warn("the file is shorter than its header says; playing what is there")
-	} else if stated > 0 {
-		r.Frames = stated
-	}
-	return f, nil
+	return at
 }
 
-// length returns where the last readable packet ends.
-func (f *flacFile) length() Frames {
-	size := f.r.source.Size()
-	for back := int64(flacNear); ; back *= 4 {
-		from := max(f.audio, size-back)
-		if f.find(from, size) {
-			for f.find(f.next, size) {
-				continue
-			}
-			return f.end
-		}
-		if from == f.audio {
-			return 0
-		}
-	}
+// flacStream plays a run of packets that have one format and rising numbers. It seeks by bisection.
+type flacStream struct {
+	r          *Reader
+	scanner    *flacScanner
+	head, tail flacPacket // the first and the last
+	origin     int64      // the number that stands for frame 0
+	unit       Frames     // how many frames one step of the numbers is
+
+	// The packet that was decoded last.
+	first, end Frames
+	next       int64 // offset after it
+	samples    []float32
 }
 
-func (f *flacFile) piece(at Frames) ([]float32, Frames) {
-	size := f.r.source.Size()
+func (f *flacStream) startOf(p flacPacket) Frames { return Frames(p.Number-f.origin) * f.unit }
+
+func (f *flacStream) length() Frames { return f.startOf(f.tail) + Frames(f.tail.Frames) }
+
+func (f *flacStream) piece(at Frames) ([]float32, Frames) {
 	if at < f.first || at >= f.end+flacLongest {
 		f.seek(at)
 	}
 	for at >= f.end {
-		if !f.find(f.next, size) {
+		p, ok := f.scanner.find(f.next, f.tail.next())
+		if !ok {
 			return nil, f.r.Frames - at
 		}
+		f.next = p.next()
+		// The probes miss a change that is over again before the next of them.
+		if p.Rate != f.head.Rate || p.Channels != f.head.Channels {
+			f.r.warn("the file changes its sample rate or its channels for a moment, which plays as silence")
+			continue
+		}
+		f.samples = f.scanner.decoder.Samples(f.samples, p.Header)
+		f.first = f.startOf(p)
+		f.end = f.first + Frames(p.Frames)
 	}
 	if at < f.first {
 		return nil, f.first - at
@@ -100,10 +217,11 @@ func (f *flacFile) piece(at Frames) ([]float32, Frames) {
 }
 
 // seek leaves f.next a little before the packet that holds a frame.
-func (f *flacFile) seek(at Frames) {
-	low, high := f.audio, f.r.source.Size()
+func (f *flacStream) seek(at Frames) {
+	low, high := f.head.offset, f.tail.next()
 	for high-low > flacNear {
-		if middle := (low + high) / 2; f.find(middle, high) && f.first <= at {
+		middle := (low + high) / 2
+		if p, ok := f.scanner.find(middle, high); ok && f.startOf(p) <= at {
 			low = middle
 		} else {
 			high = middle
@@ -112,52 +230,4 @@ func (f *flacFile) seek(at Frames) {
 	f.first = 0
 	f.end = 0
 	f.next = low
-}
-
-// find decodes the first sound packet that starts between two offsets.
-func (f *flacFile) find(from, to int64) bool {
-	var window [1024]byte
-	for ; from < to; from += int64(len(window)) - 1 {
-		n, _ := f.r.source.ReadAt(window[:], from)
-		for i := range int(min(int64(n-1), to-from)) {
-			if window[i] == 0xFF && window[i+1]&0xFE == 0xF8 && f.decode(from+int64(i)) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// decode reads a packet, if one with the right checksums is at the offset.
-func (f *flacFile) decode(offset int64) (ok bool) {
-	defer func() {
-		if recover() != nil { // The library may panic on a damaged packet.
-			ok = false
-		}
-	}()
-	rest := io.NewSectionReader(f.r.source, offset, f.r.source.Size()-offset)
-	f.in.Reset(rest)
-	packet, err := frame.New(f.in)
-	if err != nil || packet.Channels.Count() != f.r.Channels {
-		return false
-	}
-	packet.BitsPerSample = f.bits
-	if packet.Parse() != nil {
-		return false
-	}
-	f.samples = f.samples[:0]
-	scale := 1 / float32(int(1)<<(f.bits-1))
-	for i := range int(packet.BlockSize) {
-		for _, channel := range packet.Subframes {
-			f.samples = append(f.samples, float32(channel.Samples[i])*scale)
-		}
-	}
-	f.first = Frames(packet.Num)
-	if packet.HasFixedBlockSize {
-		f.first *= f.blockSize
-	}
-	read, _ := rest.Seek(0, io.SeekCurrent)
-	f.end = f.first + Frames(packet.BlockSize)
-	f.next = offset + read - int64(f.in.Buffered())
-	return true
 }

@@ -16,6 +16,8 @@ type sampleFormat struct {
 	float     bool
 	unsigned  bool
 	bigEndian bool
+	// lowThree means that the sample is in the lower three of its four bytes.
+	lowThree bool
 }
 
 // pcm decodes the sample data of a WAV or AIFF file.
@@ -29,11 +31,11 @@ type pcm struct {
 
 // newPCM reads size bytes from the offset, or as many as the file has.
 func newPCM(r *Reader, f sampleFormat, offset, size int64) (*pcm, error) {
-	if f.float && f.size != 4 && f.size != 8 || !f.float && (f.size < 1 || f.size > 4) {
+	if f.float && f.size != 4 && f.size != 8 || !f.float && (f.size < 1 || f.size > 8) {
 		return nil, fmt.Errorf("samples of %d bits are not supported", 8*f.size)
 	}
 	if present := max(0, r.source.Size()-offset); size > present {
-		r.warn("the file is shorter than its header says; playing what is there")
+		r.warn(cutShort)
 		size = present
 	}
 	frame := f.size * r.Channels
@@ -92,6 +94,8 @@ func (f sampleFormat) decode(b []byte) float32 {
 		return math.Float32frombits(uint32(word >> 32))
 	case f.unsigned:
 		word ^= 1 << 63
+	case f.lowThree:
+		word <<= 8
 	}
 	return float32(int32(word>>32)) / (1 << 31)
 }

@@ -2,12 +2,12 @@ package stream
 
 import (
 	"maps"
-	"os"
 	"sync"
 	"time"
 	"weak"
 
 	"tutti/internal/dsp"
+	"tutti/internal/media/ports"
 	"tutti/internal/platform/realtime"
 )
 
@@ -38,14 +38,14 @@ func load(s *Stream) *resident {
 			realtime.PreferHugePages(audio[0])
 			realtime.PreferHugePages(audio[1])
 		}
-		s.file.Read(audio[:], from)
+		s.file.ReadPair(audio, from, s.pair)
 		return audio
 	}
 	r := &resident{}
 	if s.pages <= wholePages {
 		r.front = read(0, s.Frames)
 	} else {
-		r.backAt = Frames(s.pages-tailPages) * pageFrames
+		r.backAt = min(Frames(s.tailStart)*pageFrames, s.Frames)
 		r.front = read(0, headPages*pageFrames)
 		r.back = read(r.backAt, s.Frames)
 	}
@@ -53,29 +53,29 @@ func load(s *Stream) *resident {
 	return r
 }
 
-// version tells one content of a file from another.
-type version struct {
-	path     string
-	frames   Frames
-	modified time.Time
+// content tells apart what may be resident.
+type content struct {
+	path   string
+	pair   ports.Pair
+	frames Frames
+	version
 }
 
 var shared = struct {
 	sync.Mutex
-	all map[version]weak.Pointer[resident]
-}{all: map[version]weak.Pointer[resident]{}}
+	all map[content]weak.Pointer[resident]
+}{all: map[content]weak.Pointer[resident]{}}
 
 // share returns the resident audio of a file, and loads it unless another stream has.
 func share(path string, s *Stream) *resident {
-	info, err := os.Stat(path)
 	// A file's time is too coarse to tell two writes apart that were close together.
-	if err != nil || time.Since(info.ModTime()).Abs() < 20*time.Millisecond {
+	if s.file.Early || time.Since(time.Unix(0, s.opened.modified)).Abs() < 20*time.Millisecond {
 		return load(s)
 	}
 	shared.Lock()
 	defer shared.Unlock()
-	maps.DeleteFunc(shared.all, func(_ version, r weak.Pointer[resident]) bool { return r.Value() == nil })
-	key := version{path, s.Frames, info.ModTime()}
+	maps.DeleteFunc(shared.all, func(_ content, r weak.Pointer[resident]) bool { return r.Value() == nil })
+	key := content{path, s.pair, s.Frames, s.opened}
 	r := shared.all[key].Value()
 	if r == nil {
 		r = load(s)

@@ -3,7 +3,8 @@
 //
 // A file is cut into pages. A short file stays in memory whole. Of a long one
 // the first and last pages stay, so that a rewind and a loop's seam never wait,
-// and a goroutine keeps a window of pages around the play head.
+// and a goroutine keeps a window of pages around the play head. A [Feed]
+// opens the file again whenever it changes.
 package stream
 
 import (
@@ -15,6 +16,7 @@ import (
 
 	"tutti/internal/dsp"
 	"tutti/internal/media/audiofile"
+	"tutti/internal/media/ports"
 )
 
 // Frames counts a file's frames.
@@ -34,8 +36,17 @@ const (
 type Stream struct {
 	audiofile.Format
 	file    *audiofile.Reader
+	pair    ports.Pair // the file's channels that play
 	offline bool
 	pages   int64
+	// tailStart is the first of the last pages, which stay in memory. A file that is still being
+	// decoded has none.
+	tailStart int64
+	// probe is for the goroutine that fills the window, and opened is what it found at first.
+	probe       *probe
+	opened      version
+	overwritten bool
+	decoded     atomic.Int64 // the frames that can be read without waiting for a decoder
 	*resident
 	window  []slot       // page p lives in slot p % windowPages
 	head    atomic.Int64 // the page being played
@@ -51,18 +62,28 @@ type slot struct {
 	audio   dsp.Stereo
 }
 
-// Open opens a file. An offline stream has no goroutine: Read waits for the
+// Open opens two channels of a file. An offline stream has no goroutine: Read waits for the
 // disk, so that a render never misses a page.
-func Open(path string, offline bool) (*Stream, error) {
-	file, err := audiofile.Open(path)
+func Open(path string, pair ports.Pair, offline bool) (*Stream, error) {
+	s := &Stream{pair: pair, offline: offline, probe: newProbe(path), quit: make(chan struct{})}
+	s.opened, _ = s.probe.look() // If it is not there, opening it says so.
+	open := audiofile.OpenEarly
+	if offline {
+		open = audiofile.Open
+	}
+	var err error
+	s.file, err = open(path)
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{
-		Format: file.Format, file: file, offline: offline, quit: make(chan struct{}),
-		pages: int64(file.Frames+pageFrames-1) / pageFrames,
+	s.Format = s.file.Format
+	s.pages = int64(s.Frames+pageFrames-1) / pageFrames
+	s.tailStart = s.pages - tailPages
+	if s.file.Early {
+		s.tailStart = s.pages
 	}
 	s.resident = share(path, s)
+	s.decoded.Store(int64(s.file.Progress().Frames))
 	if s.pages > wholePages {
 		s.window = make([]slot, windowPages)
 		for i := range s.window {
@@ -80,6 +101,7 @@ func (s *Stream) keepFilled() {
 	tick := time.NewTicker(refillEvery)
 	defer tick.Stop()
 	for {
+		s.decoded.Store(int64(s.file.Progress().Frames))
 		// The pages ahead come first, and a jump starts the round again.
 		head := s.head.Load()
 		for i := range int64(windowPages) {
@@ -100,7 +122,10 @@ func (s *Stream) keepFilled() {
 }
 
 func (s *Stream) fill(page int64) {
-	if page < headPages || page >= s.pages-tailPages {
+	if page < headPages || page >= s.tailStart || s.overwritten {
+		return
+	}
+	if end := min((page+1)*pageFrames, int64(s.Frames)); end > s.decoded.Load() {
 		return
 	}
 	slot := &s.window[page%windowPages]
@@ -111,8 +136,20 @@ func (s *Stream) fill(page int64) {
 	for slot.reading.Load() {
 		runtime.Gosched()
 	}
-	s.file.Read(slot.audio[:], Frames(page*pageFrames))
-	slot.page.Store(page)
+	s.file.ReadPair(slot.audio, Frames(page*pageFrames), s.pair)
+	if !s.offline {
+		// A page of a newer version must not be heard among those of this one.
+		now, there := s.probe.look()
+		s.overwritten = there && now.overwrites(s.opened)
+	}
+	if !s.overwritten {
+		slot.page.Store(page)
+	}
+}
+
+// Decoded reports whether the decoder has come as far as a frame. Any thread.
+func (s *Stream) Decoded(at Frames) bool {
+	return at >= s.Frames || int64(at) < s.decoded.Load()
 }
 
 // Aim tells the stream where the play head is. Audio thread.
@@ -130,7 +167,7 @@ func (s *Stream) Ready(at Frames, loop bool) bool {
 		at %= s.Frames
 	}
 	page := int64(at / pageFrames)
-	return page < headPages || page >= s.pages-tailPages ||
+	return page < headPages || page >= s.tailStart ||
 		s.window[page%windowPages].page.Load() == page
 }
 

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"tutti/internal/dsp"
+	"tutti/internal/media/ports"
 	. "tutti/internal/testkit"
 )
 
@@ -13,7 +14,7 @@ func TestALongFileStreamsExactlyAcrossJumpsAndItsSeam(t *testing.T) {
 	path := WriteWAV(t, t.TempDir(), "long.wav", 48000, want)
 	twice := slices.Concat(want, want)
 	for _, offline := range []bool{false, true} {
-		s, err := Open(path, offline)
+		s, err := Open(path, ports.First, offline)
 		OK(t, err)
 		got := dsp.NewStereo(10000)
 		for _, at := range []Frames{0, 500000, 130000, 700001, s.Frames - 5000, s.Frames + 400000} {

@@ -3,6 +3,7 @@ package userdirs
 
 import (
 	"path/filepath"
+	"sync"
 
 	"github.com/adrg/xdg"
 )
@@ -15,8 +16,13 @@ type Dirs struct {
 	Music  string // new sessions, and the takes of those that have no file
 }
 
-// Find reads the folders from the environment.
+// reading guards the library, which keeps its results in globals.
+var reading sync.Mutex
+
+// Find reads the folders from the environment. It is for any goroutine.
 func Find() Dirs {
+	reading.Lock()
+	defer reading.Unlock()
 	xdg.Reload()
 	return Dirs{
 		Config: filepath.Join(xdg.ConfigHome, "tutti"),

@@ -6,6 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"tutti/engine/session"
+	"tutti/internal/media/audiofile"
 	"tutti/internal/widgets"
 	"tutti/nodes"
 	"tutti/ui/internal/kit"
@@ -30,9 +31,11 @@ func newCell(k *kit.Kit, node session.ID, p nodes.Param, color widgets.Color) ce
 		return newChoiceCell(k, node, p)
 	case nodes.File:
 		return newFileCell(k, node, p)
-	default:
-		return newPortsCell(k, node, p)
 	}
+	if n := k.State.Session.Node(node); n != nil && n.Kind != nil && n.Kind.Display == nodes.ShowWaveform {
+		return newFileChannelsCell(k, node, p)
+	}
+	return newPortsCell(k, node, p)
 }
 
 func newChoiceCell(k *kit.Kit, node session.ID, p nodes.Param) cell {
@@ -70,5 +73,21 @@ func newPortsCell(k *kit.Kit, node session.ID, p nodes.Param) cell {
 		}
 		return k.PortMenu(b, "", count, b.Text(), node, p.Key)
 	})
+	return cell{widgets.Captioned(p.Label, b), func(v nodes.Value) { b.SetText(p.Format(v)) }}
+}
+
+// newFileChannelsCell offers the channels of the node's file, as newPortsCell does the device's.
+func newFileChannelsCell(k *kit.Kit, node session.ID, p nodes.Param) cell {
+	b := widgets.NewButton("", nil, "Which of the file's channels play", nil)
+	b.OnTap = func() {
+		n := k.State.Session.Node(node)
+		if n == nil || n.Kind == nil {
+			return
+		}
+		go func() {
+			file, _ := audiofile.Describe(n.Values[n.Kind.Find(nodes.File)].Text) // The waveform tells of any error.
+			k.OnMain(func() { widgets.DropMenu(b, k.PortMenu(b, "", max(2, file.Channels), b.Text(), node, p.Key)) })
+		}()
+	}
 	return cell{widgets.Captioned(p.Label, b), func(v nodes.Value) { b.SetText(p.Format(v)) }}
 }

@@ -1,20 +1,14 @@
 package display
 
 import (
-	"fmt"
 	"image"
 	"image/draw"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 
-	"tutti/internal/media/audiofile"
 	"tutti/internal/widgets"
-	"tutti/nodes"
-	"tutti/ui/internal/kit"
 )
 
 const waveformPoints = 800
@@ -62,48 +56,4 @@ func (v *waveform) set(caption string, peaks []float32) {
 func (v *waveform) ShowReading(played float32) {
 	v.played = played
 	v.Redraw()
-}
-
-// fileView is the waveform of a node's file. The window reads the file itself,
-// so that the engine does not have to.
-type fileView struct {
-	widgets.Base
-	wave *waveform
-	k    *kit.Kit
-	// file is the index of the parameter that names the file.
-	file int
-	path string
-}
-
-func newFileView(k *kit.Kit, t *nodes.Type, color widgets.Color) *fileView {
-	v := &fileView{wave: newWaveform(color), k: k, file: t.Find(nodes.File)}
-	v.wave.set("No file yet", nil)
-	v.Init(v, v.wave.MinSize(), v.wave.Resize, v.wave)
-	return v
-}
-
-func (v *fileView) ShowReading(played float32) { v.wave.ShowReading(played) }
-
-func (v *fileView) ShowValues(values nodes.Values) {
-	path := values[v.file].Text
-	if path == v.path {
-		return
-	}
-	v.path = path
-	v.wave.set("No file yet", nil)
-	if path == "" {
-		return
-	}
-	go func() {
-		peaks, format, err := audiofile.Overview(path, waveformPoints)
-		caption := fmt.Sprint(err)
-		if err == nil {
-			caption = fmt.Sprintf("%s, %s, %d Hz", filepath.Base(path), format.Rate.Duration(format.Frames).Round(10*time.Millisecond), format.Rate)
-		}
-		v.k.OnMain(func() {
-			if path == v.path {
-				v.wave.set(caption, peaks)
-			}
-		})
-	}()
 }
