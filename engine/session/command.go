@@ -18,6 +18,8 @@ type Command struct {
 	// Gesture, if not zero, makes one undo step of consecutive commands that
 	// share it, such as all those of one drag of a fader.
 	Gesture uint64 `json:",omitempty"`
+
+	prepared *Import // set by [Import.Command]
 }
 
 // Arg returns an argument, or "" if there are not that many.

@@ -3,7 +3,6 @@ package session
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -272,26 +271,4 @@ func (e *edit) reload() error {
 		n.bind(e.library)
 	}
 	return err
-}
-
-func (e *edit) importFile() error {
-	path := e.cmd.Arg(0)
-	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	if strings.TrimSpace(name) == "" {
-		name = "File"
-	}
-	c, err := e.addChannel(e.FreeName(name))
-	if err != nil {
-		return err
-	}
-	chain := []string{"player"}
-	if slices.Contains([]string{".mid", ".midi", ".smf", ".rmi", ".kar"}, strings.ToLower(filepath.Ext(path))) {
-		chain = []string{"midiplayer", "synth"}
-	}
-	for _, name := range chain {
-		if err := e.addNode(c, name); err != nil {
-			return err
-		}
-	}
-	return c.Nodes[0].setParam("file", path, e.dir)
 }

@@ -13,6 +13,14 @@ const (
 	midiPlayerFile = iota
 	midiPlayerLoop
 	midiPlayerOwnTempo
+	midiPlayerPart
+)
+
+// The parts of a General MIDI file. Two players can give each to its own instrument.
+const (
+	wholeSong = iota
+	pitchedPart
+	drumsPart
 )
 
 var midiPlayerType = nodes.Type{
@@ -22,6 +30,7 @@ var midiPlayerType = nodes.Type{
 		midiPlayerFile:     param.Text("file", "File", nodes.File, ""),
 		midiPlayerLoop:     param.Toggle("loop", "Loop"),
 		midiPlayerOwnTempo: param.Toggle("own_tempo", "File's tempo"),
+		midiPlayerPart:     param.Choice("part", "Part", wholeSong, "all", "pitched", "drums"),
 	},
 	Presets: []nodes.Preset{param.Preset("Once", "loop=false"), param.Preset("Loop", "loop=true"), param.Preset("As written", "own_tempo=true")},
 	New:     func() nodes.Node { return &midiPlayer{} },
@@ -36,6 +45,7 @@ type midiPlayer struct {
 	timing      songTiming
 	next        int     // the index of the next event to play
 	repeatStart float64 // where this repeat of the song begins
+	part        int
 	held        midi.Held
 	releasing   bool // the held notes have to be released before any more are played
 	running     bool // the transport was, in the last block
@@ -96,6 +106,10 @@ func (n *midiPlayer) Process(b *nodes.Block) {
 	if n.song == nil {
 		return
 	}
+	if part := b.Values.Int(midiPlayerPart); part != n.part {
+		// It starts afresh, as after a jump: held notes end, and the new part's controllers are chased.
+		n.part, n.follower = part, nodes.Follower{}
+	}
 	m := n.follow(b)
 	if n.releasing || !m.Running || m.Relocated {
 		n.held.Release(b.Emit)
@@ -138,6 +152,9 @@ func (n *midiPlayer) sendChased(b *nodes.Block, frame int) bool {
 }
 
 func (n *midiPlayer) send(b *nodes.Block, m nodes.MIDI, frame int) bool {
+	if isDrum := m.Channel() == midi.DrumChannel; n.part == pitchedPart && isDrum || n.part == drumsPart && !isDrum {
+		return true
+	}
 	m.Frame = int32(frame)
 	sent := b.Emit(m)
 	if sent {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"tutti/engine/internal/importer"
 	"tutti/engine/internal/perform"
 	"tutti/engine/session"
 	"tutti/internal/platform/suggest"
@@ -79,6 +80,10 @@ var verbs = func() map[string]verb {
 		"restore":   {Syntax: takes("restore BACKUP", 1, 1), slow: quiet(restore), live: true, sounds: true},
 		"find":      {Syntax: takes("find FILE|FOLDER", 1, 1), slow: quiet(findFiles), live: true, sounds: true, namesFile: true},
 
+		"inspect": {Syntax: takes("inspect FILE|FOLDER", 1, 1), slow: inspect, namesFile: true},
+		"stems":   {Syntax: takes("stems FILE|FOLDER", 1, 1), slow: imports(importer.Mono), sounds: true, namesFile: true},
+		"pairs":   {Syntax: takes("pairs FILE|FOLDER", 1, 1), slow: imports(importer.Stereo), sounds: true, namesFile: true},
+
 		"devices":   {Syntax: takes("devices", 0, 0), slow: listDevices, live: true},
 		"ports":     {Syntax: takes("ports", 0, 0), quick: query(listPorts), live: true},
 		"audio":     {Syntax: takes("audio KEY=VALUE...", 1, 6), slow: quiet(chooseAudio), live: true, sounds: true},
@@ -97,8 +102,9 @@ var verbs = func() map[string]verb {
 		"quit":      {Syntax: takes("quit", 0, 0), slow: quiet(quit), live: true},
 	}
 	for name, syntax := range session.Edits() {
-		all[name] = verb{Syntax: syntax, quick: quiet((*Engine).Edit), namesFile: name == "import"}
+		all[name] = verb{Syntax: syntax, quick: quiet((*Engine).Edit)}
 	}
+	all["import"] = verb{Syntax: takes("import FILE|FOLDER", 1, 1), slow: imports(importer.Whole), sounds: true, namesFile: true}
 	all["scene"] = verb{Syntax: all["scene"].Syntax, quick: performs((*perform.Performer).CueScene)}
 	return all
 }()

@@ -37,7 +37,11 @@ func parseMP3Header(b []byte) (h mp3Header, ok bool) {
 	if len(b) < 4 || b[0] != 0xFF || b[1]&0xE0 != 0xE0 {
 		return h, false
 	}
-	const mpeg25, reserved, mpeg1 = 0, 1, 3
+	const (
+		mpeg25   = 0
+		reserved = 1
+		mpeg1    = 3
+	)
 	version := b[1] >> 3 & 3
 	h.layer = 4 - int(b[1]>>1&3)
 	bitrate := b[2] >> 4

@@ -25,8 +25,12 @@ const (
 // The meta events that matter here.
 const (
 	metaTempo      = "\x51"
+	metaMetre      = "\x58"
 	metaEndOfTrack = "\x2F"
 )
+
+// DrumChannel is General MIDI's channel 10, counted from 0.
+const DrumChannel = 9
 
 // Song is a MIDI file, with its tracks merged.
 type Song struct {
@@ -35,6 +39,10 @@ type Song struct {
 	// Metrical is false for a file in SMPTE time, which has no beats.
 	Metrical bool
 	Warning  string
+	// Tempo and Metre are those at the first note. TempoChanges means that another tempo comes later.
+	Tempo        nodes.Tempo
+	Metre        nodes.Metre
+	TempoChanges bool
 
 	lastStruck      nodes.Beats // where the last note begins
 	lastBeatSeconds float64     // the length of a beat at the end
@@ -82,6 +90,7 @@ type tick struct {
 type decoder struct {
 	ticks   []tick
 	end     int64
+	metre   nodes.Metre
 	warning string
 }
 
@@ -164,6 +173,8 @@ func (d *decoder) track(data []byte) {
 			body := take(number())
 			if kind == metaTempo && len(body) == 3 {
 				d.ticks = append(d.ticks, tick{at: at, tempo: int(body[0])<<16 | int(body[1])<<8 | int(body[2])})
+			} else if kind == metaMetre && len(body) >= 2 && at == 0 {
+				d.metre = nodes.Metre{Count: int(body[0]), Unit: 1 << min(body[1], 8)}
 			} else if kind == metaEndOfTrack {
 				data = nil
 			}
@@ -208,5 +219,25 @@ func (d *decoder) time(division uint16) *Song {
 		}
 	}
 	song.lastBeatSeconds = perTick * float64(division)
+	song.Metre = cmp.Or(d.metre, nodes.Metre{Count: 4, Unit: 4})
+	song.Tempo, song.TempoChanges = d.tempo()
 	return song
+}
+
+// tempo returns the tempo at the first note, and whether any later note is timed by another.
+func (d *decoder) tempo() (first nodes.Tempo, changes bool) {
+	const defaultBeat = 500_000 // microseconds
+	beat, firstBeat := defaultBeat, 0
+	var firstAt int64
+	for _, t := range d.ticks {
+		if t.tempo > 0 {
+			beat = t.tempo
+		}
+		// The tracks are merged, so a tempo may come after a note that it shares a tick with.
+		if firstBeat == 0 && t.Kind() == nodes.NoteOn || firstBeat != 0 && t.at == firstAt {
+			firstBeat, firstAt = beat, t.at
+		}
+		changes = changes || t.Status != 0 && firstBeat != 0 && beat != firstBeat
+	}
+	return 60e6 / nodes.Tempo(cmp.Or(firstBeat, beat)), changes
 }

@@ -110,15 +110,17 @@ func (f *Files) ShowTakes() {
 	_ = fyne.CurrentApp().OpenURL(&url.URL{Scheme: "file", Path: path})
 }
 
-// Drop opens a session that is dropped on the window, and gives any other file a channel.
+// Drop opens a session that is dropped on the window, and imports any other file or folder.
 func (f *Files) Drop(_ fyne.Position, dropped []fyne.URI) {
+	var others []string
 	for _, file := range dropped {
 		if strings.EqualFold(file.Extension(), ".json") {
 			f.Open(file.Path())
 		} else {
-			f.k.Do("import", 0, file.Path())
+			others = append(others, file.Path())
 		}
 	}
+	f.k.Import(others...)
 }
 
 // Quit ends the engine and then the window, after asking about a take and unsaved work.

@@ -31,7 +31,7 @@ var (
 		"set", "scene", "press", "note", "midi", "panic", "compensate",
 		"channel", "send", "move", "store", "map", "learn", "unlearn",
 	}
-	queryVerbs = []string{"status", "latency", "view", "types", "type", "devices", "ports", "mappings"}
+	queryVerbs = []string{"status", "latency", "view", "types", "type", "devices", "ports", "mappings", "inspect"}
 )
 
 func laneOf(cmd session.Command, s *session.Session) lane {

@@ -69,6 +69,8 @@ type Model struct {
 	closed  atomic.Bool
 	// addingTo is the channel whose next new node is to be selected.
 	addingTo session.ID
+	// importing means that the first node of the next new channel is to be selected.
+	importing bool
 	// addGesture makes one undo step of adding that node, and of any move to its place.
 	addGesture uint64
 	// newChannels have been asked for, and have not yet appeared in a state.
@@ -112,6 +114,7 @@ func (m *Model) Receive(state *control.State) {
 	}
 	m.fillNewChannels()
 	m.selectAdded(before)
+	m.selectImported(before)
 	m.selectExisting(before)
 	if state.Focus.Serial > m.focusSerial {
 		m.focusSerial = state.Focus.Serial

@@ -134,7 +134,10 @@ func (r *Rack) templates() []*fyne.MenuItem {
 		template("Input (starts muted)", "Input", set("mute", "on"), set("live", "on"), add("input")),
 		template("Synth", "Keys", set("midi_in", session.AllPorts), set("live", "on"), add("synth")),
 		fyne.NewMenuItem("Audio or MIDI file…", func() {
-			k.ChooseFile(func(path string) { k.Do("import", 0, path) })
+			k.ChooseFile(func(path string) { k.Import(path) })
+		}),
+		fyne.NewMenuItem("Folder of stems…", func() {
+			k.ChooseFolder(func(path string) { k.Import(path) })
 		}),
 		template("Drums", "Drums", add("drums")),
 		template("Click", "Click", add("click")),
