@@ -228,7 +228,7 @@ func (e *liveEngine) play(ctx context.Context) {
 	if !e.options.Private {
 		e.findOrphan()
 		go e.Live.Autosave.Run(ctx)
-		e.await(quickLoad, func() bool { return e.Mixer.Nodes.Progress().Total == 0 })
+		e.await(quickLoad, func() bool { return e.Progress().Total == 0 })
 		go e.server.Serve(e.Do)
 	}
 	<-ctx.Done()

@@ -9,7 +9,7 @@ import (
 func (e *Engine) Status() control.Status {
 	e.GatherFaults()
 	now, s := e.Mixer.Status(), e.Doc.Session()
-	progress := e.Mixer.Nodes.Progress()
+	progress := e.Progress()
 	status := control.Status{
 		Playing:    now.Heard.Playing,
 		Recording:  now.Heard.Recording,
@@ -59,7 +59,7 @@ func (e *Engine) State() *control.State {
 		Path:        e.Doc.Path(),
 		Unsaved:     e.Doc.Unsaved(),
 		Nodes:       e.Mixer.Nodes.Describe(),
-		Loading:     e.Mixer.Nodes.Progress(),
+		Loading:     e.Progress(),
 		Latency:     e.Mixer.Total(),
 		Compensated: !e.Uncompensated,
 		Audio:       e.Live.Devices.Choice,
