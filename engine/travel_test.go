@@ -106,7 +106,7 @@ func TestFindingOneFileFindsItsNeighbours(t *testing.T) {
 	request.Command = &session.Command{Verb: "find", Args: []string{want[2], s.status().Missing[1]}}
 	_, err := s.client.Do(request)
 	OK(t, err)
-	if status := s.status(); len(status.Missing) != 1 || filepath.Base(filepath.Dir(status.Missing[0])) != "keys" || !status.Unsaved {
+	if status := s.status(); !slices.Equal(status.Missing, []string{"E:/Song/keys/2.wav"}) || !status.Unsaved {
 		t.Fatalf("it still misses %q", status.Missing)
 	}
 	s.do("remove D", "save")

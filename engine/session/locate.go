@@ -3,6 +3,7 @@ package session
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,8 +37,14 @@ func Find(path string, dirs ...string) (file string, found bool) {
 			}
 		}
 	}
+	if rooted.MatchString(path) && !filepath.IsAbs(path) {
+		return strings.ReplaceAll(path, `\`, "/"), false // It is another system's, and starts from no folder here.
+	}
 	return expected, false
 }
+
+// rooted matches a path that is absolute on some system.
+var rooted = regexp.MustCompile(`^([A-Za-z]:)?[\\/]`)
 
 // tailsOf returns the ends of a path of any system, from the longest down to the file's name.
 func tailsOf(path string) (tails []string) {
