@@ -124,3 +124,20 @@ func TestANodeInAnotherProcessHasTheSameBars(t *testing.T) {
 		}
 	}
 }
+
+func TestALoopedMIDIFileBeginsOnTheBarsOfANewMetre(t *testing.T) {
+	r := newRig(t, "{'name':'A','nodes':[{'type':'midiplayer','params':{'loop':true}},<tick>]}", rigOptions{block: 500})
+	const oneNote = "MThd\x00\x00\x00\x06\x00\x00\x00\x01\x00\x60MTrk\x00\x00\x00\x0C\x00\x90\x40\x40\x60\x80\x40\x00\x00\xFF\x2F\x00"
+	r.do("set A/1/file "+File(t, r.dir, "one.mid", oneNote), "play").run(beat)
+	r.do("set metre 3/4").run(10 * beat)
+	wantHits(t, r.heard, map[int]float32{0: 0.25, 4 * beat: 0.25, 7 * beat: 0.25, 10 * beat: 0.25})
+}
+
+func TestTheTremoloStaysOnTheBeatAfterAnOddBar(t *testing.T) {
+	r := newRig(t, "{'name':'A','nodes':[<dc>,<tremolo>]}", rigOptions{})
+	r.do("set A/2/division 1/4", "set metre 7/8", "play").run(beat)
+	r.do("set metre 4/4").run(5 * beat)
+	if on, off := r.heard[4.5*beat], r.heard[5*beat]; on != 0.25 || off >= on {
+		t.Errorf("it is at %g on the beat, and at %g between two", on, off)
+	}
+}

@@ -48,7 +48,7 @@ func TestTheCompressorsKneeGlides(t *testing.T) {
 	steady := slices.Repeat([]float32{0.25}, 1000)
 	before := h.Play(steady)[0]
 	h.Set(map[string]string{"knee_db": "24"})
-	out := append(before, h.Play(steady)[0]...)
+	out := slices.Concat(before, h.Play(steady)[0])
 	nodetest.Near(t, "the whole change", float64(out[0]-out[len(out)-1]), 0.070, 0.001)
 	nodetest.Near(t, "the steepest step", float64(Steepest(out)), 0, 0.0002)
 }

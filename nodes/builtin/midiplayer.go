@@ -99,6 +99,9 @@ func (n *midiPlayer) follow(b *nodes.Block) nodes.Motion {
 	if t.rate != 0 {
 		return n.follower.Frames(b.Sync, b.Len())
 	}
+	if t.repeat > 0 { // A loop begins on a bar line, wherever a change of metre has put those.
+		return n.follower.Beats(b.Sync.InOneMetre(), b.Len())
+	}
 	return n.follower.Beats(b.Sync, b.Len())
 }
 

@@ -55,7 +55,7 @@ func (n *tremolo) Process(b *nodes.Block) {
 	n.spread.Set(param.Share(v, tremoloSpread))
 	division := divisionBeats[v.Int(tremoloDivision)]
 
-	m := n.follower.Beats(b.Sync, b.Len())
+	m := n.follower.Beats(b.Sync.InOneMetre(), b.Len()) // A bar of 7/8 moves the beats after it.
 	step := 1 / b.Sync.FramesPerBeat()
 	if m.Running {
 		n.beat, step = m.From-float64(m.Start)*m.Step, m.Step

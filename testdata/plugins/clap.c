@@ -45,7 +45,7 @@ static int32_t process(cl_self self, const cl_block *b) {
     probe *p = dsp(self);
     const cl_host *host = ((instance *)self)->host;
     const cl_host_transport *transport = from_host(self, "clap.transport-control/1");
-    probe_run(p, b->in->floats, b->out->floats, b->frames, b->transport->flags & CL_PLAYING ? b->transport->beat / CL_FIXED : 0);
+    probe_run(p, b->in->floats, b->out->floats, b->frames, b->transport->flags & CL_PLAYING ? b->transport->SHOWN / CL_FIXED : 0);
     for (uint32_t i = 0; i < b->heard->count(b->heard); i++) {
         cl_event e = *b->heard->at(b->heard, i);
         if (e.head.kind == CL_VALUE) {

@@ -13,6 +13,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#ifndef SHOWN // the field of the transport that the right side gets
+#define SHOWN beat
+#endif
 #ifndef FAULT
 #define FAULT FINE
 #endif

@@ -63,7 +63,7 @@ static double to_plain(void *self, uint32_t id, double share) { return id == DEL
 
 static v3_result process(void *self, v3_block *b) {
     probe *p = &of(self)->dsp;
-    probe_run(p, b->in->floats, b->out->floats, b->frames, b->time->flags & V3_PLAYING ? b->time->beat : 0);
+    probe_run(p, b->in->floats, b->out->floats, b->frames, b->time->flags & V3_PLAYING ? b->time->SHOWN : 0);
     for (int i = 0; i < b->frames; i++) {
         b->out->floats[1][i] += b->in[1].floats[1][i];
     }

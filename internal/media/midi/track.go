@@ -24,6 +24,7 @@ const (
 type Track struct {
 	pending []byte // events that are not in the file yet
 	written int64  // bytes of events that are
+	head    [trackStart]byte
 	held    Held
 	metre   nodes.Metre
 
@@ -102,14 +103,16 @@ func (t *Track) Flush(file io.WriterAt) error {
 	}
 	at := trackStart + t.written
 	t.written += int64(len(t.pending))
-	data := append(t.pending, endOfTrack...)
-	t.pending = data[:0]
-	if _, err := file.WriteAt(data, at); err != nil {
+	t.pending = append(t.pending, endOfTrack...)
+	_, err := file.WriteAt(t.pending, at)
+	t.pending = t.pending[:0]
+	if err != nil {
 		return err
 	}
-	head := append(t.pending, "MThd\x00\x00\x00\x06\x00\x00\x00\x01"...)
+	head := t.head[:0]
+	head = append(head, "MThd\x00\x00\x00\x06\x00\x00\x00\x01"...) // type 0, with one track
 	head = binary.BigEndian.AppendUint16(head, trackTicks)
 	head = binary.BigEndian.AppendUint32(append(head, "MTrk"...), uint32(t.written)+uint32(len(endOfTrack)))
-	_, err := file.WriteAt(head, 0)
+	_, err = file.WriteAt(head, 0)
 	return err
 }
