@@ -189,3 +189,19 @@ func TestASaveDuringAnOverdubHasWhatWasPlayed(t *testing.T) {
 	}
 	wantHits(t, renderOf(t, doc, testCatalog(beatCue()), Rendering{Seconds: 3.9}), want)
 }
+
+func TestNothingThatIsDoneToALoopMakesItClick(t *testing.T) {
+	r := loopRig(t, "<tone>", "", 128).do("set Loop/3/bars 1", "play")
+	r.runTo(bar - 1000).press("record").runTo(bar + 2*beat).do("tempo 110").run(bar)
+	r.do("set Cue/mute on", "set Loop/3/quantize beat").run(beat)
+	for _, line := range []string{
+		"press Loop/3/stop", "press Loop/3/restart", "press Loop/3/restart", "set Loop/3/reverse on", "press Loop/3/multiply",
+		"set Loop/3/half_speed on", "press Loop/3/undo", "press Loop/3/redo", "set Loop/3/reverse off",
+	} {
+		from := len(r.heard) - 1
+		r.do(line).run(2*beat + 5000)
+		if step := Steepest(r.heard[from:]); step > 1.0/240 {
+			t.Errorf("after %q the loop steps by %g", line, step)
+		}
+	}
+}

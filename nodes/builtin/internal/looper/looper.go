@@ -114,6 +114,7 @@ type looper struct {
 	mode         mode
 	stopped      bool
 	awaitsOrigin bool // the loop is silent until its origin
+	leadsIn      bool // or rather until a fade before that, so that it starts with no click
 	jumps        bool // the play head has to crossfade in this block
 
 	// Shared with the control thread.

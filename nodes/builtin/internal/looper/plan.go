@@ -51,11 +51,11 @@ func (n *looper) lineFor(v nodes.Values, beat nodes.Beats) nodes.Beats {
 	return gridOf(v, song).roundUp(max(beat, song.Resume.Beat))
 }
 
-// isDue reports whether a plan has to be carried out in this block. What silences a loop is
-// a little early, so that it has faded by the bar.
+// isDue reports whether a plan has to be carried out in this block. What fades a loop in
+// or out is a little early, so that the fade is over by the bar.
 func (n *looper) isDue(b *nodes.Block, p plan) bool {
 	ahead := nodes.Frames(b.Len())
-	if stepsThroughHistory(p.action) || p.action == loopStop {
+	if stepsThroughHistory(p.action) || p.action == loopStop || p.action == loopRestart {
 		ahead += n.rate.Frames(dsp.FadeTime)
 	}
 	return p.set && b.Sync.Playing && p.beat < n.clock.song.After(ahead).Beat
@@ -152,6 +152,7 @@ func (n *looper) restart(beat nodes.Beats) {
 	if n.history.loop != nil {
 		n.history.startOn(beat)
 		n.awaitsOrigin = true
+		n.leadsIn = true
 		n.jumps = true
 	}
 	n.stopped = false

@@ -47,6 +47,7 @@ func (n *looper) closeFirst(beats nodes.Beats) {
 		p.layer.origin += beats
 		p.layer.frames.Store(int64(p.end))
 		n.awaitsOrigin = true
+		n.leadsIn = false
 	}
 }
 

@@ -3,6 +3,7 @@ package looper
 import (
 	"math"
 
+	"tutti/internal/dsp"
 	"tutti/nodes"
 	"tutti/nodes/builtin/internal/deck"
 	"tutti/nodes/builtin/internal/param"
@@ -70,12 +71,17 @@ func (n *looper) sound(b *nodes.Block) {
 // first repeat is due, which may be in the middle of a block.
 func (n *looper) onLoop(l *layer, m nodes.Motion, frames int) nodes.Motion {
 	m.From -= float64(l.origin)
-	if wait := math.Ceil(-m.From/m.Step - 1e-4); n.awaitsOrigin && wait >= 0 {
+	var entry float64 // the beat of the loop on which it begins to sound
+	if n.leadsIn {
+		entry = -float64(n.rate.Frames(dsp.FadeTime)) * m.Step
+	}
+	if wait := math.Ceil((entry-m.From)/m.Step - 1e-4); n.awaitsOrigin && wait >= 0 {
 		m.Running = float64(m.Start)+wait < float64(frames)
 		m.Start = min(m.Start+int(wait), frames)
-		m.From = max(0, m.From+wait*m.Step)
+		m.From = max(entry, m.From+wait*m.Step)
 	}
 	n.awaitsOrigin = n.awaitsOrigin && !m.Running
+	n.leadsIn = n.leadsIn && n.awaitsOrigin
 	deck.ToTapeFrames(&m, n.mode.perBeat(l))
 	length := float64(l.length())
 	m.From = deck.Snap(m.From-length*math.Floor(m.From/length+1e-12), 1e-4)
