@@ -44,7 +44,7 @@ type windowCommand struct {
 
 // audioFlags choose a device for one run.
 type audioFlags struct {
-	Backend string     `placeholder:"NAME" help:"jack, pulse, alsa, wasapi, coreaudio or null."`
+	Backend string     `placeholder:"NAME" help:"jack, pipewire, pulse, alsa, wasapi, coreaudio or null."`
 	Output  string     `name:"output-device" placeholder:"NAME" help:"As \"tutti devices\" lists it."`
 	Input   string     `name:"input-device" placeholder:"NAME" help:"Likewise, or \"none\"."`
 	Rate    nodes.Rate `placeholder:"HZ" help:"The engine's sample rate. If the device's differs, it is resampled."`

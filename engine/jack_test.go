@@ -134,9 +134,9 @@ func TestCalibrationOnJack(t *testing.T) {
 	if b := s.status().Device.Budget; b.Estimated || int(b.Latency().RoundTrip()) != trip {
 		t.Errorf("it was not stored: %+v", b)
 	}
-	// Behind the resampler it is another setup, and the converters count.
-	b := s.do("audio rate=44100").status().Device.Budget
+	// Behind the resampler it is another setup, and the converters count. The cable stays patched.
 	patch(t, "tutti:out_1", "latent:input", "latent:output", "tutti:in_1")
+	b := s.do("audio rate=44100").status().Device.Budget
 	want := float64(trip)*44100/rate + float64(b.ResamplerIn+b.ResamplerOut)
 	if ping := answer[control.Ping](s, "calibrate"); !b.Estimated || b.ResamplerOut != 16 || math.Abs(float64(ping.Frames)-want) > 1 {
 		t.Errorf("%+v, want %.1f, with %+v", ping, want, b)

@@ -27,13 +27,13 @@ func wantToneOnMonitor(t *testing.T, sinkRate nodes.Rate) {
 func TestMalgoPlaysIntoPulseAudio(t *testing.T) {
 	Home(t)
 	server := StartPulse(t, 44100)
-	s := newStage(t, "{'name':'A','nodes':[<sine>]}, {'name':'In','mute':true,'nodes':[<input>]}", control.Audio{Backend: "pulse", Rate: rate, Block: 1024})
+	s := newStage(t, "{'name':'A','nodes':[<sine>]}, {'name':'In','mute':true,'nodes':[<input>]}", control.Audio{Backend: "pulse", Input: "Monitor of Null Output", Rate: rate, Block: 1024})
 	d := s.status().Device
 	if d.Rate != rate || d.DeviceRate != 44100 || d.Inputs != 2 || d.Output != "Null Output" || !d.Budget.Estimated || d.Budget.Adapter == 0 || d.Budget.ResamplerOut != 16 {
 		t.Errorf("%+v", d)
 	}
 	wantToneOnMonitor(t, 44100)
-	// The sink's monitor is the default input, so it is a loopback too.
+	// The sink's monitor is the input, so it is a loopback too.
 	state, pulse := s.watch()
 	Eventually(t, "the input hears it", func() bool {
 		for _, m := range pulse.Load().Meters {

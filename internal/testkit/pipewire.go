@@ -1,12 +1,13 @@
 package testkit
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -129,6 +130,9 @@ func (p *PipeWire) Stop() {
 	clear(p.inputs)
 }
 
+// Signal sends a signal to the server alone.
+func (p *PipeWire) Signal(signal syscall.Signal) { OK(p.t, p.daemons[0].Process.Signal(signal)) }
+
 // Plug adds a card, and waits for its ports.
 func (p *PipeWire) Plug(c Card) {
 	p.t.Helper()
@@ -247,40 +251,34 @@ func (p *PipeWire) Listen(ports ...string) *Listener {
 	return l
 }
 
-// Last returns each port's latest frames, or nil until there are that many.
-func (l *Listener) Last(frames int) (heard [][]float32) {
+// All returns what each port has carried so far.
+func (l *Listener) All() [][]float32 {
 	file, _ := os.ReadFile(l.path) // It may not have been begun.
-	_, body, _ := strings.Cut(string(file), "data")
-	const sizeField = 4
-	have := (len(body) - sizeField) / (4 * l.channels)
-	if have < frames {
-		return nil
+	_, body, _ := bytes.Cut(file, []byte("data"))
+	const sizeField, sampleSize = 4, 4
+	body = body[min(sizeField, len(body)):]
+	heard := make([][]float32, l.channels)
+	for i := range len(body) / (sampleSize * l.channels) * l.channels {
+		sample := math.Float32frombits(binary.LittleEndian.Uint32(body[sampleSize*i:]))
+		heard[i%l.channels] = append(heard[i%l.channels], sample)
 	}
-	samples := make([]float32, frames*l.channels)
-	_, _ = binary.Decode([]byte(body[sizeField+(have-frames)*4*l.channels:]), binary.LittleEndian, samples) // The length is checked.
-	heard = make([][]float32, l.channels)
-	for i, x := range samples {
-		heard[i%l.channels] = append(heard[i%l.channels], x)
+	return heard
+}
+
+// Last returns each port's latest frames, or nil until there are that many.
+func (l *Listener) Last(frames int) [][]float32 {
+	heard := l.All()
+	for i, signal := range heard {
+		if len(signal) < frames {
+			return nil
+		}
+		heard[i] = signal[len(signal)-frames:]
 	}
 	return heard
 }
 
 // Stop ends the recording.
 func (l *Listener) Stop() { l.recorder.End(syscall.SIGTERM) }
-
-// Quantum returns the block in which the server runs a card, or 0 if the card is idle.
-func (p *PipeWire) Quantum(c Card) int {
-	row := regexp.MustCompile(`(?m)^R +\d+ +(\d+) .* ` + c.Name + `\.out$`)
-	top := Start(p.t, "stdbuf", "-oL", "pw-top", "-b")
-	defer top.End(syscall.SIGTERM)
-	// The first table comes before any figures have.
-	Eventually(p.t, "pw-top has figures", func() bool { return strings.Count(top.Said(), "QUANT") > 2 })
-	quantum := 0
-	for _, found := range row.FindAllStringSubmatch(top.Said(), -1) {
-		quantum, _ = strconv.Atoi(found[1])
-	}
-	return quantum
-}
 
 // UsePipeWiresJack does what pw-jack does, for the programs that the test starts from now on.
 // The test's own process keeps the libjack that it has.
@@ -291,6 +289,4 @@ func UsePipeWiresJack(t testing.TB) {
 		Unavailable(t, "PipeWire's libjack is not installed")
 	}
 	t.Setenv("LD_LIBRARY_PATH", filepath.Dir(found[0]))
-	t.Setenv("JACK_DEFAULT_SERVER", "")
-	OK(t, os.Unsetenv("JACK_DEFAULT_SERVER"))
 }

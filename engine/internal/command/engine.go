@@ -4,7 +4,6 @@ package command
 import (
 	"encoding/json"
 	"errors"
-	"maps"
 	"path/filepath"
 	"slices"
 	"sync/atomic"
@@ -14,7 +13,6 @@ import (
 	"tutti/engine/internal/controller"
 	"tutti/engine/internal/device"
 	"tutti/engine/internal/jobs"
-	"tutti/engine/internal/patchbay"
 	"tutti/engine/internal/perform"
 	"tutti/engine/internal/storage"
 	"tutti/engine/internal/storage/recovery"
@@ -77,20 +75,6 @@ func (e *Engine) Follow() {
 	e.Sync.Follow()
 	e.Performer.AwaitBar()
 	e.FollowMixer()
-}
-
-// PortsInUse returns the MIDI ports that the session and the choice of sync name.
-func (e *Engine) PortsInUse() patchbay.Wants {
-	s, sync := e.Doc.Session(), e.Sync.Choice
-	w := patchbay.Wants{In: []string{sync.ClockIn}, Out: slices.Collect(maps.Keys(sync.ClockOut))}
-	for _, c := range s.Channels {
-		w.In = append(w.In, c.MIDI.In...)
-		w.Out = append(w.Out, c.MIDI.Out...)
-	}
-	for _, m := range s.Mappings {
-		w.In = append(w.In, m.Port)
-	}
-	return w
 }
 
 // Do carries out a request. It returns when the command has done all its work, such as loading

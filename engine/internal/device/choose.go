@@ -37,17 +37,44 @@ func (m *Manager) Choose(changes []string) error {
 	if err = errors.Join(err, driver.Check(want)); err != nil {
 		return err
 	}
+	before := m.outage.want
+	if !m.standingIn {
+		before = m.sameBackend()
+	}
 	// The old device closes first, since the new one may be the same hardware.
-	m.standIn(m.Choice, retryLost, nodes.Sync{})
+	m.standIn(before, retryLost, nodes.Sync{})
+	memory := m.memory
+	m.memory = carryOver(memory, m.Choice, want)
 	if err := m.resume(want); err != nil {
-		_ = m.resume(m.Choice) // Failing that, the watchdog goes on trying.
+		m.memory = memory
+		_ = m.resume(before) // Failing that, the watchdog goes on trying.
 		return err
 	}
 	m.controller.Loop.Call(func() {
 		m.Choice = want
-		m.preferences.Remember(func(s *settings.Settings) { s.Audio = want })
+		m.preferences.Remember(func(s *settings.Settings) { s.Audio = toStore(s.Audio, want, changes) })
 	})
 	return nil
+}
+
+// carryOver returns what a new choice takes over. Its cards are found afresh, but the user's
+// connections stay unless other cards were named.
+func carryOver(memory driver.Memory, old, want control.Audio) driver.Memory {
+	if old.Backend != want.Backend || old.Output != want.Output || old.Input != want.Input {
+		return driver.Memory{}
+	}
+	return driver.Memory{Made: memory.Made, Cut: memory.Cut}
+}
+
+// toStore makes changes to the stored settings, and not to those that run, which have this run's
+// flags in them. A card is not stored for another back end than the one that knows it.
+func toStore(stored, running control.Audio, changes []string) control.Audio {
+	changed, _ := changeAudio(stored, changes) // They have been checked.
+	if changed.Backend != running.Backend && (changed.Backend != "" || running.Backend == driver.Null) {
+		changed.Output = stored.Output
+		changed.Input = stored.Input
+	}
+	return changed
 }
 
 func changeAudio(a control.Audio, changes []string) (control.Audio, error) {

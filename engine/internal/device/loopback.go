@@ -57,7 +57,7 @@ func openIdle(flags control.Audio) (b *idleDevice, err error) {
 	if err != nil {
 		return nil, err
 	}
-	b.Device, err = open(Override(b.settings.Audio, flags))
+	b.Device, err = open(Override(b.settings.Audio, flags), driver.Memory{})
 	if err != nil {
 		return nil, err
 	}

@@ -34,6 +34,8 @@ type Manager struct {
 	// switching is held while a device opens or closes. The control goroutine never takes it.
 	switching sync.Mutex
 	outage    outage
+	// memory is that of the last real device, while a silent clock stands in for it.
+	memory driver.Memory
 
 	// These belong to the control goroutine. They change only in steps that the holder of
 	// switching waits for, so that may read them too.
@@ -49,7 +51,9 @@ type Manager struct {
 
 // NewManager returns one with no device yet.
 func NewManager(c *controller.Controller, p *storage.Preferences, ports *Ports, choice control.Audio) *Manager {
-	return &Manager{controller: c, preferences: p, ports: ports, Choice: choice}
+	m := &Manager{controller: c, preferences: p, ports: ports, Choice: choice}
+	ports.scan = m.ScanPorts
+	return m
 }
 
 // Start opens the first device, and builds the first mixer with its head at a place. Only a
@@ -58,7 +62,7 @@ func (m *Manager) Start(flags control.Audio, head nodes.Sync) error {
 	m.switching.Lock()
 	defer m.switching.Unlock()
 	c := m.controller
-	d, err := open(m.Choice)
+	d, err := open(m.Choice, driver.Memory{})
 	if err == nil {
 		err = m.attach(d, head)
 	}
@@ -80,8 +84,8 @@ func (m *Manager) Start(flags control.Audio, head nodes.Sync) error {
 	})
 }
 
-func open(want control.Audio) (driver.Device, error) {
-	work := func(context.Context) (driver.Device, error) { return driver.Open(want) }
+func open(want control.Audio, before driver.Memory) (driver.Device, error) {
+	work := func(context.Context) (driver.Device, error) { return driver.Open(want, before) }
 	return jobs.Within("opening the audio device", openLimit, work, driver.Device.Close)
 }
 

@@ -28,6 +28,9 @@ type Ports struct {
 	native midi.System // nil if there is none
 	// wants returns the ports that are in use. Control goroutine.
 	wants func() patchbay.Wants
+	// scan looks at the ports, and may wait. scanned is what was in use when it was last asked to.
+	scan    func()
+	scanned patchbay.Wants
 	// sending is set while any output is in use.
 	sending atomic.Bool
 }
@@ -38,7 +41,14 @@ func NewPorts(bay *patchbay.Bay, wants func() patchbay.Wants) *Ports {
 }
 
 // FollowSession is for after an edit. Control goroutine.
-func (p *Ports) FollowSession() { p.sending.Store(len(p.wants().Out) > 0) }
+func (p *Ports) FollowSession() {
+	wants := p.wants()
+	p.sending.Store(len(wants.Out) > 0)
+	if !wants.Equal(p.scanned) {
+		p.scanned = wants
+		go p.scan() // A player does not wait for the next round before touching a key.
+	}
+}
 
 // Close closes every port.
 func (p *Ports) Close() { p.hub.Close() }
@@ -57,8 +67,12 @@ func (m *Manager) ScanPorts() {
 	}
 	var wants patchbay.Wants
 	c.Loop.Call(func() { wants = p.wants() })
-	if list := p.hub.Scan(systems, wants); !slices.Equal(list, p.List) {
+	list, refusals := p.hub.Scan(systems, wants)
+	if !slices.Equal(list, p.List) {
 		c.Loop.Call(func() { p.List, c.Changed = list, true })
+	}
+	for _, err := range refusals {
+		c.Loop.Call(func() { c.Report(err) })
 	}
 }
 

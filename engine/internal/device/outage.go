@@ -5,6 +5,7 @@ import (
 
 	"tutti/engine/control"
 	"tutti/engine/internal/driver"
+	"tutti/engine/internal/driver/backend"
 	"tutti/internal/timing/transport"
 	"tutti/nodes"
 )
@@ -31,31 +32,50 @@ type outage struct {
 func (m *Manager) Watch() {
 	m.switching.Lock()
 	defer m.switching.Unlock()
+	if m.stream == nil {
+		return
+	}
 	switch {
-	case m.stream == nil:
+	case driver.TrackerOf(m.stream.Device).Outdated() && !m.stream.Lost():
+		m.standIn(m.sameBackend(), retryLost, nodes.Sync{})
+		if m.resume(m.outage.want) != nil {
+			m.warnGone(m.memory.Cards[backend.Out].Name)
+		}
 	case m.stream.dead():
 		m.recover()
 	case m.standingIn && time.Since(m.outage.tried) >= m.outage.every:
 		m.outage.tried = time.Now()
 		_ = m.resume(m.outage.want) // The user has been told that it is missing.
+	default:
+		m.passNews()
+		m.explainBlock()
 	}
+}
+
+// sameBackend is the user's choice, held to the back end that plays. Another might take the very
+// hardware that this one needs in order to come back.
+func (m *Manager) sameBackend() control.Audio {
+	want := m.Choice
+	want.Backend = m.stream.Info().Backend
+	return want
+}
+
+func (m *Manager) warnGone(output string) {
+	c := m.controller
+	c.Loop.Call(func() {
+		c.Warn("the audio device is gone (%s): any take is closed; sound resumes when it returns, or when you choose another", output)
+	})
 }
 
 // recover is for a stream that has stopped, because its device is gone or a node hangs.
 func (m *Manager) recover() {
-	c, info := m.controller, m.stream.Info()
 	want, every := m.outage.want, m.outage.every
 	if !m.standingIn {
-		// It waits for the same back end: another might take the very hardware
-		// that this one needs in order to come back.
-		want, every = m.Choice, retryLost
-		want.Backend = info.Backend
+		want, every = m.sameBackend(), retryLost
 	}
 	hung := !m.stream.shut()
 	if !hung && !m.standingIn {
-		c.Loop.Call(func() {
-			c.Warn("the audio device is gone (%s): any take is closed; sound resumes when it returns", info.Output)
-		})
+		m.warnGone(m.stream.Info().Output)
 	}
 	m.standIn(want, every, nodes.Sync{})
 	if hung {
@@ -66,6 +86,9 @@ func (m *Manager) recover() {
 // standIn ends the take, and keeps time on a silent clock. For firstHead, see [Manager.attach].
 func (m *Manager) standIn(want control.Audio, every time.Duration, firstHead nodes.Sync) {
 	c := m.controller
+	if m.stream != nil && !m.standingIn {
+		m.memory = driver.TrackerOf(m.stream.Device).Memory()
+	}
 	m.outage = outage{want: want, every: every, tried: time.Now(), retake: m.outage.retake}
 	var before control.Device
 	c.Loop.Call(func() {
@@ -84,7 +107,7 @@ func (m *Manager) standIn(want control.Audio, every time.Duration, firstHead nod
 // resume ends an outage, if the device is there.
 func (m *Manager) resume(want control.Audio) error {
 	c := m.controller
-	d, err := open(want)
+	d, err := open(want, m.memory)
 	if err != nil {
 		return err
 	}
@@ -109,5 +132,6 @@ func (m *Manager) resume(want control.Audio) error {
 			_ = c.Mixer.Transport.Ask(transport.NewTake) // If the queue is full, the user is at work on the transport.
 		}
 	})
+	go m.ScanPorts() // The MIDI ports of the old device have gone with it.
 	return nil
 }

@@ -46,6 +46,8 @@ type stream struct {
 	// Whoever holds the manager's lock.
 	seenFrames int64         // frames, when the watchdog last saw that grow
 	stalled    time.Duration // since then
+	seenBlock  int
+	blockLooks int // how often the watchdog has found seenBlock
 }
 
 // The gate is a set of these bits.
@@ -97,6 +99,7 @@ func (s *stream) shut() (free bool) {
 // ends would kill that thread.
 func (s *stream) close() {
 	if !s.shut() {
+		driver.TrackerOf(s.Device).Abandon()
 		go func() {
 			for s.inMixer() {
 				time.Sleep(WatchEvery)

@@ -1,6 +1,6 @@
 // Package driver opens audio devices. Each back end has a folder here, and an
-// entry in backends.go: JACK through a client of Tutti's own, the others through
-// malgo, and a silent clock where there is no device.
+// entry in backends.go: JACK and PipeWire through clients of Tutti's own, the others
+// through malgo, and a silent clock where there is no device.
 package driver
 
 import (
@@ -13,6 +13,7 @@ import (
 	"tutti/engine/control"
 	"tutti/engine/internal/driver/backend"
 	"tutti/engine/internal/driver/jack"
+	"tutti/engine/internal/driver/pipewire"
 	"tutti/engine/internal/driver/silent"
 	"tutti/internal/dsp"
 	"tutti/internal/platform/suggest"
@@ -26,10 +27,14 @@ type Device = backend.Device
 // Callback is what a device calls for each block.
 type Callback = backend.Callback
 
+// Memory is what a device takes over from the one before it.
+type Memory = backend.Memory
+
 // The names of the back ends that the engine treats specially.
 const (
-	Jack = jack.Name
-	Null = silent.Name
+	Jack     = jack.Name
+	Pipewire = pipewire.Name
+	Null     = silent.Name
 )
 
 // The limits of an engine's rate and a device's block.
@@ -59,27 +64,68 @@ func Check(a control.Audio) error {
 
 // Open opens the chosen back end, or else the first that works. If the device
 // runs at another rate than the one asked for, it comes behind a resampler.
-func Open(a control.Audio) (Device, error) {
+func Open(a control.Audio, before Memory) (Device, error) {
 	if err := Check(a); err != nil {
 		return nil, err
 	}
+	d, err := openFirst(backends(), a, before)
+	if err != nil {
+		return nil, err
+	}
+	if a.Rate != 0 && a.Rate != d.Info().Rate {
+		d = convert(d, a.Rate, slices.Index(dsp.Qualities, cmp.Or(a.Quality, "best")))
+	}
+	return d, nil
+}
+
+func openFirst(all []entry, a control.Audio, before Memory) (Device, error) {
 	var reasons []string
-	for _, b := range backends() {
+	var cardless []entry
+	for _, b := range all {
 		if a.Backend != b.name && (a.Backend != "" || b.byNameOnly) {
 			continue
 		}
-		d, err := b.open(a)
-		if err != nil {
-			reasons = append(reasons, b.name+": "+err.Error())
-			continue
+		d, err := b.open(a, before)
+		if err == nil {
+			return reconsider(d, cardless, a, before), nil
 		}
-		if a.Rate != 0 && a.Rate != d.Info().Rate {
-			d = convert(d, a.Rate, slices.Index(dsp.Qualities, cmp.Or(a.Quality, "best")))
+		if errors.Is(err, backend.ErrNoCard) {
+			cardless = append(cardless, b)
 		}
-		return d, nil
+		reasons = append(reasons, b.name+": "+err.Error())
 	}
 	return nil, errors.New(strings.Join(reasons, "; "))
 }
+
+// reconsider asks the better back ends once more that had no card. One that was plugged in just
+// after they were asked would otherwise be left to a slower back end for the whole run.
+func reconsider(d Device, better []entry, a control.Audio, before Memory) Device {
+	for _, b := range better {
+		if preferred, err := b.open(a, before); err == nil {
+			d.Close()
+			return preferred
+		}
+	}
+	return d
+}
+
+// TrackerOf returns what follows a device's cards. For a device that does not, it knows nothing.
+func TrackerOf(d Device) backend.Tracker {
+	if c, converted := d.(*converter); converted {
+		d = c.Device
+	}
+	if tracker, tracks := d.(backend.Tracker); tracks {
+		return tracker
+	}
+	return untracked{}
+}
+
+type untracked struct{}
+
+func (untracked) Memory() Memory         { return Memory{} }
+func (untracked) News() []control.Notice { return nil }
+func (untracked) Outdated() bool         { return false }
+func (untracked) Abandon()               {}
 
 // Silent returns a device that hears and plays nothing. A rate or block of 0 means the default.
 func Silent(rate latencycomp.Rate, block int) Device { return silent.New(rate, block) }

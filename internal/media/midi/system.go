@@ -15,7 +15,9 @@ type System interface {
 type Plug struct {
 	// Name stays the same when the device is plugged in again; Address may not.
 	Name, Address string
-	Output        bool
+	// Alias is another name by which a session may know it.
+	Alias  string
+	Output bool
 	// Hardware is false for another program's port, which is opened only if a
 	// session names it.
 	Hardware bool

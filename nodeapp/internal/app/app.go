@@ -59,7 +59,7 @@ func New(t *nodes.Type) *App {
 	a.kind.New = func() nodes.Node { return &wrapper{app: a, node: t.New()} }
 	identity.Name = a.kind.Title
 	flag.StringVar(&a.socket, "socket", "", "where the host listens, if not in the usual place")
-	flag.StringVar(&a.backend, "backend", "", "the audio back end to play on alone: jack, pulse, alsa, wasapi, coreaudio or null")
+	flag.StringVar(&a.backend, "backend", "", "the audio back end to play on alone: jack, pipewire, pulse, alsa, wasapi, coreaudio or null")
 	flag.BoolVar(&a.listen, "listen", false, "alone, feed an effect from the device's inputs")
 	link := flag.Bool("link", false, "use Ableton Link whenever there is no host to follow")
 	hostSync := flag.Bool("host-sync", true, "follow the host's transport; if false, follow Link while hosted")

@@ -95,13 +95,21 @@ func Audio(k *kit.Kit) {
 	})
 }
 
+// shownBackend is the one whose devices are offered. With none chosen, that is the one that plays.
+func (s *audioSettings) shownBackend() string {
+	if playing := s.k.State.Device.Backend; s.backend.Selected == auto && playing != "null" {
+		return playing
+	}
+	return s.backend.Selected
+}
+
 func (s *audioSettings) listDevices() {
 	backends := []string{auto}
 	outputs := []string{auto}
 	inputs := []string{auto, control.NoInput}
 	for _, o := range s.offers {
 		backends = append(backends, o.Backend)
-		if o.Backend != s.backend.Selected {
+		if o.Backend != s.shownBackend() {
 			continue
 		}
 		if o.Error != "" {
@@ -139,11 +147,33 @@ func (s *audioSettings) show(state model.State) {
 	s.to.SetOptions(ports(d.Inputs))
 }
 
+// changes returns only what the user has changed. The menus also show the flags of this run,
+// and whatever is sent is stored.
+func (s *audioSettings) changes() (changes []string) {
+	now := s.k.State.Audio
+	note := func(key string, menu *widget.Select, before string) {
+		if menu.Selected != cmp.Or(before, auto) {
+			changes = append(changes, key+"="+menu.Selected)
+		}
+	}
+	note("backend", s.backend, now.Backend)
+	if len(changes) > 0 {
+		now.Output, now.Input = "", "" // Another back end starts with its default devices.
+	}
+	note("output", s.output, now.Output)
+	note("input", s.input, now.Input)
+	note("rate", s.rate, numberOrAuto(int(now.Rate)))
+	note("block", s.block, numberOrAuto(now.Block))
+	note("quality", s.quality, cmp.Or(now.Quality, "best"))
+	if len(changes) == 0 {
+		return []string{"output=" + s.output.Selected} // This looks for the device afresh.
+	}
+	return changes
+}
+
 func (s *audioSettings) change() {
 	s.apply.Disable()
-	cmd := model.Command("audio", 0,
-		"backend="+s.backend.Selected, "output="+s.output.Selected, "input="+s.input.Selected,
-		"rate="+s.rate.Selected, "block="+s.block.Selected, "quality="+s.quality.Selected)
+	cmd := model.Command("audio", 0, s.changes()...)
 	model.Ask(s.k.Model, cmd, func(_ model.Nothing, err error) {
 		s.apply.Enable()
 		if err != nil {

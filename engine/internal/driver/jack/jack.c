@@ -74,6 +74,10 @@ typedef struct {
     X(void *, port_register, (void *, const char *, const char *, unsigned long, unsigned long)) \
     X(void *, port_get_buffer, (void *, uint32_t))                                        \
     X(const char *, port_name, (const void *))                                            \
+    X(int, port_flags, (const void *))                                                    \
+    X(char *, get_client_name, (void *))                                                  \
+    X(const char **, port_get_all_connections, (const void *, const void *))              \
+    X(int, set_port_registration_callback, (void *, void (*)(uint32_t, int, void *), void *)) \
     X(int, port_connected, (const void *))                                                \
     X(void, port_get_latency_range, (void *, int, tj_range *))                            \
     X(void, port_set_latency_range, (void *, int, tj_range *))                            \
@@ -139,6 +143,10 @@ static void leave_gate(tj_client *c) {
 
 static void ignore(const char *message) { (void)message; }
 
+static int is_pipewire;
+
+int tj_is_pipewire(void) { return is_pipewire; }
+
 int tj_load(void) {
     void *library = NULL;
     for (size_t i = 0; !library && i < sizeof libraries / sizeof *libraries; i++) {
@@ -151,6 +159,8 @@ int tj_load(void) {
     jack.name = FIND(library, "jack_" #name); \
     if (!jack.name) return 0;
     CALLS(LOAD)
+    const char *(*version)(void) = FIND(library, "jack_get_version_string");
+    is_pipewire = version && strstr(version(), "PipeWire");
     jack.set_error_function(ignore);
     jack.set_info_function(ignore);
     return 1;
@@ -249,6 +259,19 @@ static int on_xrun(void *self) {
     return 0;
 }
 
+static void tell_change(tj_client *c, const char *gone) {
+    if (enter_gate(c)) {
+        tuttiJackChanged(c->owner, (char *)gone);
+    }
+    leave_gate(c);
+}
+
+static void on_port(uint32_t id, int added, void *self) {
+    tj_client *c = self;
+    void *gone = added ? NULL : jack.port_by_id(c->handle, id);
+    tell_change(c, gone ? jack.port_name(gone) : NULL);
+}
+
 static void on_connect(uint32_t from, uint32_t to, int connected, void *self) {
     tj_client *c = self;
     (void)from;
@@ -257,6 +280,7 @@ static void on_connect(uint32_t from, uint32_t to, int connected, void *self) {
             c->unplugged |= (uint64_t)1 << i;
         }
     }
+    tell_change(c, NULL);
 }
 
 static void on_shutdown(void *self) { ((tj_client *)self)->lost = 1; }
@@ -269,6 +293,7 @@ int tj_start(tj_client *c, uintptr_t owner) {
     jack.set_buffer_size_callback(c->handle, on_block, c);
     jack.set_xrun_callback(c->handle, on_xrun, c);
     jack.set_port_connect_callback(c->handle, on_connect, c);
+    jack.set_port_registration_callback(c->handle, on_port, c);
     jack.on_shutdown(c->handle, on_shutdown, c);
     return jack.activate(c->handle) == 0;
 }
@@ -338,7 +363,23 @@ int tj_add_port(tj_client *c, int side) {
     return ++c->count[side];
 }
 
-void tj_connect(tj_client *c, int side, int port, const char *other) { join(c, side, c->port[side][port], other); }
+static void *own_port(tj_client *c, const char *own) {
+    char name[512];
+    snprintf(name, sizeof name, "%s:%s", jack.get_client_name(c->handle), own);
+    return jack.port_by_name(c->handle, name);
+}
+
+void tj_connect(tj_client *c, const char *own, const char *other) {
+    void *port = own_port(c, own);
+    if (port) {
+        join(c, jack.port_flags(port) & IS_INPUT ? TJ_IN : TJ_OUT, port, other);
+    }
+}
+
+const char **tj_peers(tj_client *c, const char *own) {
+    void *port = own_port(c, own);
+    return port ? jack.port_get_all_connections(c->handle, port) : NULL;
+}
 
 int tj_connected(tj_client *c, int side, int port) { return jack.port_connected(c->port[side][port]); }
 

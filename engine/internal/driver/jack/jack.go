@@ -10,15 +10,18 @@ package jack
 import "C"
 
 import (
+	"cmp"
 	"errors"
 	"runtime/cgo"
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"tutti/engine/control"
 	"tutti/engine/internal/driver/backend"
+	"tutti/engine/internal/driver/patch"
 	"tutti/internal/media/midi"
 	"tutti/internal/media/ports"
 	"tutti/internal/platform/hostclock"
@@ -34,6 +37,7 @@ var libraryLoaded = sync.OnceValue(func() bool { return C.tj_load() != 0 })
 // client is a JACK client. The engine runs inside its process callback, on the
 // server's own buffers, so it adds no block.
 type client struct {
+	*patch.Keeper
 	handle  *C.tj_client
 	self    cgo.Handle
 	process backend.Callback
@@ -43,19 +47,29 @@ type client struct {
 	uses    atomic.Pointer[ports.Uses]
 	latency [2]atomic.Int64 // frames of latency beyond the inputs, and beyond the outputs
 
-	// A request to the server can take a cycle or more, so Publish only signals
-	// changed, and a goroutine makes the requests.
-	changed    chan struct{}
-	publishing sync.WaitGroup
+	// A request to the server can take a cycle or more, so the keeper's goroutine makes those
+	// that new uses need. These are the last for which it has.
+	served *ports.Uses
+
+	firstClients []string // those that had physical ports at the start
+	departuresMu sync.Mutex
+	departures   map[string]uint64 // how often a port of each name has gone
+
 	// libjack has one socket for all requests, and two at once mix up their answers.
 	requestMu sync.Mutex
 }
 
-// Open connects to a running server. The server decides the rate and the block, so
-// no setting applies.
-func Open(control.Audio) (backend.Device, error) {
+// IsPipeWire reports whether libjack is PipeWire's, as under pw-jack. No jackd can be reached then.
+func IsPipeWire() bool { return libraryLoaded() && C.tj_is_pipewire() != 0 }
+
+// Open connects to a running server, which decides the rate and the block.
+func Open(a control.Audio, before backend.Memory) (backend.Device, error) {
 	j, err := connect()
 	if err != nil {
+		return nil, err
+	}
+	if err := j.choose(a, before); err != nil {
+		j.Close()
 		return nil, err
 	}
 	return j, nil
@@ -67,10 +81,11 @@ func connect() (*client, error) {
 	}
 	name := C.CString(strings.ToLower(identity.Name))
 	defer C.free(unsafe.Pointer(name))
-	j := &client{handle: C.tj_open(name), changed: make(chan struct{}, 1), cable: midi.NewCable()}
+	j := &client{handle: C.tj_open(name), cable: midi.NewCable(), departures: map[string]uint64{}}
 	if j.handle == nil {
 		return nil, errors.New("no server is running")
 	}
+	j.Keeper = patch.NewKeeper(wiring{j})
 	j.self = cgo.NewHandle(j)
 	j.uses.Store(&ports.Uses{})
 	return j, nil
@@ -88,8 +103,12 @@ func List() (inputs, outputs []string, err error) {
 
 // list names the ports of other clients that a side could be connected to. The last two
 // arguments are C booleans: MIDI ports instead of audio, and physical ports only.
-func (j *client) list(side, midi, physical C.int) (names []string) {
-	list := C.tj_list(j.handle, side, midi, physical)
+func (j *client) list(side, midi, physical C.int) []string {
+	return j.others(C.tj_list(j.handle, side, midi, physical))
+}
+
+// others frees a list of ports, and returns those that are not Tutti's.
+func (j *client) others(list **C.char) (names []string) {
 	if list == nil {
 		return nil
 	}
@@ -115,36 +134,37 @@ func (j *client) grow(side C.int, count int) {
 
 func (j *client) Start(process backend.Callback) error {
 	j.process = process
-	system := [2][]string{j.physical(C.TJ_IN), j.physical(C.TJ_OUT)}
-	for side, names := range system {
-		j.grow(C.int(side), max(2, len(names)))
+	for side, card := range j.Memory().Cards {
+		j.grow(C.int(side), max(2, len(card.Ports)))
 	}
 	if C.tj_start(j.handle, C.uintptr_t(j.self)) == 0 {
 		return errors.New("jack: the server would not start the client")
 	}
-	for side, names := range system {
-		for i, name := range names[:min(len(names), int(C.tj_get_state(j.handle).count[side]))] {
-			other := C.CString(name)
-			C.tj_connect(j.handle, C.int(side), C.int(i), other)
-			C.free(unsafe.Pointer(other))
-		}
-		j.readLatency(side, j.uses.Load())
-	}
-	for side := range system {
+	for _, side := range backend.Sides {
 		// The virtual MIDI ports are there from the start, so that a user can patch them.
-		_, _ = j.Open(midi.Plug{Output: side == C.TJ_OUT}, midi.Virtual)
+		_, _ = j.Open(midi.Plug{Output: side == backend.Out}, midi.Virtual)
 	}
-	j.publishing.Go(func() {
-		for range j.changed {
-			uses := j.uses.Load()
-			j.requestMu.Lock()
-			j.grow(C.TJ_IN, ports.Needed(&uses.In))
-			j.grow(C.TJ_OUT, ports.Needed(&uses.Out))
-			C.tj_recompute(j.handle)
-			j.requestMu.Unlock()
-		}
-	})
+	j.Tend(time.Now())
+	j.served = j.uses.Load()
+	for _, side := range backend.Sides {
+		j.readLatency(side, j.served)
+	}
+	j.Keeper.Start(j.followUses)
 	return nil
+}
+
+// followUses adds the ports that the session names, and has the server ask for their latencies.
+func (j *client) followUses() {
+	uses := j.uses.Load()
+	if uses == j.served {
+		return
+	}
+	j.served = uses
+	j.requestMu.Lock()
+	defer j.requestMu.Unlock()
+	j.grow(C.TJ_IN, ports.Needed(&uses.In))
+	j.grow(C.TJ_OUT, ports.Needed(&uses.Out))
+	C.tj_recompute(j.handle)
 }
 
 //export tuttiJackProcess
@@ -168,65 +188,43 @@ func tuttiJackProcess(owner C.uintptr_t, cycle *C.tj_cycle) {
 func tuttiJackLatency(owner C.uintptr_t, mode C.int) {
 	j, _ := cgo.Handle(owner).Value().(*client)
 	uses := j.uses.Load()
-	far := 1 - int(mode) // the side opposite to the one that is read
-	outside := j.readLatency(int(mode), uses)
-	var whole ports.Use // stands in for a port that is not used
-	for _, u := range sideOf(uses, far) {
-		if u.Used && !u.Loop {
-			whole.Add(u.Range, false)
-		}
-	}
-	for i, u := range sideOf(uses, far)[:C.tj_get_state(j.handle).count[far]] {
-		if !u.Used {
-			u = whole
-		}
-		span := C.tj_range{C.uint32_t(outside.Min + u.Range.Min), C.uint32_t(outside.Max + u.Range.Max)}
-		C.tj_publish_latency(j.handle, C.int(far), C.int(i), span)
+	side := backend.Side(mode)
+	far := side.Opposite()
+	for port, r := range patch.Through(j.usesOf(uses, far), j.readLatency(side, uses)) {
+		C.tj_publish_latency(j.handle, C.int(far), C.int(port), C.tj_range{C.uint32_t(r.Min), C.uint32_t(r.Max)})
 	}
 }
 
-func sideOf(uses *ports.Uses, side int) *[ports.Most]ports.Use {
-	if side == C.TJ_IN {
-		return &uses.In
-	}
-	return &uses.Out
+// usesOf returns how the ports that a side has are used.
+func (j *client) usesOf(uses *ports.Uses, side backend.Side) []ports.Use {
+	return patch.UsesOf(uses, side)[:C.tj_get_state(j.handle).count[side]]
 }
 
 // readLatency returns the range of what lies beyond the ports that a side uses, and
-// notes it as the device's latency. An insert's ports are left out: beyond them
-// lies Tutti itself, and the figure would grow with each round.
-func (j *client) readLatency(side int, uses *ports.Uses) latencycomp.Range {
-	read := func(port int) latencycomp.Range {
+// notes the device's latency.
+func (j *client) readLatency(side backend.Side, uses *ports.Uses) latencycomp.Range {
+	outside, frames, known := patch.Outside(j.usesOf(uses, side), func(port int) (latencycomp.Range, bool) {
 		r := C.tj_read_latency(j.handle, C.int(side), C.int(port))
-		return latencycomp.Range{Min: latencycomp.Frames(r.min), Max: latencycomp.Frames(r.max)}
+		connected := C.tj_connected(j.handle, C.int(side), C.int(port)) > 0
+		return latencycomp.Range{Min: latencycomp.Frames(r.min), Max: latencycomp.Frames(r.max)}, connected
+	})
+	if known {
+		j.latency[side].Store(int64(frames))
 	}
-	var outside ports.Use
-	all := sideOf(uses, side)[:C.tj_get_state(j.handle).count[side]]
-	for i, u := range all {
-		if u.Used && !u.Loop && C.tj_connected(j.handle, C.int(side), C.int(i)) > 0 {
-			outside.Add(read(i), false)
-		}
-	}
-	if outside.Used {
-		j.latency[side].Store(int64(outside.Range.Max))
-	} else if len(all) > 0 && !all[0].Loop {
-		j.latency[side].Store(int64(read(0).Max))
-	}
-	return outside.Range
+	return outside
 }
 
 func (j *client) Publish(uses ports.Uses) {
 	j.uses.Store(&uses)
-	select {
-	case j.changed <- struct{}{}:
-	default:
-	}
+	j.Nudge()
 }
 
 func (j *client) Info() control.Device {
 	s := C.tj_get_state(j.handle)
+	cards := j.Memory().Cards
 	return control.Device{
-		Backend: Name, Output: "JACK", Input: "JACK", Inputs: int(s.count[C.TJ_IN]), Outputs: int(s.count[C.TJ_OUT]),
+		Backend: Name, Output: cmp.Or(cards[backend.Out].Name, allCards), Input: cmp.Or(cards[backend.In].Name, allCards),
+		Inputs: int(s.count[C.TJ_IN]), Outputs: int(s.count[C.TJ_OUT]),
 		Rate: latencycomp.Rate(s.rate), DeviceRate: latencycomp.Rate(s.rate), Block: int(s.block),
 		Budget: control.Budget{
 			Input: latencycomp.Frames(j.latency[C.TJ_IN].Load()), Output: latencycomp.Frames(j.latency[C.TJ_OUT].Load()), Estimated: true,
@@ -235,11 +233,16 @@ func (j *client) Info() control.Device {
 }
 
 func (j *client) Xruns() int { return int(C.tj_get_state(j.handle).xruns) }
-func (j *client) Lost() bool { return C.tj_get_state(j.handle).lost != 0 }
+func (j *client) Lost() bool { return C.tj_get_state(j.handle).lost != 0 || j.OutputGone() }
+
+// Outdated is always false, since jackd keeps its rate.
+func (j *client) Outdated() bool { return false }
+
+// Abandon does nothing: the server itself drops a client that hangs.
+func (j *client) Abandon() {}
 
 func (j *client) Close() {
-	close(j.changed)
-	j.publishing.Wait()
+	j.Stop()
 	C.tj_close(j.handle)
 	j.self.Delete()
 }

@@ -37,6 +37,8 @@ typedef struct {
 typedef struct tj_client tj_client;
 
 int tj_load(void);
+// tj_is_pipewire reports whether the library is PipeWire's stand-in for JACK's.
+int tj_is_pipewire(void);
 tj_client *tj_open(const char *name);
 int tj_start(tj_client *c, uintptr_t owner);
 void tj_close(tj_client *c);
@@ -48,7 +50,9 @@ void tj_free(const char **list);
 int tj_is_own_port(tj_client *c, const char *name);
 
 int tj_add_port(tj_client *c, int side);
-void tj_connect(tj_client *c, int side, int port, const char *other);
+// These two take a port of Tutti's by its short name, such as "out_1".
+void tj_connect(tj_client *c, const char *own, const char *other);
+const char **tj_peers(tj_client *c, const char *own);
 int tj_connected(tj_client *c, int side, int port);
 
 // A MIDI port has the number that its events bear. It stays until the client

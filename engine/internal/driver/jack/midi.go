@@ -35,7 +35,6 @@ func (j *client) Plugs() (plugs []midi.Plug) {
 type midiConnection struct {
 	owner      *client
 	side, port C.int
-	failed     bool
 }
 
 func (j *client) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
@@ -47,25 +46,20 @@ func (j *client) Open(plug midi.Plug, port midi.Port) (midi.Connection, error) {
 	defer C.free(unsafe.Pointer(other))
 	j.requestMu.Lock()
 	defer j.requestMu.Unlock()
-	c.failed = C.tj_open_midi(j.handle, c.side, c.port, other) == 0
-	if c.failed {
-		// A port is listed before its client is ready. The connection is returned all
-		// the same: it is not alive, so the next scan tries again.
-		return c, errors.New("JACK would not connect the port")
+	if C.tj_open_midi(j.handle, c.side, c.port, other) == 0 {
+		return nil, errors.New("JACK would not connect the port")
 	}
 	return c, nil
 }
 
 func (c midiConnection) Alive() bool {
-	return !c.failed && (midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.owner.handle, c.side, c.port) > 0)
+	return midi.Port(c.port) == midi.Virtual || C.tj_midi_connected(c.owner.handle, c.side, c.port) > 0
 }
 
 func (c midiConnection) Close() {
-	if !c.failed {
-		c.owner.requestMu.Lock()
-		defer c.owner.requestMu.Unlock()
-		C.tj_close_midi(c.owner.handle, c.side, c.port)
-	}
+	c.owner.requestMu.Lock()
+	defer c.owner.requestMu.Unlock()
+	C.tj_close_midi(c.owner.handle, c.side, c.port)
 }
 
 // receive and transmit are for the audio thread.

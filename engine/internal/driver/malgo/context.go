@@ -77,12 +77,3 @@ func (c *threadContext) close() {
 	})
 	close(c.calls)
 }
-
-func (c *threadContext) deviceNames(kind malgo.DeviceType) (names []string, err error) {
-	var devices []malgo.DeviceInfo
-	c.do(func() { devices, err = c.Devices(kind) })
-	for _, d := range devices {
-		names = append(names, d.Name())
-	}
-	return names, err
-}

@@ -2,9 +2,8 @@ package malgo
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 	"unsafe"
@@ -17,7 +16,6 @@ import (
 	"tutti/internal/media/midi"
 	"tutti/internal/media/ports"
 	"tutti/internal/platform/hostclock"
-	"tutti/internal/platform/suggest"
 	"tutti/latencycomp"
 )
 
@@ -27,11 +25,18 @@ const mostFrames = 2048
 // device runs miniaudio with its conversions out of the way: the device's
 // own rate and channels, and no fixed-size callback, which would add a block.
 type device struct {
+	backend.Mailbox
 	backend Backend
 	context *threadContext
 	raw     *malgo.Device
 	info    control.Device
 	process backend.Callback
+
+	memory    backend.Memory
+	inputAway bool // it was in use before an outage, and has not returned
+	outdated  atomic.Bool
+	closing   chan struct{}
+	looking   sync.WaitGroup
 
 	in, out                 [][]float32
 	inChannels, outChannels int
@@ -40,10 +45,10 @@ type device struct {
 	xruns                   atomic.Int64
 }
 
-func (d *device) open(a control.Audio) error {
+func (d *device) open(a control.Audio, ends [2]endpoint) error {
 	config := malgo.DefaultDeviceConfig(malgo.Duplex)
-	if a.Input == control.NoInput {
-		config.DeviceType, a.Input = malgo.Playback, ""
+	if !ends[backend.In].used {
+		config.DeviceType = malgo.Playback
 	}
 	config.PeriodSizeInFrames = uint32(cmp.Or(a.Block, d.backend.defaultBlock))
 	config.Periods = 3
@@ -57,10 +62,8 @@ func (d *device) open(a control.Audio) error {
 	}
 	var pins runtime.Pinner
 	defer pins.Unpin()
-	if err := errors.Join(d.choose(&config.Playback, malgo.Playback, a.Output, &pins),
-		d.choose(&config.Capture, malgo.Capture, a.Input, &pins)); err != nil {
-		return err
-	}
+	ends[backend.In].configure(&config.Capture, &pins)
+	ends[backend.Out].configure(&config.Playback, &pins)
 	log, err := d.init(config)
 	if err == nil && log.playback.rate != int(d.raw.SampleRate()) {
 		// miniaudio would resample, so open the device again at its own rate.
@@ -69,38 +72,27 @@ func (d *device) open(a control.Audio) error {
 		log, err = d.init(config)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot open %s: %w", cmp.Or(a.Output, "the default device"), err)
+		return err
 	}
 	d.describe(log)
 	return nil
 }
 
-// choose asks for a device's own channels. An all-zero map keeps their order;
+// configure asks for a device's own channels. An all-zero map keeps their order;
 // otherwise miniaudio takes them for loudspeakers, and mixes them.
-func (d *device) choose(side *malgo.SubConfig, kind malgo.DeviceType, name string, pins *runtime.Pinner) error {
+func (e endpoint) configure(side *malgo.SubConfig, pins *runtime.Pinner) {
 	channelMap := new([256]byte)
 	pins.Pin(channelMap)
 	side.Format = malgo.FormatF32
 	side.Channels = 0
 	side.ChannelMap = unsafe.Pointer(channelMap)
-	if name == "" {
-		return nil
+	if e.direct {
+		side.ShareMode = malgo.Exclusive
 	}
-	devices, err := d.context.Devices(kind)
-	if err != nil {
-		return err
+	if e.id != nil {
+		pins.Pin(e.id)
+		side.DeviceID = unsafe.Pointer(e.id)
 	}
-	var names []string
-	for _, info := range devices {
-		names = append(names, info.Name())
-		if info.Name() == name {
-			id := new(info.ID)
-			pins.Pin(id)
-			side.DeviceID = unsafe.Pointer(id)
-			return nil
-		}
-	}
-	return suggest.Unknown("device", name, names)
 }
 
 func (d *device) init(config malgo.DeviceConfig) (log deviceLog, err error) {
@@ -166,6 +158,9 @@ func (d *device) exchange(output, input []byte, frames uint32) {
 func (d *device) Start(process backend.Callback) (err error) {
 	d.process = process
 	d.context.do(func() { err = d.raw.Start() })
+	if d.inputAway {
+		d.looking.Go(d.awaitInput)
+	}
 	return err
 }
 
@@ -179,6 +174,8 @@ func (d *device) Xruns() int           { return int(d.xruns.Load()) }
 func (d *device) Lost() bool { return false }
 
 func (d *device) Close() {
+	close(d.closing)
+	d.looking.Wait()
 	d.context.do(func() {
 		_ = d.raw.Stop() // Uninit does not stop first. Stop fails if the device is lost.
 		d.raw.Uninit()

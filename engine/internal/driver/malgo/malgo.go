@@ -44,8 +44,6 @@ func Backends() []Backend {
 	}
 }
 
-var errNoCard = errors.New("there is no sound card")
-
 // lacksCard reports whether this is ALSA on a machine without a sound card.
 func (b Backend) lacksCard() bool {
 	_, err := os.Stat("/dev/snd")
@@ -54,23 +52,20 @@ func (b Backend) lacksCard() bool {
 
 // Open opens the devices that the settings name, or the default ones. If no input is
 // named and the default will not open, the device only plays.
-func (b Backend) Open(a control.Audio) (backend.Device, error) {
+func (b Backend) Open(a control.Audio, before backend.Memory) (backend.Device, error) {
 	// A user who names ALSA may mean one of its plugins, which need no card.
 	if a.Backend == "" && b.lacksCard() {
-		return nil, errNoCard
+		return nil, backend.ErrNoCard
 	}
 	context, err := newContext(b.id)
 	if err != nil {
 		return nil, err
 	}
-	d := &device{backend: b, context: context}
-	context.do(func() {
-		err = d.open(a)
-		if err != nil && a.Input == "" {
-			a.Input = control.NoInput
-			err = d.open(a)
-		}
-	})
+	d := &device{backend: b, context: context, closing: make(chan struct{})}
+	if b == pulse && !keepChannelMaps(context) {
+		d.Warn("PulseAudio may mix up the channels of a card that has more than two")
+	}
+	context.do(func() { err = d.choose(a, before) })
 	if err != nil {
 		context.close()
 		return nil, err
@@ -81,14 +76,19 @@ func (b Backend) Open(a control.Audio) (backend.Device, error) {
 // List returns the names of the back end's devices.
 func (b Backend) List() (inputs, outputs []string, err error) {
 	if b.lacksCard() {
-		return nil, nil, errNoCard
+		return nil, nil, backend.ErrNoCard
 	}
 	context, err := newContext(b.id)
 	if err != nil {
 		return nil, nil, err
 	}
 	defer context.close()
-	outputs, outputErr := context.deviceNames(malgo.Playback)
-	inputs, inputErr := context.deviceNames(malgo.Capture)
-	return inputs, outputs, errors.Join(outputErr, inputErr)
+	var sides [2]inventory
+	var errs [2]error
+	context.do(func() {
+		for _, side := range backend.Sides {
+			sides[side], errs[side] = b.inventory(context, side)
+		}
+	})
+	return sides[backend.In].cards.Names(), sides[backend.Out].cards.Names(), errors.Join(errs[:]...)
 }
