@@ -44,7 +44,7 @@ type player struct {
 	feed     *stream.Feed   // nil without a file
 	file     *stream.Stream // the version of it that plays
 	rate     nodes.Rate
-	follower nodes.Follower
+	follower deck.Follower
 	beats    int
 	values   nodes.Values
 	level    float32 // the gain in values, which is worked out only when they change
@@ -123,15 +123,16 @@ func (n *player) Process(b *nodes.Block) {
 }
 
 // follow returns the transport's motion and the place that is due: in beats if the file is
-// fitted to them, and otherwise in the engine's frames.
+// fitted to them, and otherwise in the engine's frames. In a count-in the place is where that
+// leads, so that the disk has time to get there.
 func (n *player) follow(b *nodes.Block) (m nodes.Motion, place float64) {
 	if beats := b.Values.Int(playerBeats); beats != n.beats {
-		n.beats, n.follower = beats, nodes.Follower{}
+		n.beats, n.follower = beats, deck.Follower{}
 	}
 	if n.beats > 0 {
-		return n.follower.Beats(b.Sync, b.Len()), float64(b.Sync.Beat)
+		return n.follower.Beats(b.Sync, b.Len()), float64(max(b.Sync.Beat, b.Sync.Resume.Beat))
 	}
-	return n.follower.Frames(b.Sync, b.Len()), float64(b.Sync.Position)
+	return n.follower.Frames(b.Sync, b.Len()), float64(max(b.Sync.Position, b.Sync.Resume.Position))
 }
 
 // scale returns how many of a file's frames make one of follow's units.
