@@ -49,24 +49,3 @@ func TestALearntFootswitchTellsATapFromAHold(t *testing.T) {
 	tread(8*bar+beat+8000, 2000)
 	wantHits(t, r.barOf(9), nil)
 }
-
-func TestTheLoopersFurtherButtonsAllocateNothing(t *testing.T) {
-	r := loopRig(t, "<tone>", "", 128).do("set Loop/3/quantize spot", "set Loop/3/feedback 50", "play")
-	for _, line := range []string{
-		"press Loop/3/pedal", "tempo 100", "press Loop/3/overdub", "press Loop/3/multiply", "set Loop/3/reverse on",
-		"set Loop/3/half_speed on", "press Loop/3/stop", "press Loop/3/restart", "press Loop/3/undo", "press Loop/3/redo",
-	} {
-		r.do(line).Fit()
-		// AllocsPerRun leaves out its first call, so that one plays nothing.
-		blocks := 0
-		if n := testing.AllocsPerRun(1, func() {
-			for range blocks {
-				r.Mixer.Process(r.In, r.Out, 128, 0, nil)
-			}
-			blocks = 100
-		}); n != 0 {
-			t.Errorf("%s: %g allocations", line, n)
-		}
-		r.run(beat / 4)
-	}
-}

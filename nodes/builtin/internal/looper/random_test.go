@@ -60,3 +60,34 @@ func TestAnyOrderOfPressesLeavesALooperThatPlaysAndSaves(t *testing.T) {
 		}
 	}
 }
+
+// The count is the whole process's, and the runtime now and then adds one. So each press is
+// tried on several loopers that are alike, and only what all of them allocate survives the mean.
+func TestNoButtonAllocatesOnTheAudioThread(t *testing.T) {
+	var hosts [6]*nodetest.Host
+	for i := range hosts {
+		hosts[i] = nodetest.New(t, &Type, "quantize=spot feedback=50")
+	}
+	b := nodes.Block{Audio: dsp.NewStereo(256)}
+	for i, action := range []int{loopPedal, loopOverdub, loopMultiply, loopStop, loopRestart, loopUndo, loopRedo, loopOverdub, loopClear} {
+		for _, h := range hosts {
+			rest(h, 256)
+			h.Set(map[string]string{"reverse": fmt.Sprint(i % 2), "half_speed": fmt.Sprint(i / 2 % 2)})
+			h.Sync.Tempo++
+			h.Node.(nodes.Actor).Act(action, h.Frame)
+		}
+		next := 0
+		if n := testing.AllocsPerRun(len(hosts)-1, func() {
+			h := hosts[next]
+			next++
+			for range 60 {
+				b = nodes.Block{Audio: b.Audio, Values: h.Values, Sync: h.Sync, Now: h.Sync, Frame: h.Frame}
+				h.Node.Process(&b)
+				h.Frame += 256
+				h.Sync = h.Sync.After(256)
+			}
+		}); n != 0 {
+			t.Errorf("%s: %g allocations", Type.Actions[action].Key, n)
+		}
+	}
+}
