@@ -36,11 +36,12 @@ func (h *History) Write(left, right []float32, silent bool) {
 		h.silent = 0
 	}
 	d.running = true
-	if !silent {
+	switch {
+	case !silent:
 		h.silent = 0
-	} else if h.silent > d.Memory() {
+	case h.silent > d.Memory():
 		return
-	} else {
+	default:
 		h.silent += len(left)
 	}
 	h.newest = d.written
