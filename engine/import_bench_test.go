@@ -11,13 +11,13 @@ import (
 )
 
 // BenchmarkHourLongM4A times the import of a file that is not in the cache, until its first block
-// sounds and until all is decoded. Memory is the most that this process and the decoder's have gained.
+// sounds. Memory is the most that this process and the decoder's have gained while it plays and decodes.
 func BenchmarkHourLongM4A(b *testing.B) {
 	dir := b.TempDir()
 	minute, hour := filepath.Join(dir, "minute.m4a"), filepath.Join(dir, "hour.m4a")
 	Run(b, "ffmpeg", "-f", "lavfi", "-i", "anoisesrc=d=60:r=44100:c=pink", "-ac", "2", "-b:a", "192k", minute)
 	Run(b, "ffmpeg", "-stream_loop", "59", "-i", minute, "-c", "copy", hour)
-	var start, whole time.Duration
+	var start time.Duration
 	var added float64
 	for b.Loop() {
 		b.Setenv("XDG_CACHE_HOME", b.TempDir())
@@ -28,20 +28,21 @@ func BenchmarkHourLongM4A(b *testing.B) {
 			b.Fatal("it is silent")
 		}
 		start += time.Since(began)
-		for r.decoding("hour/1") {
+		// No machine decodes an hour within this second, so the decoder is there to be measured.
+		for range 10 {
 			now := Own(b, os.Getpid())
-			if time.Since(began) < 2*time.Second { // Later, the decoder might end while it is being measured.
-				for _, child := range Children(os.Getpid()) {
-					now += Own(b, child)
-				}
+			for _, child := range Children(os.Getpid()) {
+				now += Own(b, child)
 			}
 			added = max(added, now-before)
+			r.run(rate / 10)
 			time.Sleep(100 * time.Millisecond)
 		}
-		whole += time.Since(began)
+		if !r.decoding("hour/1") {
+			b.Fatal("it has waited for the whole file")
+		}
 		OK(b, r.Close())
 	}
 	b.ReportMetric(start.Seconds()*1000/float64(b.N), "ms-to-start")
-	b.ReportMetric(whole.Seconds()/float64(b.N), "s-to-decode")
 	b.ReportMetric(added, "MB")
 }

@@ -106,6 +106,9 @@ func openForeign(r *Reader, start int64, c container) (decoder, error) {
 		}
 		return nil, fmt.Errorf("this is %s, which needs a decoder: install ffmpeg", c.name)
 	}
+	if tooLongToWaitFor := c.length > (10 * time.Minute).Seconds(); tooLongToWaitFor && r.origin.patience == briefly {
+		r.origin.patience = forFirstAudio
+	}
 	input := ffmpeg.Input{Path: r.origin.path, Demuxer: c.demuxer, Untrimmed: c.lead > 0}
 	decode := func(ctx context.Context, w *cache.Writer) (string, error) { return c.runFFmpeg(ctx, input, w) }
 	d, err := r.openCached("ffmpeg", decode, func() Frames {

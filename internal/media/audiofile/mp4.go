@@ -48,16 +48,16 @@ func (r *Reader) box(in chunk, path ...string) chunk {
 	return chunk{}
 }
 
-// mp4Clock reads the header of a movie or a track: its ticks in a second, and how many it lasts.
-func (r *Reader) mp4Clock(header chunk) (scale, duration float64) {
+// mp4Clock reads the header of a movie or a track, and returns its ticks in a second.
+func (r *Reader) mp4Clock(header chunk) float64 {
 	b, order := r.body(&header, 32), binary.BigEndian
 	switch {
 	case len(b) >= 32 && b[0] == 1:
-		return float64(order.Uint32(b[20:])), float64(order.Uint64(b[24:]))
+		return float64(order.Uint32(b[20:]))
 	case len(b) >= 20:
-		return float64(order.Uint32(b[12:])), float64(order.Uint32(b[16:]))
+		return float64(order.Uint32(b[12:]))
 	}
-	return 0, 0
+	return 0
 }
 
 // mp4Length returns the seconds of music in the first sound track, or 0 if they cannot be told.
@@ -76,8 +76,8 @@ func (r *Reader) mp4Length(start int64) float64 {
 }
 
 func (r *Reader) mp4TrackLength(movie, track chunk) float64 {
-	movieScale, _ := r.mp4Clock(r.box(movie, "mvhd"))
-	scale, _ := r.mp4Clock(r.box(track, "mdia", "mdhd"))
+	movieScale := r.mp4Clock(r.box(movie, "mvhd"))
+	scale := r.mp4Clock(r.box(track, "mdia", "mdhd"))
 	ticks := r.mp4Ticks(r.box(track, "mdia", "minf", "stbl", "stts"))
 	if scale == 0 || movieScale == 0 {
 		return 0

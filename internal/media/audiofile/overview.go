@@ -1,6 +1,7 @@
 package audiofile
 
 import (
+	"context"
 	"time"
 
 	"tutti/internal/dsp"
@@ -9,8 +10,8 @@ import (
 
 // Overview returns the peak level of two channels in each of n equal parts of a file, to draw
 // its waveform. Of a long file it reads only the start of each part. While the file is being
-// decoded, it tells progress what share is done.
-func Overview(path string, pair ports.Pair, n int, progress func(share float64)) ([]float32, Format, error) {
+// decoded, it tells progress what share is done, and gives up if the context ends.
+func Overview(ctx context.Context, path string, pair ports.Pair, n int, progress func(share float64)) ([]float32, Format, error) {
 	r, err := OpenEarly(path)
 	if err != nil {
 		return nil, Format{}, err
@@ -20,7 +21,11 @@ func Overview(path string, pair ports.Pair, n int, progress func(share float64))
 	if r.Early {
 		for p := r.Progress(); !p.Ended; p = r.Progress() {
 			progress(p.Share)
-			time.Sleep(100 * time.Millisecond)
+			select {
+			case <-ctx.Done():
+				return nil, format, ctx.Err()
+			case <-time.After(100 * time.Millisecond):
+			}
 		}
 		format.Frames = r.Progress().Frames
 		r.Frames = format.Frames

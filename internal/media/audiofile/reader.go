@@ -79,7 +79,8 @@ type origin struct {
 const (
 	untilDecoded = time.Duration(1<<63 - 1)
 	// briefly is enough for most files to be decoded whole, and leaves time to play within a second.
-	briefly = 250 * time.Millisecond
+	briefly       = 250 * time.Millisecond
+	forFirstAudio = time.Nanosecond
 	// forFormatOnly does not even wait for an estimate of the length.
 	forFormatOnly = 0
 )

@@ -171,11 +171,12 @@ func (d *decoder) track(data []byte) {
 		case status == 0xFF:
 			kind := string(take(1))
 			body := take(number())
-			if kind == metaTempo && len(body) == 3 {
+			switch {
+			case kind == metaTempo && len(body) == 3:
 				d.ticks = append(d.ticks, tick{at: at, tempo: int(body[0])<<16 | int(body[1])<<8 | int(body[2])})
-			} else if kind == metaMetre && len(body) >= 2 && at == 0 {
+			case kind == metaMetre && len(body) >= 2 && at == 0:
 				d.metre = nodes.Metre{Count: int(body[0]), Unit: 1 << min(body[1], 8)}
-			} else if kind == metaEndOfTrack {
+			case kind == metaEndOfTrack:
 				data = nil
 			}
 		case status == 0xF0 || status == 0xF7:

@@ -1,9 +1,11 @@
 package display
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"tutti/internal/media/audiofile"
@@ -74,8 +76,13 @@ func (v *fileView) ShowValues(values nodes.Values) {
 // draw reads the file in the background, unless it still has the time of the one that is drawn.
 func (v *fileView) draw(drawn time.Time) {
 	source := v.shown
+	ctx, cancel := context.WithCancel(context.Background())
 	show := func(caption string, peaks []float32, modified time.Time) {
 		v.k.OnMain(func() {
+			// The window must not go on decoding a file that nothing plays any more.
+			if source != v.shown || !v.inSession(source.path) {
+				cancel()
+			}
 			if source == v.shown {
 				v.modified = modified
 				v.wave.set(caption, peaks)
@@ -84,6 +91,7 @@ func (v *fileView) draw(drawn time.Time) {
 	}
 	v.reading++
 	go func() {
+		defer cancel()
 		defer v.k.OnMain(func() {
 			v.reading--
 			v.checked = time.Now()
@@ -95,15 +103,29 @@ func (v *fileView) draw(drawn time.Time) {
 		if modified.Equal(drawn) && !drawn.IsZero() {
 			return
 		}
-		peaks, format, err := audiofile.Overview(source.path, source.pair, waveformPoints, func(share float64) {
+		peaks, format, err := audiofile.Overview(ctx, source.path, source.pair, waveformPoints, func(share float64) {
 			show(fmt.Sprintf("%s: decoding, %.0f%%", filepath.Base(source.path), 100*share), nil, modified)
 		})
+		if ctx.Err() != nil {
+			return
+		}
 		if err != nil {
 			show(err.Error(), nil, modified)
 			return
 		}
 		show(source.caption(format), peaks, modified)
 	}()
+}
+
+func (v *fileView) inSession(path string) bool {
+	for _, c := range v.k.State.Session.Channels {
+		for _, n := range c.Nodes {
+			if slices.Contains(n.Values, nodes.Value{Text: path}) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (s fileSource) caption(f audiofile.Format) string {

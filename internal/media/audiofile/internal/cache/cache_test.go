@@ -100,3 +100,14 @@ func TestTheCacheKeepsToItsLimitByDroppingWhatWasUsedLongestAgo(t *testing.T) {
 		t.Error("an entry that has failed stays")
 	}
 }
+
+func TestDecodingLeavesRoomOnTheDiskForTakes(t *testing.T) {
+	defer func(limit int64, reserve uint64) { cache.Limit, cache.Reserve = limit, reserve }(cache.Limit, cache.Reserve)
+	cache.Limit = 10 * pieceFrames * cache.SampleSize
+	cache.Reserve = math.MaxUint64
+	s := open(t, t.TempDir(), "song", counting(3, nil)).Await(math.MaxInt64)
+	Refused(t, s.Err, "too full")
+	if s.Frames != pieceFrames {
+		t.Errorf("%d frames can be read", s.Frames)
+	}
+}

@@ -14,10 +14,17 @@ import (
 	"slices"
 
 	"github.com/gofrs/flock"
+
+	"tutti/internal/platform/diskspace"
 )
 
-// Limit is the most bytes that the cache holds: about six hours of stereo. Tests lower it.
-var Limit int64 = 8 << 30
+// Tests change these two.
+var (
+	// Limit is the most bytes that the cache holds: about six hours of stereo.
+	Limit int64 = 8 << 30
+	// Reserve is how many bytes decoding leaves free on the disk, for takes and saves.
+	Reserve uint64 = 256 << 20
+)
 
 // The header has a checksum, since another process may read it while it is being written.
 const (
@@ -72,8 +79,9 @@ func (w *Writer) Write(samples []byte) (int, error) {
 		return 0, fmt.Errorf("decoded, it is larger than the limit of %d MB; convert it to FLAC", Limit>>20)
 	}
 	if size > w.room && !w.entry.private {
-		w.room = min(Limit, size+Limit/256)
-		evict(w.entry.file.Name(), Limit-w.room)
+		if err := w.makeRoom(min(Limit, size+Limit/256)); err != nil {
+			return 0, err
+		}
 	}
 	if _, err := w.entry.file.WriteAt(samples, headerSize+w.written); err != nil {
 		return 0, cannotStore(err)
@@ -81,6 +89,25 @@ func (w *Writer) Write(samples []byte) (int, error) {
 	w.written = size
 	w.state.Frames = size / int64(w.state.Channels*SampleSize)
 	return len(samples), w.announce()
+}
+
+// makeRoom evicts other entries until this one can grow to a size. On a disk that is nearly full
+// it evicts them all, and then gives up, unless the entry is still small.
+func (w *Writer) makeRoom(size int64) error {
+	path := w.entry.file.Name()
+	nearlyFull := func() bool {
+		free, err := diskspace.Free(filepath.Dir(path))
+		return err == nil && free < Reserve
+	}
+	w.room = size
+	evict(path, Limit-size)
+	if w.written > 0 && nearlyFull() {
+		evict(path, 0)
+		if nearlyFull() {
+			return fmt.Errorf("the disk of %s is too full for its decoded audio", filepath.Dir(path))
+		}
+	}
+	return nil
 }
 
 // announce tells the readers of the state: those in other processes, and then this one.

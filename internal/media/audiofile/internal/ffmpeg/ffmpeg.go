@@ -97,13 +97,13 @@ func Start(ctx context.Context, in Input) (*Decoding, error) {
 	if err != nil {
 		return nil, fmt.Errorf("ffmpeg does not start: %w", err)
 	}
-	lowerPriority(d.cmd.Process)
 	d.Reader = bufio.NewReader(out)
 	if d.readHeader() != nil {
 		_ = out.Close()
 		_, err := d.Wait()
 		return nil, cmp.Or(err, errors.New("ffmpeg finds no audio in it"))
 	}
+	lowerPriority(d.cmd.Process) // Until now, somebody was waiting for the first audio.
 	return d, nil
 }
 
