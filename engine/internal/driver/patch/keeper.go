@@ -65,8 +65,10 @@ func (k *Keeper) Tend(now time.Time) (unsettled bool) {
 	if k.OutputGone() {
 		return false // The memory stays as it was, for the device that follows this one.
 	}
+	// Outputs are linked first, so that the inputs start on the output card's clock. PipeWire 0.3
+	// can stall a virtual input for good if it has to move it there while it runs.
 	var standard []backend.Link
-	for _, side := range backend.Sides {
+	for _, side := range []backend.Side{backend.Out, backend.In} {
 		sockets := k.cards[side].Ports
 		sockets = sockets[:min(len(sockets), ports.Most)]
 		k.server.Grow(side, max(len(sockets), k.links.portsNeeded(side)))

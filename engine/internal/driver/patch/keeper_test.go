@@ -19,13 +19,18 @@ type bench struct {
 	now    time.Time
 	view   View
 	serial uint64
+	asked  []backend.Link
 }
 
 func (b *bench) Look() View {
 	return View{Cards: b.view.Cards, Peers: maps.Clone(b.view.Peers), Links: maps.Clone(b.view.Links)}
 }
-func (b *bench) Grow(backend.Side, int)    {}
-func (b *bench) Connect(link backend.Link) { b.view.Links[link] = true }
+func (b *bench) Grow(backend.Side, int) {}
+
+func (b *bench) Connect(link backend.Link) {
+	b.view.Links[link] = true
+	b.asked = append(b.asked, link)
+}
 
 // newBench has a card with the output "box:l", and one with the inputs "mic:1" and "mic:2".
 func newBench(t *testing.T, before backend.Memory) *bench {
@@ -79,6 +84,12 @@ func (b *bench) want(links string) {
 }
 
 const standardLinks = "in_1=mic:1 in_2=mic:2 out_1=box:l"
+
+func TestOutputsAreLinkedFirst(t *testing.T) {
+	if asked := newBench(t, backend.Memory{}).asked; len(asked) != 3 || asked[0].Own != "out_1" {
+		t.Errorf("it asks for %v", asked)
+	}
+}
 
 func TestLinksThatGoJustBeforeTheirCardAreMadeAgain(t *testing.T) {
 	b := newBench(t, backend.Memory{})
