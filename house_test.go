@@ -33,7 +33,7 @@ func TestImportsPointDown(t *testing.T) {
 	// indirectly.
 	rules := [][2]string{
 		{`tutti/(engine|nodes|latencycomp|nodeapp$|nodeapp/internal)`, `fyne\.io|tutti/(ui|transportpanel|cli)`},
-		{`tutti/engine`, `tutti/(nodes/builtin|internal/hosting/plugin|internal/hosting/nodehost)`},
+		{`tutti/engine`, `tutti/(nodes/builtin|internal/hosting/plugin($|/)|internal/hosting/nodehost)`},
 		{`tutti/(ui|engine/control|engine/session)`, `tutti/engine($|/internal)`},
 		{`tutti/engine/session`, `tutti/engine/control`},
 		{`tutti/(transportpanel|nodes|internal)`, `tutti/(engine|ui|cli)`},

@@ -51,7 +51,7 @@ func (c nodesCommand) Run() error {
 	}
 	rows = append(rows, "Parameter\tDefault\tValues")
 	for _, p := range t.Params {
-		rows = append(rows, p.Typed()+"\t"+p.Format(p.Default)+"\t"+valuesOf(p))
+		rows = append(rows, p.Typed()+"\t"+defaultOf(p)+"\t"+valuesOf(p))
 	}
 	var presets []string
 	for _, p := range t.Presets {
@@ -66,7 +66,19 @@ func lookUp(name string) (*nodes.Type, error) {
 	return types.Lookup(name)
 }
 
+// defaultOf adds a plugin's own text, if that says more than the number.
+func defaultOf(p nodes.Param) string {
+	number := p.Format(p.Default)
+	if p.DefaultText == "" || p.DefaultText == number {
+		return number
+	}
+	return number + " (" + p.DefaultText + ")"
+}
+
 func valuesOf(p nodes.Param) string {
+	if p.Role == nodes.TriggerRole && p.Kind == nodes.Switch {
+		return "a button: true presses it"
+	}
 	switch p.Kind {
 	case nodes.Switch:
 		return "true, false"

@@ -56,6 +56,10 @@ func (w *window) key(key fyne.KeyName) {
 		k.ToggleKeyboard()
 	case fyne.KeyT:
 		k.Do("tap", 0)
+	case fyne.KeyLeftBracket:
+		k.Do("preset", k.Selected, "previous")
+	case fyne.KeyRightBracket:
+		k.Do("preset", k.Selected, "next")
 	case fyne.KeyL:
 		k.TogglePage(model.LatencyPage)
 	case fyne.KeyF1:
@@ -84,6 +88,7 @@ func (w *window) showShortcuts() {
 		{Keys: "Ctrl+N, Ctrl+O", Does: "New, open"},
 		{Keys: "Ctrl+S", Does: "Save; with Shift, save as"},
 		{Keys: "Ctrl+E, Ctrl+Q", Does: "Export audio, quit"},
+		{Keys: "[, ]", Does: "The node's previous or next preset"},
 		{Heading: "Knobs and faders"},
 		{Keys: "Drag, scroll", Does: "Move it"},
 		{Keys: "With Shift", Does: "In fine steps"},

@@ -67,6 +67,8 @@ type Revival struct {
 type Focus struct {
 	Serial int
 	Node   session.ID // to select, or zero
+	// File is the key of a parameter for which the node wants the user to choose one, or "".
+	File string `json:",omitempty"`
 }
 
 // Port is a MIDI port that is there now.

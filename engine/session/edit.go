@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"tutti/internal/platform/suggest"
 	"tutti/nodes"
@@ -33,6 +32,7 @@ var edits = map[string]struct {
 	"copy":    {Syntax{"copy CHANNEL", true, false, 0, 0}, (*edit).duplicate},
 	"send":    {Syntax{"send CHANNEL TO", true, false, 1, 1}, (*edit).send},
 	"preset":  {Syntax{"preset CHANNEL/N NAME", true, false, 1, 1}, (*edit).preset},
+	"replace": {Syntax{"replace CHANNEL/N TYPE", true, false, 1, 1}, (*edit).replace},
 	"reload":  {Syntax{"reload CHANNEL/N", true, false, 0, 0}, (*edit).reload},
 	"store":   {Syntax{"store SCENE", false, false, 1, 1}, (*edit).store},
 	"scene":   {Syntax{"scene SCENE", false, false, 1, 1}, (*edit).recall},
@@ -227,40 +227,6 @@ func (e *edit) send() error {
 	}
 	c.Sends = append(c.Sends, Send{ID: newID()})
 	return e.link(&c.Sends[len(c.Sends)-1].To, e.cmd.Arg(0))
-}
-
-// preset keeps a node's file and ports unless the preset names them: they are
-// how it is wired, not how it sounds.
-func (e *edit) preset() error {
-	n, err := e.node()
-	if err == nil {
-		err = n.Missing
-	}
-	if err != nil {
-		return err
-	}
-	t := n.Kind
-	names := make([]string, len(t.Presets))
-	for i, p := range t.Presets {
-		names[i] = p.Name
-	}
-	chosen := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, e.cmd.Arg(0)) })
-	if chosen < 0 {
-		return suggest.Unknown("preset", e.cmd.Arg(0), names)
-	}
-	for i, p := range t.Params {
-		text, named := t.Presets[chosen].Values[p.Key]
-		if !named {
-			if p.Kind == nodes.File || p.Kind == nodes.Inputs || p.Kind == nodes.Outputs || n.Values[i] == p.Default {
-				continue
-			}
-			text = p.Format(p.Default)
-		}
-		if err := n.setParam(p.Key, text, e.dir); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (e *edit) reload() error {

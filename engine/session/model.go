@@ -101,6 +101,8 @@ type Node struct {
 	State string
 	// Reloads counts how often the user has had the node made afresh.
 	Reloads int
+	Sound   Sound  `json:",omitzero"`
+	Plugin  Plugin `json:",omitzero"`
 	// Model is the node that this one is a copy of, and whose state it starts from.
 	Model ID `json:"-"`
 
@@ -113,6 +115,8 @@ type Node struct {
 	otherBase string
 	// found is what the library had under the type's name, fitting or not.
 	found *nodes.Type
+	// shape is found, with the parameters that a plugin has changed since it was scanned.
+	shape *nodes.Type
 }
 
 // Isolated reports whether the node runs outside the engine.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"slices"
+	"strings"
 
 	"tutti/nodes"
 )
@@ -12,26 +13,27 @@ import (
 // written. If either fails, it is a placeholder.
 func (n *Node) bind(library nodes.Library) {
 	n.Kind, n.Values = nil, nil
-	n.found, n.Missing = library.Lookup(n.Type)
+	n.Missing = n.lookUp(library)
 	if n.Missing != nil {
 		return
 	}
-	values := n.found.Defaults()
+	n.mendChoices()
+	values := n.shape.Defaults()
 	for _, key := range slices.Sorted(maps.Keys(n.params)) {
 		n.Missing = n.readParam(key, values)
 		if n.Missing != nil {
 			return
 		}
 	}
-	n.Kind, n.Values = n.found, values
+	n.Kind, n.Values = n.shape, values
 }
 
 func (n *Node) readParam(key string, into nodes.Values) error {
-	i, err := n.found.Param(key)
+	i, err := n.shape.Param(key)
 	if err != nil {
 		return err
 	}
-	p, kind := n.found.Params[i], kindOf(n.found.Params[i])
+	p, kind := n.shape.Params[i], kindOf(n.shape.Params[i])
 	if kind == jsonSwitch && !n.ours() {
 		kind = jsonValue // A plugin's switch is a number to it.
 	}
@@ -48,7 +50,7 @@ func (n *Node) readParam(key string, into nodes.Values) error {
 // dropMisfits forgets the parameters that the type does not take any more.
 func (n *Node) dropMisfits() {
 	if n.found != nil {
-		scratch := n.found.Defaults()
+		scratch := n.shape.Defaults()
 		fitting := maps.Clone(n.params)
 		maps.DeleteFunc(fitting, func(key string, _ json.RawMessage) bool { return n.readParam(key, scratch) != nil })
 		n.params = fitting
@@ -61,7 +63,7 @@ func (s *Session) rebound(library nodes.Library) *Session {
 	next := s
 	for i, c := range s.Channels {
 		for j, n := range c.Nodes {
-			if t, err := library.Lookup(n.Type); t == n.found && (t != nil || err.Error() == n.Missing.Error()) {
+			if t, err := library.Lookup(n.Type); t == n.found && (t != nil || strings.HasSuffix(n.Missing.Error(), err.Error())) {
 				continue
 			}
 			if next == s {
@@ -102,15 +104,11 @@ func (n *Node) setParam(key, text, dir string) error {
 		v.Text = locate(dir, text)
 		n.pinPaths()
 	}
-	literal := json.RawMessage(p.Format(v))
-	if kind := kindOf(p); kind != jsonNumber && kind != jsonSwitch {
-		literal = jsonOf(p.Format(v))
-	}
 	params := map[string]json.RawMessage{}
 	maps.Copy(params, n.params)
 	n.params = params
 	n.Values = slices.Clone(n.Values)
 	delete(n.params, p.Alias)
-	n.params[p.Key], n.Values[i] = literal, v
+	n.params[p.Key], n.Values[i] = literalOf(p, v), v
 	return nil
 }

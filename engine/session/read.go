@@ -202,8 +202,11 @@ func (r reader) readNode(c *Channel, o object) (err error) {
 	n.Type, err = o.required("type")
 	n.bind(r.library)
 	// Unknown keys are reported first, so that a misspelt "type" is not just called missing.
-	if err := o.fill(r.nodeFields(n), "type", "params", "state"); err != nil {
+	if err := o.fill(r.nodeFields(n), "type", "params", "state", "plugin", "last_preset"); err != nil {
 		return err
+	}
+	if err == nil {
+		err = n.readPlugin(o)
 	}
 	if err == nil && o["state"] != nil {
 		err = r.readState(n, o)

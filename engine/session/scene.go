@@ -17,14 +17,15 @@ import (
 const mostScenes = 128
 
 // Scene is a snapshot of how a session sounds: levels, pans, mutes, solos,
-// bypasses, parameters and the notes that each channel takes. It holds no routes,
-// files or ports, so recalling it makes no node afresh, and every tail rings on.
+// bypasses, parameters and the notes that each channel takes, and the states of
+// plugins. It holds no routes, files or ports, so recalling it makes no node afresh.
 type Scene struct {
 	ID    ID
 	Name  string
 	OnBar bool // a recall waits for the next bar line
 
 	settings []setting
+	states   []sceneState
 }
 
 type setting struct {
@@ -112,6 +113,7 @@ func (e *edit) store() error {
 		e.Scenes = append(e.Scenes, Scene{ID: newID()})
 	}
 	e.Scenes[i].settings = slices.DeleteFunc(e.snapshot(), e.idleMIDI())
+	e.Scenes[i].states = nil
 	return e.sceneFields(&e.Scenes[i]).set("name", e.cmd.Arg(0))
 }
 
@@ -121,18 +123,23 @@ func (e *edit) recall() error {
 	if err != nil {
 		return err
 	}
+	before := e.clone()
+	if err := e.recallPresets(scene); err != nil {
+		return err
+	}
 	now := map[Target]string{}
 	for _, x := range e.snapshot() {
 		now[x.Target] = x.text
 	}
 	for _, x := range scene.settings {
 		if text, known := now[x.Target]; known && text != x.text {
-			one := edit{e.Session, Command{Subject: x.Subject, Args: []string{x.Key, x.text}}, e.library, e.dir, e.own(e.Channel(x.Subject))}
+			one := edit{e.Session, Command{Subject: x.Subject, Args: []string{x.Key, e.textOf(x)}}, e.library, e.dir, e.own(e.Channel(x.Subject))}
 			if err := one.set(); err != nil {
 				return within(e.Name(x.Target), err)
 			}
 		}
 	}
+	e.recallStates(scene, before)
 	return nil
 }
 
@@ -140,10 +147,11 @@ type sceneFile struct {
 	Name     string                                `json:"name"`
 	OnBar    bool                                  `json:"on_bar,omitempty"`
 	Channels map[string]map[string]json.RawMessage `json:"channels"`
+	States   []sceneStateFile                      `json:"states,omitempty"`
 }
 
-func (s *Session) encodeScene(scene Scene) sceneFile {
-	f := sceneFile{scene.Name, scene.OnBar, map[string]map[string]json.RawMessage{}}
+func (s *Session) encodeScene(scene Scene, dir string) sceneFile {
+	f := sceneFile{scene.Name, scene.OnBar, map[string]map[string]json.RawMessage{}, encodeSceneStates(s, scene, dir)}
 	for _, x := range scene.settings {
 		channel, rest := s.split(x.Target)
 		if f.Channels[channel] == nil {
@@ -160,7 +168,10 @@ func (s *Session) encodeScene(scene Scene) sceneFile {
 
 func (r reader) readScene(o object) error {
 	scene := Scene{ID: newID()}
-	if err := o.fill(r.sceneFields(&scene), "channels"); err != nil {
+	if err := o.fill(r.sceneFields(&scene), "channels", "states"); err != nil {
+		return err
+	}
+	if err := r.readSceneStates(o, &scene); err != nil {
 		return err
 	}
 	if _, err := o.required("name"); err != nil || o["channels"] == nil {
@@ -205,6 +216,10 @@ func (r reader) readSetting(channel, rest string, raw json.RawMessage) (x settin
 		}
 		if !n.ours() {
 			return x, nil // It is kept, and judged when it is recalled.
+		}
+		if x.Key == presetKey && !hasParam(n.Kind, presetKey) {
+			_, err := FindPreset(n.Kind.Presets, x.text)
+			return x, err
 		}
 		i, err := n.Kind.Param(x.Key)
 		if err != nil {

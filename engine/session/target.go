@@ -87,6 +87,9 @@ func (s *Session) Dial(t Target) (Dial, error) {
 		if i, err := kind.Action(t.Key); err == nil {
 			return Dial{Param: kind.Actions[i], Button: true}, nil
 		}
+		if d, is := presetButton(t.Key); is && !hasParam(kind, t.Key) {
+			return d, nil
+		}
 		i, err := kind.Param(t.Key)
 		if err != nil {
 			return Dial{}, err

@@ -65,6 +65,7 @@ func (n *Node) differsOnlyInValues(before *Node) bool {
 	rest.Bypass = before.Bypass
 	rest.Values = before.Values
 	rest.params = before.params
+	rest.Sound = before.Sound
 	return reflect.DeepEqual(&rest, before)
 }
 
@@ -74,12 +75,12 @@ func (n *Node) SameInstance(other *Node) bool {
 	switch {
 	case n == other:
 		return true
-	case n.ID != other.ID || n.Kind != other.Kind || n.Reloads != other.Reloads || n.Isolated() != other.Isolated():
+	case n.ID != other.ID || !n.SameType(other) || n.Reloads != other.Reloads || n.Isolated() != other.Isolated():
 		return false
 	case n.Kind == nil:
 		return n.Missing.Error() == other.Missing.Error()
 	}
-	return n.agreesOn(nodes.File, other)
+	return n.IsPlugin() || n.agreesOn(nodes.File, other) // A plugin loads a new file by itself.
 }
 
 // agreesOn compares the parameters of one kind with those of another node of the same type.

@@ -43,13 +43,15 @@ type (
 		Sends       []sendFile `json:"sends,omitempty"`
 	}
 	nodeFile struct {
-		Type      string                     `json:"type"`
-		Params    map[string]json.RawMessage `json:"params,omitempty"`
-		State     string                     `json:"state,omitempty"`
-		Bypass    bool                       `json:"bypass,omitempty"`
-		Sidechain string                     `json:"sidechain,omitempty"`
-		Latency   *nodes.Frames              `json:"latency,omitempty"`
-		Isolate   *bool                      `json:"isolate,omitempty"`
+		Type       string                     `json:"type"`
+		Params     map[string]json.RawMessage `json:"params,omitempty"`
+		State      string                     `json:"state,omitempty"`
+		Bypass     bool                       `json:"bypass,omitempty"`
+		Sidechain  string                     `json:"sidechain,omitempty"`
+		Latency    *nodes.Frames              `json:"latency,omitempty"`
+		Isolate    *bool                      `json:"isolate,omitempty"`
+		LastPreset string                     `json:"last_preset,omitempty"`
+		Plugin     *pluginFile                `json:"plugin,omitempty"`
 	}
 	sendFile struct {
 		To     string  `json:"to"`
@@ -74,7 +76,7 @@ func (s *Session) Encode(dir string) ([]byte, error) {
 		}
 	}
 	for _, scene := range s.Scenes {
-		file.Scenes = append(file.Scenes, s.encodeScene(scene))
+		file.Scenes = append(file.Scenes, s.encodeScene(scene, absolute(dir)))
 	}
 	for _, m := range s.Mappings {
 		file.Mappings = append(file.Mappings, s.encodeMapping(m))
@@ -104,6 +106,7 @@ func (c *Channel) encode(names map[ID]string, dir string) channelFile {
 		f.Nodes = append(f.Nodes, nodeFile{
 			Type: n.Type, Params: n.paramsFor(dir), State: n.stateFor(dir), Bypass: n.Bypass,
 			Sidechain: names[n.Sidechain], Latency: n.Latency, Isolate: n.Isolate,
+			LastPreset: n.Sound.Preset, Plugin: n.encodePlugin(),
 		})
 	}
 	for _, send := range c.Sends {

@@ -26,6 +26,8 @@ type Dial struct {
 	Menu func() []*fyne.MenuItem
 	// Spell, if set, replaces the usual way to write the value.
 	Spell func(float64) string
+	// OnType, if set, takes what is typed for the value, in the words of Spell.
+	OnType func(text string)
 
 	self  fyne.CanvasObject
 	value float64
@@ -130,6 +132,13 @@ func (d *Dial) Reset() { d.set(d.Param.Default.Number, 0) }
 // Type asks for a value.
 func (d *Dial) Type() {
 	title := d.Param.Label
+	if d.OnType != nil {
+		Prompt(d.self, title, d.text(), func(text string) error {
+			d.OnType(text)
+			return nil
+		})
+		return
+	}
 	if d.Param.Unit != "" {
 		title += " (" + d.Param.Unit + ")"
 	}

@@ -30,6 +30,13 @@ func listTypes(e *Engine, _ session.Command) (Result, error) {
 }
 
 func describeType(e *Engine, cmd session.Command) (Result, error) {
+	if cmd.Subject != 0 { // A window asks in this way for the parameters that a plugin has now.
+		n, _, err := subject(e, cmd)
+		if err != nil {
+			return nil, err
+		}
+		return answer(n.Kind, nil)
+	}
 	name := cmd.Arg(0)
 	return answer(jobs.Within("looking for "+name, findLimit, func(context.Context) (*nodes.Type, error) {
 		e.Types.Await(name)

@@ -106,6 +106,7 @@ var verbs = func() map[string]verb {
 	}
 	all["import"] = verb{Syntax: takes("import FILE|FOLDER", 1, 1), slow: imports(importer.Whole), sounds: true, namesFile: true}
 	all["scene"] = verb{Syntax: all["scene"].Syntax, quick: performs((*perform.Performer).CueScene)}
+	addSoundVerbs(all)
 	return all
 }()
 

@@ -90,6 +90,7 @@ func (c *Controller) Build(head nodes.Sync, refuse func(error)) {
 	config.Bay, config.Loop = c.Bay, c.Loop
 	c.Mixer = mixer.New(config, c.Conditions())
 	c.Mixer.Nodes.Stash = c.stash
+	c.Mixer.Nodes.Recalled = c.followRecall
 	c.mixerRevisions = 0
 	if head.Playing {
 		_ = c.Mixer.Transport.Ask(transport.PlayAtOnce) // The queue is empty.

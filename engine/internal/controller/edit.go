@@ -14,8 +14,13 @@ import (
 // Edit carries out one of the [session.Edits]. If it calls for a node that then cannot be
 // made, it is withdrawn, and that error is the command's answer or else a warning.
 func (c *Controller) Edit(cmd session.Command) error {
+	return c.Change(func(accept func(*session.Session) error) error { return c.Doc.Apply(cmd, accept) })
+}
+
+// Change is Edit for any change to the document that makes one step, if accept lets it.
+func (c *Controller) Change(apply func(accept func(*session.Session) error) error) error {
 	doc, before := c.Doc, c.Doc.Session()
-	err := doc.Apply(cmd, func(s *session.Session) error { return mixer.Check(s, before, c.Device.Rate) })
+	err := apply(func(s *session.Session) error { return mixer.Check(s, before, c.Device.Rate) })
 	if err != nil {
 		return err
 	}

@@ -51,11 +51,12 @@ func (s *slot) atHand() bool { return !s.foreign && !s.callLane.Busy() }
 // has been told of them, since it may need memory for them or have another latency.
 func (s *slot) update(n *session.Node) {
 	values, changed := n.Values, !n.Values.Same(s.config.Values)
+	s.followRecall(n)
 	s.config = n
 	s.setting.bypass = n.Bypass
 	s.silenced.Store(n.Bypass)
 	switch {
-	case !changed:
+	case !changed || s.recalls.holding > 0:
 	case s.Updater == nil:
 		s.setting.values = values
 	case s.atHand():

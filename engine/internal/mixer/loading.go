@@ -215,6 +215,9 @@ func (s *slot) prepare(setup nodes.Setup, state []byte, desk nodes.Desk) {
 	setup.Remote = s
 	setup.Leader = s
 	setup.Desk = desk
+	if s.Plugin != nil {
+		s.Plugin.UseParams(s.kind.Params)
+	}
 	s.attempt(func() error { return s.node.Prepare(setup) })
 	if s.Updater != nil {
 		s.announce(setup.Values)

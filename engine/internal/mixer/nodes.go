@@ -14,6 +14,9 @@ import (
 type Nodes struct {
 	// Stash, unless it is nil, gets the state of each node that is removed or made afresh.
 	Stash Stash
+	// Recalled is called when a plugin has taken a preset or a state, with any error that no
+	// command is waiting for. The values that came with that are among the requests by then.
+	Recalled func(error)
 
 	mixer *Mixer
 	// slots lacks a node that is loading, unless it has a forerunner, which plays on meanwhile.
@@ -30,7 +33,7 @@ type Nodes struct {
 }
 
 func newNodes(m *Mixer) *Nodes {
-	return &Nodes{mixer: m, slots: map[session.ID]*slot{}, loader: newLoader()}
+	return &Nodes{mixer: m, slots: map[session.ID]*slot{}, loader: newLoader(), Recalled: func(error) {}}
 }
 
 // follow starts to load what is new in a session, and lets go of what it no longer has.
@@ -51,7 +54,7 @@ func (ns *Nodes) follow(s *session.Session, refuse func(error)) {
 		case n == nil:
 			ns.stash(sl, false)
 			delete(ns.slots, id)
-		case n.Kind == sl.kind:
+		case n.SameType(sl.made):
 			sl.update(n)
 		}
 	}

@@ -77,6 +77,8 @@ type slot struct {
 	keptIsFresh bool   // its revision has not changed since
 	revision    uint64
 
+	recalls recalls
+
 	announcements atomic.Uint64 // how often a job was set to tell it of new values
 
 	reported atomic.Int64
@@ -124,6 +126,7 @@ func (m *Mixer) newSlot(n *session.Node) *slot {
 	s.setting.values = n.Values
 	s.silenced.Store(n.Bypass)
 	s.foreign = n.Kind != nil && (n.Kind.Format != "" || n.Isolated())
+	s.recalls = newRecalls(n)
 	s.callLane = m.Loop.NewLane()
 	s.stateLane = s.callLane
 	if s.foreign {

@@ -11,6 +11,7 @@ import (
 	"tutti/engine/internal/jobs"
 	"tutti/engine/session"
 	"tutti/internal/hosting/optional"
+	"tutti/internal/hosting/pluginstate"
 	"tutti/internal/platform/safefile"
 )
 
@@ -138,6 +139,9 @@ func (s *slot) readState() (data []byte) {
 			data = b.Bytes()
 		case !c.Known && s.made.State != "":
 			data, err = ReadStateFile(s.made.State)
+			if s.made.IsPlugin() {
+				data = pluginstate.Locate(data, s.made.State)
+			}
 		}
 		return err
 	})

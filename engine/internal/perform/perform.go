@@ -11,6 +11,7 @@ import (
 
 	"tutti/engine/internal/controller"
 	"tutti/engine/internal/patchbay"
+	"tutti/engine/internal/presets"
 	"tutti/engine/session"
 	"tutti/internal/media/midi"
 	"tutti/internal/platform/suggest"
@@ -83,8 +84,12 @@ func (p *Performer) press(t session.Target, at nodes.Frames) error {
 		return cmp.Or(err, fmt.Errorf("%s is not a button: use set", s.Name(t)))
 	}
 	if n := s.Node(t.Subject); n != nil {
-		action, _ := n.Kind.Action(t.Key)
-		return p.Mixer.Nodes.Act(n.ID, action, at)
+		if action, err := n.Kind.Action(t.Key); err == nil {
+			return p.Mixer.Nodes.Act(n.ID, action, at)
+		}
+		way := map[string]string{session.NextPresetKey: presets.Next, session.PreviousPresetKey: presets.Previous}[t.Key]
+		presets.Step(p.Controller, n, way)
+		return nil
 	}
 	for _, scene := range s.Scenes {
 		if scene.ID == t.Subject {

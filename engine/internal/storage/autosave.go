@@ -115,6 +115,9 @@ func (a *Autosave) update(patience time.Duration) bool {
 	}
 	err := a.storeStates(a.awaitStates(w.states, patience))
 	if err == nil {
+		w.Session, err = session.StoreSceneStates(w.Session, a.copy.StateDir(), true)
+	}
+	if err == nil {
 		w.Session = w.Session.WithStates(a.files)
 		err = a.copy.Write(w.Work)
 	}

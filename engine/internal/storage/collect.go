@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"tutti/engine/internal/jobs"
+	"tutti/engine/internal/mixer"
+	"tutti/engine/internal/presets"
 	"tutti/engine/session"
 	"tutti/internal/platform/safefile"
 )
@@ -22,23 +24,31 @@ func (s *Saver) Collect() error {
 	var doc *session.Document
 	var path string
 	var files []string
+	var plugins map[session.ID]*mixer.State
+	var scenes []*session.StoredState
 	err := s.Loop.Do(func() error {
 		doc = s.Doc
 		path, files = doc.Path(), doc.Session().Files()
 		if path == "" {
 			return errNoFile
 		}
+		plugins, scenes = presets.PluginStates(s.Controller), session.SceneStates(doc.Session())
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	copies, failures := copyBeside(path, files)
+	states, lacking := readNamingStates(plugins, scenes)
+	copies, failures := copyBeside(path, states.addFiles(files))
+	if lacking != nil {
+		failures = append(failures, lacking.Error())
+	}
 	err = s.Loop.Complete(func() error {
 		if s.Doc != doc {
 			return errors.New("the session was closed while its files were being copied")
 		}
 		doc.Relink(copies)
+		states.relink(doc, copies)
 		s.Reload() // What was a placeholder before may stay one.
 		return s.Save("")
 	})

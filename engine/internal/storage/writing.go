@@ -55,7 +55,11 @@ func (w *writing) write(contents map[session.ID]mixer.Content, last session.Orig
 	if err != nil {
 		return err
 	}
-	text, err := w.session.WithStates(files).Encode(filepath.Dir(file))
+	whole, err := session.StoreSceneStates(w.session, beside(file, "data"), false)
+	if err != nil {
+		return err
+	}
+	text, err := whole.WithStates(files).Encode(filepath.Dir(file))
 	if err != nil {
 		return err
 	}

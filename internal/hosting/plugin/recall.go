@@ -1,7 +1,6 @@
 package plugin
 
 import (
-	"bytes"
 	"errors"
 	"slices"
 	"sync/atomic"
@@ -11,6 +10,7 @@ import (
 	"tutti/internal/hosting/optional"
 	"tutti/internal/hosting/plugin/native"
 	"tutti/internal/hosting/plugin/vst3"
+	"tutti/internal/hosting/pluginstate"
 	"tutti/nodes"
 )
 
@@ -46,7 +46,7 @@ func (n *node) Recall(r optional.Recall) (before []byte, err error) {
 		arrived, newProgram := p.isPlaying(r.Values), optional.ChangesProgram(p.list, p.playingValues(), r.Values)
 		n.serveIfOpen(func() { n.save() })
 		before = n.keeper.data()
-		if bytes.Equal(r.State, before) {
+		if n.has(r.State) {
 			r.State = nil
 		}
 		switch {
@@ -64,6 +64,17 @@ func (n *node) Recall(r optional.Recall) (before []byte, err error) {
 		err = n.onMain(func() error { return n.loadIfChanged(r) })
 	}
 	return before, err
+}
+
+// has reports whether the plugin's last state is that one, and if so notes where its files are.
+func (n *node) has(state []byte) bool {
+	if state == nil || !pluginstate.Same(state, n.keeper.data()) {
+		return false
+	}
+	for _, unit := range n.units {
+		unit.Folder.Follow(state)
+	}
+	return true
 }
 
 func await(limit time.Duration, condition func() bool) {
@@ -108,7 +119,7 @@ func (n *node) finishDeferred() {
 func (n *node) loadIfChanged(r optional.Recall) (err error) {
 	n.serveIfOpen(func() {
 		n.save()
-		if !bytes.Equal(r.State, n.keeper.data()) {
+		if !n.has(r.State) {
 			err = n.load(r)
 		}
 	})

@@ -2,6 +2,9 @@ package plugin
 
 import (
 	"fmt"
+	"math"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"tutti/internal/hosting/plugin/native"
@@ -46,10 +49,36 @@ func (n *node) Parse(param int, text string) (v nodes.Value, err error) {
 		if theirs := p.placeOf(param); theirs >= 0 {
 			if level, ok := n.units[0].Parse(theirs, text); ok {
 				v = valueOf(&p.list[param], level)
-				return nil
+				if agree(text, n.units[0].Spell(theirs, levelOf(&p.list[param], v))) {
+					return nil
+				}
 			}
 		}
 		return fmt.Errorf("the plugin cannot read %q", suggest.Clip(text))
 	})
 	return v, err
+}
+
+var figure = regexp.MustCompile(`-?\d*\.?\d+`)
+
+// agree reports whether a plugin has understood what was typed, going by its text for the result.
+// Many take any nonsense for 0, and anything out of range for the nearest end.
+func agree(typed, result string) bool {
+	typed = strings.ToLower(strings.TrimSpace(strings.ReplaceAll(typed, ",", ".")))
+	result = strings.ToLower(strings.TrimSpace(strings.ReplaceAll(result, ",", ".")))
+	a, b := figure.FindString(typed), figure.FindString(result)
+	if a == "" || b == "" {
+		return typed != "" && strings.HasPrefix(result, typed)
+	}
+	wanted, _ := strconv.ParseFloat(a, 64) // The pattern allows only numbers.
+	got, _ := strconv.ParseFloat(b, 64)
+	_, decimals, _ := strings.Cut(b, ".")
+	rounding := math.Pow(10, -float64(len(decimals))) / 2
+	// The plugin may answer in another unit, such as 2 kHz for 2000 Hz.
+	for _, scale := range []float64{1, 1000, 0.001} {
+		if math.Abs(wanted*scale-got) <= 0.01*math.Abs(got)+rounding && (scale == 1 || got != 0) {
+			return true
+		}
+	}
+	return false
 }

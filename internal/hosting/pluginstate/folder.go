@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -18,7 +19,7 @@ const ownRoot = "/tutti-own-files/"
 type Folder struct {
 	mu    sync.Mutex
 	dir   string            // "" until the plugin has needed it
-	moved map[string]string // the table of the state that was loaded last
+	moved map[string]string // where the files are now that its states have named
 	named map[string]string // what the plugin has named during a save
 }
 
@@ -72,7 +73,7 @@ func (f *Folder) ToState(path string) string {
 		return ownRoot + name
 	}
 	if f.named != nil && filepath.IsAbs(path) && !strings.HasPrefix(path, ownRoot) {
-		f.named[path] = path
+		f.named[path] = cmp.Or(f.moved[path], path)
 	}
 	return path
 }
@@ -119,12 +120,28 @@ func (f *Folder) readOwn() (map[string][]byte, error) {
 	})
 }
 
+// Follow takes from a state only where its files are. The plugin goes on with those that it has
+// open, and its next state leads to the new places.
+func (f *Folder) Follow(state []byte) {
+	_, t := Split(state)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.follow(t)
+}
+
+func (f *Folder) follow(t Table) {
+	if f.moved == nil {
+		f.moved = map[string]string{}
+	}
+	maps.Copy(f.moved, t.Named)
+}
+
 // Unpack readies the files of a state, and returns the plugin's own part.
 func (f *Folder) Unpack(state []byte) ([]byte, error) {
 	own, t := Split(state)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.moved = t.Named
+	f.follow(t)
 	present, err := f.readOwn()
 	if err != nil {
 		return nil, err

@@ -45,6 +45,13 @@ func Join(own []byte, t Table) []byte {
 	return slices.Concat(own, []byte(marker), table)
 }
 
+// Same reports whether two states are the same to the plugin, wherever their files are.
+func Same(a, b []byte) bool {
+	ownA, tableA := Split(a)
+	ownB, tableB := Split(b)
+	return bytes.Equal(ownA, ownB) && maps.EqualFunc(tableA.Made, tableB.Made, bytes.Equal)
+}
+
 // Files returns where the files are that a state names.
 func Files(state []byte) []string {
 	_, t := Split(state)

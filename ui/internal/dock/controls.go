@@ -1,6 +1,8 @@
 package dock
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -28,6 +30,9 @@ type controls struct {
 	kind  *nodes.Type
 	// listed holds the indexes of the parameters that the search lets through.
 	listed []int
+	// group narrows them to one, unless it is "".
+	group string
+	texts *texts
 	// cells holds the controls in view, by the index of their parameter.
 	cells  map[int]cell
 	values nodes.Values
@@ -37,7 +42,18 @@ type controls struct {
 
 func newControls(k *kit.Kit, node session.ID, t *nodes.Type, color widgets.Color) *controls {
 	c := &controls{kind: t, row: widgets.Loose()}
-	c.build = func(param int) cell { return newCell(k, node, t.Params[param], color) }
+	c.texts = &texts{k: k, node: node, params: t.Params, known: map[int]valueText{}, arrived: c.showTexts}
+	c.build = func(param int) cell {
+		p := t.Params[param]
+		if _, err := t.Action(p.Key); p.Role == nodes.TriggerRole && err == nil {
+			return newTriggerCell(k, node, p)
+		}
+		control := newCell(k, node, p, color)
+		if knob, is := control.object.(*widgets.Knob); is && p.DefaultText != "" {
+			c.texts.bind(knob, param)
+		}
+		return control
+	}
 	c.scroll = container.NewHScroll(c.row)
 	c.scroll.OnScrolled = func(fyne.Position) { c.Redraw() }
 	c.Init(c, fyne.Size{}, c.arrange, c.scroll)
@@ -45,12 +61,14 @@ func newControls(k *kit.Kit, node session.ID, t *nodes.Type, color widgets.Color
 	return c
 }
 
-// search keeps the parameters whose name holds each of the words.
+// search keeps the parameters whose name or group holds each of the words.
 func (c *controls) search(text string) {
 	words := strings.Fields(strings.ToLower(text))
 	c.listed = nil
+	ownSwitch := slices.IndexFunc(c.kind.Params, isOwnSwitch)
 	for i, p := range c.kind.Params {
-		if p.Kind != nodes.Steps && containsAll(strings.ToLower(p.Label+" "+p.Key), words) {
+		shown := p.Kind != nodes.Steps && !p.Hidden && i != ownSwitch && (c.group == "" || p.Group == c.group)
+		if shown && containsAll(strings.ToLower(p.Label+" "+p.Key+" "+p.Group), words) {
 			c.listed = append(c.listed, i)
 		}
 	}
@@ -119,6 +137,16 @@ func (c *controls) arrange(size fyne.Size) {
 		inView = append(inView, control.object)
 	}
 	widgets.Replace(c.row, inView...)
+	c.texts.want(slices.Collect(maps.Keys(c.cells)), c.values)
+}
+
+func (c *controls) showTexts() {
+	for _, control := range c.cells {
+		if knob, is := control.object.(*widgets.Knob); is {
+			knob.Redraw()
+		}
+	}
+	c.Redraw()
 }
 
 func (c *controls) show(v nodes.Values) {

@@ -33,6 +33,7 @@ func New(k *kit.Kit) *Dock {
 	}, back, d.place)
 	k.Changed.Listen(d.show)
 	k.Pulsed.Listen(d.pulse)
+	k.Focused.Listen(d.answerFileRequest)
 	k.Renumbered.Listen(func(struct{}) { d.panel = nil })
 	return d
 }

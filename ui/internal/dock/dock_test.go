@@ -55,7 +55,7 @@ func TestMeasuringAdvisesAndOneClickOverrides(t *testing.T) {
 	r.Play(demo)
 	r.AddNode(r.Channel(4).ID, "latency")
 	r.UntilSelected("latency")
-	r.Pick(d.panel.presetMenu(), "Unreported")
+	r.Do("preset", r.Selected, "Unreported")
 	r.Until("it lies", func() bool { return d.panel.node.Values.Int(0) == 4800 })
 	test.Tap(d.panel.measure)
 	uitest.Find[*widget.Button](r, nil)

@@ -1,6 +1,7 @@
 package dock
 
 import (
+	"cmp"
 	"fmt"
 
 	"fyne.io/fyne/v2"
@@ -32,6 +33,9 @@ type panel struct {
 	bypass, presets, sidechain *widgets.Button
 	latency, measure, window   *widgets.Button
 	reload, remove             *widgets.Button
+	previous, next             *widgets.Button
+	groups, replace            *widgets.Button
+	ownSwitch                  ownSwitch
 	search                     *widgets.Entry
 	controls                   *controls
 	// display is nil for a node that has none.
@@ -56,18 +60,25 @@ func newPanel(k *kit.Kit, n *session.Node, color widgets.Color) *panel {
 		controls: newControls(k, n.ID, kind, color),
 		display:  display.New(k, n.ID, kind, color),
 	}
-	p.presets = widgets.NewMenuButton("Presets", "Starting points", p.presetMenu)
+	p.presets = widgets.NewButton("Presets", nil, "Choose a preset, or save your own", func() { showBrowser(k, n.ID, p.presets) })
+	p.previous = stepButton(k, n.ID, theme.NavigateBackIcon(), "The previous preset, as with the key [", "previous", session.PreviousPresetKey)
+	p.next = stepButton(k, n.ID, theme.NavigateNextIcon(), "The next preset, as with the key ]", "next", session.NextPresetKey)
+	p.groups = widgets.NewMenuButton(allGroups, "Show one group of its parameters", p.groupMenu)
+	p.replace = widgets.NewMenuButton("Replace", "Use the same plugin in another format. Its knobs carry over, and its state does not.", p.replaceMenu)
+	p.ownSwitch = newOwnSwitch(k, n.ID, kind, color)
 	p.sidechain = widgets.NewMenuButton("", "The channel that this node listens to, before its fader", p.sidechainMenu)
 	p.search.SetPlaceHolder("Find a parameter")
 	p.search.OnChanged = p.controls.search
 	p.search.OnSubmitted = func(string) { k.Window.Canvas().Unfocus() }
 	widgets.Reveal(p.window, kind.Window)
-	widgets.Reveal(p.presets, len(kind.Presets) > 0)
+	widgets.Reveal(p.presets, n.Kind != nil)
+	widgets.Reveal(p.groups, len(groupsOf(kind)) > 1)
 	widgets.Reveal(p.sidechain, kind.Side == nodes.Sidechain)
 	widgets.Reveal(p.search, len(kind.Params) >= searchFrom)
 	parts := []fyne.CanvasObject{
 		p.search, p.load, p.band, p.title, p.note, p.bypass, p.window, p.presets, p.sidechain,
 		p.latency, p.measure, p.reload, p.remove, p.controls,
+		p.previous, p.next, p.groups, p.replace, p.ownSwitch.Button,
 	}
 	if p.display != nil {
 		parts = append(parts, p.display)
@@ -83,12 +94,12 @@ func (p *panel) arrange(size fyne.Size) {
 	right := left
 	right.X = size.Width - inset
 	right.Back(p.remove, 30)
-	for _, b := range []*widgets.Button{p.reload, p.measure, p.latency} {
+	for _, b := range []*widgets.Button{p.replace, p.reload, p.measure, p.latency} {
 		right.Back(b, b.Width())
 	}
 	right.Back(p.load, 62)
 	left.Next(p.title, min(p.title.Width()+10, 260))
-	for _, b := range []*widgets.Button{p.bypass, p.window, p.presets, p.sidechain} {
+	for _, b := range []*widgets.Button{p.bypass, p.ownSwitch.Button, p.window, p.previous, p.presets, p.next, p.sidechain, p.groups} {
 		left.Next(b, min(b.Width(), 190))
 	}
 	field := widgets.Row{X: left.X, Y: 4, Height: 34, Gap: kit.Margin}
@@ -111,6 +122,12 @@ func (p *panel) show(n *session.Node) {
 	p.title.SetText(state.NodeName(n.ID))
 	p.note.Set(p.remark())
 	widgets.Reveal(p.reload, state.Nodes[n.ID].Fault != "")
+	widgets.Reveal(p.replace, n.Kind == nil && state.Nodes[n.ID].Placeholder)
+	steps := n.Kind != nil && (len(n.Kind.Presets) > 0 || n.Sound.Preset != "")
+	widgets.Reveal(p.previous, steps)
+	widgets.Reveal(p.next, steps)
+	p.presets.SetText(cmp.Or(n.Sound.Preset, "Presets"))
+	p.ownSwitch.show(n.Values)
 	p.bypass.SetOn(n.Bypass)
 	p.k.ShowLatency(p.latency, n)
 	if n.Sidechain == 0 {
@@ -170,13 +187,6 @@ func (p *panel) whySilent() string {
 		return "Its channel is muted, which keeps speakers from howling. Click M to hear it."
 	}
 	return ""
-}
-
-func (p *panel) presetMenu() (items []*fyne.MenuItem) {
-	for _, preset := range p.kind.Presets {
-		items = append(items, p.k.Item(preset.Name, "preset", p.node.ID, preset.Name))
-	}
-	return items
 }
 
 func (p *panel) sidechainMenu() []*fyne.MenuItem {

@@ -29,9 +29,9 @@ var (
 	quickVerbs = []string{
 		"play", "stop", "record", "rewind", "event", "tap", "tempo",
 		"set", "scene", "press", "note", "midi", "panic", "compensate",
-		"channel", "send", "move", "store", "map", "learn", "unlearn",
+		"channel", "send", "move", "map", "learn", "unlearn",
 	}
-	queryVerbs = []string{"status", "latency", "view", "types", "type", "devices", "ports", "mappings", "inspect"}
+	queryVerbs = []string{"status", "latency", "view", "types", "type", "presets", "texts", "devices", "ports", "mappings", "inspect"}
 )
 
 func laneOf(cmd session.Command, s *session.Session) lane {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"encoding/json"
 	"reflect"
 	"slices"
@@ -15,12 +16,21 @@ func TypeOf(n *session.Node) *nodes.Type {
 	if n.Kind != nil {
 		return n.Kind
 	}
-	return &nodes.Type{Name: n.Type, Title: n.Type}
+	return &nodes.Type{Name: n.Type, Title: cmp.Or(n.Plugin.Name, n.Type)}
 }
 
 // fetchType asks the engine for a type, and waits. It returns nil if there is none.
-func (c *engineClient) fetchType(name string) (t *nodes.Type) {
-	data, err := c.doAlone(Command("type", 0, name))
+func (c *engineClient) fetchType(name string) *nodes.Type {
+	return c.askForType(Command("type", 0, name))
+}
+
+// fetchOwnType is fetchType for a plugin that has changed its parameters.
+func (c *engineClient) fetchOwnType(node session.ID) *nodes.Type {
+	return c.askForType(Command("type", node))
+}
+
+func (c *engineClient) askForType(cmd session.Command) (t *nodes.Type) {
+	data, err := c.doAlone(cmd)
 	if err != nil || json.Unmarshal(data, &t) != nil {
 		return nil
 	}
@@ -32,6 +42,9 @@ func (c *engineClient) fetchType(name string) (t *nodes.Type) {
 type typeCache struct {
 	fetch func(name string) *nodes.Type
 	types map[string]*nodes.Type
+	// own has the types of the plugins that have changed their parameters.
+	own      map[session.ID]ownType
+	fetchOwn func(node session.ID) *nodes.Type
 	// revision is the library's, and fresh names the types fetched since it changed.
 	revision uint64
 	fresh    map[string]bool
@@ -39,8 +52,13 @@ type typeCache struct {
 	bound map[*session.Channel]*session.Channel
 }
 
+type ownType struct {
+	layout session.ID
+	kind   *nodes.Type
+}
+
 func newTypeCache(fetch func(name string) *nodes.Type) *typeCache {
-	return &typeCache{fetch: fetch, types: map[string]*nodes.Type{}}
+	return &typeCache{fetch: fetch, types: map[string]*nodes.Type{}, own: map[session.ID]ownType{}}
 }
 
 // expire has all types fetched again if the library's revision is new, and reports
@@ -51,6 +69,7 @@ func (c *typeCache) expire(revision uint64) bool {
 	}
 	c.revision = revision
 	c.fresh = map[string]bool{}
+	c.own = map[session.ID]ownType{}
 	return true
 }
 
@@ -92,6 +111,12 @@ func (c *typeCache) typeFor(n *session.Node, state *control.State) *nodes.Type {
 		return nil
 	}
 	t := c.lookUp(n.Type)
+	if layout := n.Plugin.Layout; layout != 0 {
+		if c.own[n.ID].layout != layout {
+			c.own[n.ID] = ownType{layout, c.fetchOwn(n.ID)}
+		}
+		t = c.own[n.ID].kind
+	}
 	if t == nil || len(t.Params) != len(n.Values) {
 		return nil
 	}

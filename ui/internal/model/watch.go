@@ -24,7 +24,9 @@ func (m *Model) Connect() error {
 	}
 	m.client.close()
 	m.client = newEngineClient(m.options.Socket)
-	go m.watch(conn, newTypeCache(m.client.fetchType))
+	types := newTypeCache(m.client.fetchType)
+	types.fetchOwn = m.client.fetchOwnType
+	go m.watch(conn, types)
 	return nil
 }
 

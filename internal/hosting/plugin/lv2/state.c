@@ -9,6 +9,10 @@
 
 enum { PLAIN_AND_PORTABLE = 3 };
 
+// lilv prints a warning for each path that it writes, so it is given a string that begins with this.
+static const char path_mark[] = "tutti:path:";
+enum { MARK_LENGTH = sizeof path_mark - 1 };
+
 static char *make_path(void *self, const char *path) { return tp_path(self, TP_MAKE_PATH, path); }
 static char *path_to_state(void *self, const char *path) { return tp_path(self, TP_PATH_TO_STATE, path); }
 static char *path_from_state(void *self, const char *path) { return tp_path(self, TP_PATH_FROM_STATE, path); }
@@ -50,7 +54,11 @@ static int store(void *self, uint32_t key, const void *value, size_t size, uint3
         return r->store(r->lilvs, key, value, size, type, flags);
     }
     char *path = map_path(r->l, TP_PATH_TO_STATE, value, size);
-    int status = r->store(r->lilvs, key, path, strlen(path) + 1, type, flags);
+    tp_bytes marked = {0};
+    tp_append(&marked, path_mark, MARK_LENGTH);
+    tp_append(&marked, path, strlen(path) + 1);
+    int status = r->store(r->lilvs, key, marked.data, marked.size, lv2_urid(LV_EXT "atom#String"), PLAIN_AND_PORTABLE);
+    free(marked.data);
     free(path);
     return status;
 }
@@ -62,6 +70,11 @@ static const void *retrieve(void *self, uint32_t key, size_t *size_out, uint32_t
     const void *value = r->retrieve(r->lilvs, key, &size, &type, &flags);
     if (!value) {
         return NULL;
+    }
+    if (type == lv2_urid(LV_EXT "atom#String") && size > MARK_LENGTH && !memcmp(value, path_mark, MARK_LENGTH)) {
+        value = (const char *)value + MARK_LENGTH;
+        size -= MARK_LENGTH;
+        type = lv2_urid(LV_EXT "atom#Path");
     }
     if (is_path(type)) {
         r->paths = realloc(r->paths, (r->path_count + 1) * sizeof *r->paths);
