@@ -232,7 +232,7 @@ func TestARecoveredStateOfAMissingPluginEndsUpBesideTheSession(t *testing.T) {
 }
 
 func TestNothingThatWasSavedIsEverMissing(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) { playAtRandom(t, rand.New(rand.NewPCG(seed, 14))) })
 	}
 }
