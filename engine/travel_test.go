@@ -116,3 +116,18 @@ func TestFindingOneFileFindsItsNeighbours(t *testing.T) {
 		t.Errorf("it has saved %q", files)
 	}
 }
+
+func TestCollectingThroughALinkBringsTheStateOfAPluginThatFails(t *testing.T) {
+	Home(t)
+	plugin, kind := newSloth(t)
+	plugin.fails.Store(true)
+	s := newStage(t, "{'name':'A'}", null, kind)
+	file := File(t, s.dir, "songs/s.json", sessionText(fmt.Sprintf("{'name':'A','nodes':[{'type':'sloth','state':%q}]}", File(t, t.TempDir(), "far.state", "7"))))
+	OK(t, os.Symlink(file, filepath.Join(s.dir, "link.json")))
+	s.do("open link.json", "collect")
+	doc, err := session.Open(file, testCatalog())
+	OK(t, err)
+	if state := doc.Session().Channels[0].Nodes[0].State; state != filepath.Join(s.dir, "songs", "s files", "far.state") || contentOf(t, state) != "7" {
+		t.Errorf("its state is %s", state)
+	}
+}

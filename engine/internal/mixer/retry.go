@@ -8,6 +8,12 @@ import (
 	"tutti/engine/session"
 )
 
+// Failed reports whether a node could not be made.
+func (ns *Nodes) Failed(id session.ID) bool {
+	s := ns.slots[id]
+	return s != nil && s.broken != nil
+}
+
 // LacksFile reports whether a node is a placeholder because a file was not there.
 func (ns *Nodes) LacksFile(id session.ID) bool {
 	s := ns.slots[id]

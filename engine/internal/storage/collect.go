@@ -1,10 +1,12 @@
 package storage
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -28,7 +30,7 @@ func (s *Saver) Collect() error {
 	var scenes []*session.StoredState
 	err := s.Loop.Do(func() error {
 		doc = s.Doc
-		path, files = doc.Path(), doc.Session().Files()
+		path, files = cmp.Or(doc.Origin().File, doc.Path()), s.filesToCollect()
 		if path == "" {
 			return errNoFile
 		}
@@ -62,6 +64,18 @@ func (s *Saver) Collect() error {
 		s.Inform("saved, and all that it uses is in %s (files copied: %d)", filepath.Dir(path), len(copies))
 	})
 	return nil
+}
+
+// filesToCollect adds the states of nodes that have failed to load, since a save cannot ask
+// those for theirs. Control goroutine.
+func (s *Saver) filesToCollect() []string {
+	files := s.Doc.Session().Files()
+	for _, use := range session.UsesOf(s.Doc.Session()) {
+		if use.State && s.Mixer.Nodes.Failed(use.Node) && !slices.Contains(files, use.Path) {
+			files = append(files, use.Path)
+		}
+	}
+	return files
 }
 
 // copyBeside returns the copy of each file that lay outside the session's folder.
