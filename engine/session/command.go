@@ -133,11 +133,16 @@ func (s *Session) resolve(target string, keyed bool) (id ID, key []string, err e
 	return id, key, err
 }
 
-// numbered finds "scene2" or "mapping1", or returns zero.
+// numbered finds "scene2", "marker3" or "mapping1", or returns zero.
 func (s *Session) numbered(text string) ID {
 	for i, scene := range s.Scenes {
 		if text == "scene"+strconv.Itoa(i+1) {
 			return scene.ID
+		}
+	}
+	for i, m := range s.Timeline.Markers {
+		if text == "marker"+strconv.Itoa(i+1) {
+			return m.ID
 		}
 	}
 	for i, m := range s.Mappings {

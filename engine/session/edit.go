@@ -26,7 +26,7 @@ var edits = map[string]struct {
 	"set":     {Syntax{"set TARGET VALUE", true, true, 1, 1}, (*edit).set},
 	"tempo":   {Syntax{"tempo BPM", false, false, 1, 1}, func(e *edit) error { return e.fields().set("tempo", e.cmd.Arg(0)) }},
 	"add":     {Syntax{"add CHANNEL TYPE", true, false, 1, 1}, (*edit).add},
-	"remove":  {Syntax{"remove CHANNEL[/N|/sendN] | sceneN | mappingN", true, false, 0, 0}, (*edit).remove},
+	"remove":  {Syntax{"remove CHANNEL[/N|/sendN] | sceneN | markerN | mappingN", true, false, 0, 0}, (*edit).remove},
 	"move":    {Syntax{"move CHANNEL[/N] PLACE", true, false, 1, 1}, (*edit).move},
 	"channel": {Syntax{"channel [NAME]", false, false, 0, 1}, (*edit).newChannel},
 	"copy":    {Syntax{"copy CHANNEL", true, false, 0, 0}, (*edit).duplicate},
@@ -37,6 +37,8 @@ var edits = map[string]struct {
 	"store":   {Syntax{"store SCENE", false, false, 1, 1}, (*edit).store},
 	"scene":   {Syntax{"scene SCENE", false, false, 1, 1}, (*edit).recall},
 	"map":     {Syntax{"map TARGET MESSAGE", true, true, 1, 1}, (*edit).addMapping},
+	"marker":  {Syntax{"marker BAR [NAME]", false, false, 1, 2}, addMarker},
+	"change":  {Syntax{"change BAR [BPM] [METRE] | change BAR off", false, false, 2, 3}, setChange},
 	"import":  {Syntax{"import FILE", false, false, 1, 1}, (*edit).importFile},
 }
 
@@ -62,7 +64,7 @@ func (s *Session) apply(cmd Command, library nodes.Library, dir string) (*Sessio
 		if s.Node(cmd.Subject) != nil {
 			place = s.Place(cmd.Subject)
 		}
-	} else if listed := s.sceneIndex(cmd.Subject) >= 0 || s.mappingIndex(cmd.Subject) >= 0; cmd.Subject != 0 && !listed {
+	} else if listed := s.sceneIndex(cmd.Subject) >= 0 || s.mappingIndex(cmd.Subject) >= 0 || s.Timeline.markerIndex(cmd.Subject) >= 0; cmd.Subject != 0 && !listed {
 		return nil, errors.New("what that refers to is no longer there")
 	} else if verb.Target && !verb.Keyed && (cmd.Verb != "remove" || !listed) {
 		return nil, errors.New("usage: " + verb.Usage)
@@ -95,6 +97,9 @@ func (e *edit) set() error {
 	}
 	if i := e.mappingIndex(e.cmd.Subject); i >= 0 {
 		return e.mappingFields(&e.Mappings[i]).set(key, text)
+	}
+	if i := e.Timeline.markerIndex(e.cmd.Subject); i >= 0 {
+		return setMarker(e, i)
 	}
 	if e.channel == nil {
 		return e.fields().set(key, text)
@@ -131,6 +136,11 @@ func (e *edit) addNode(c *Channel, name string) error {
 }
 
 func (e *edit) remove() error {
+	if i := e.Timeline.markerIndex(e.cmd.Subject); i >= 0 {
+		t := e.ownTimeline()
+		t.Markers = slices.Delete(t.Markers, i, i+1)
+		return nil
+	}
 	defer e.forget(e.cmd.Subject)
 	c := e.channel
 	if c == nil {

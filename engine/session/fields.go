@@ -94,13 +94,13 @@ func switchField(key string, dst *bool) field {
 }
 
 func (s *Session) fields() fields {
-	return fields{
+	return append(fields{
 		numberField(tempoParam, &s.Tempo),
 		{"metre", jsonText, func(text string) error { return s.Metre.UnmarshalText([]byte(text)) }},
 		numberField(countInParam, &s.CountIn),
 		takeFormatField(&s.TakeFormat),
 		s.ScenePrograms.field(),
-	}
+	}, s.Timeline.fields()...)
 }
 
 func (s *Session) channelFields(c *Channel) fields {

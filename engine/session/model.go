@@ -34,6 +34,8 @@ type Session struct {
 	Channels []*Channel // Master is the last
 	Scenes   []Scene
 	Mappings []Mapping
+	// Timeline is the one that is current.
+	Timeline Timeline `json:",omitzero"`
 
 	TakeFormat TakeFormat `json:",omitempty"`
 	// ScenePrograms says whose program changes recall scenes.

@@ -37,13 +37,16 @@ func parseFrom(data []byte, dir, otherDir string, library nodes.Library) (*Sessi
 		return nil, err
 	}
 	r := reader{Session: New(), dir: absolute(dir), otherDir: otherDir, library: library}
-	if err := top.fill(r.fields(), "version", "channels", "scenes", "mappings"); err != nil {
+	if err := top.fill(r.fields(), "version", "channels", "scenes", "mappings", "changes", "markers"); err != nil {
 		return nil, err
 	}
 	if err := r.readChannels(top); err != nil {
 		return nil, err
 	}
 	if err := top.each("scenes", mostScenes, "", r.readScene); err != nil {
+		return nil, err
+	}
+	if err := r.readTimeline(top); err != nil {
 		return nil, err
 	}
 	if err := top.each("mappings", mostMappings, "", r.readMapping); err != nil {

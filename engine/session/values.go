@@ -25,6 +25,7 @@ func (s *Session) DiffersOnlyInValues(before *Session) bool {
 	rest.CountIn = before.CountIn
 	rest.Channels = before.Channels
 	rest.Scenes = before.Scenes
+	rest.Timeline = before.Timeline
 	return reflect.DeepEqual(&rest, before)
 }
 

@@ -20,6 +20,7 @@ type (
 		Channels      []channelFile   `json:"channels"`
 		Scenes        []sceneFile     `json:"scenes,omitempty"`
 		Mappings      []mappingFile   `json:"mappings,omitempty"`
+		timelineFile
 	}
 	channelFile struct {
 		Name        string     `json:"name"`
@@ -68,6 +69,7 @@ func (s *Session) Encode(dir string) ([]byte, error) {
 	}
 	file := sessionFile{Version: version, Tempo: s.Tempo, Metre: s.Metre, CountIn: s.CountIn, Channels: []channelFile{}}
 	file.TakeFormat = s.TakeFormat.written()
+	file.timelineFile = s.Timeline.encode(s.Scenes)
 	file.ScenePrograms = s.ScenePrograms.encode()
 	for _, c := range s.Channels {
 		f := c.encode(names, absolute(dir))
