@@ -28,6 +28,7 @@ type commandLine struct {
 	Measure   measureCommand   `cmd:"" help:"Set a node's real delay against what it reports."`
 	Calibrate calibrateCommand `cmd:"" help:"Measure a device's round trip through a loopback cable."`
 	Devices   devicesCommand   `cmd:"" help:"List the audio devices."`
+	Doctor    doctorCommand    `cmd:"" help:"Check how fit this computer is for playing live, and say what would help."`
 	Plugins   pluginsCommand   `cmd:"" help:"List the LV2, CLAP and VST3 plugins, and why any cannot be used."`
 	Nodes     nodesCommand     `cmd:"" help:"List the nodes, or the parameters of one."`
 	Scan      scanCommand      `cmd:"" hidden:""`
@@ -44,7 +45,7 @@ type windowCommand struct {
 
 // audioFlags choose a device for one run.
 type audioFlags struct {
-	Backend string     `placeholder:"NAME" help:"jack, pipewire, pulse, alsa, wasapi, coreaudio or null."`
+	Backend string     `placeholder:"NAME" help:"jack, pipewire, pulse, alsa, asio, wasapi, wasapi-exclusive, coreaudio or null."`
 	Output  string     `name:"output-device" placeholder:"NAME" help:"As \"tutti devices\" lists it."`
 	Input   string     `name:"input-device" placeholder:"NAME" help:"Likewise, or \"none\"."`
 	Rate    nodes.Rate `placeholder:"HZ" help:"The engine's sample rate. If the device's differs, it is resampled."`

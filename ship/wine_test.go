@@ -2,6 +2,7 @@ package ship
 
 import (
 	"debug/pe"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -9,6 +10,8 @@ import (
 
 	. "tutti/internal/testkit"
 )
+
+const mingw = "x86_64-w64-mingw32-gcc-posix"
 
 // Go needs this function, which Wine 8 lacks.
 const randomShim = `#include <windows.h>
@@ -37,15 +40,39 @@ func TestTheWindowsZipUnderWine(t *testing.T) {
 		}
 	}
 
+	tutti := underWine(t, home)
+	tutti.renders(t, home, true)
+	tutti.plays(t)
+	tutti.opens(t)
+}
+
+func TestSoundUnderWine(t *testing.T) {
+	zip, home := packaged(t, "*windows*.zip")
+	Run(t, "unzip", "-j", zip, "*/tutti.exe", "-d", home)
+	StartPulse(t, 48000)
+	tutti := underWine(t, home)
+	// Wine has a desktop only while a window is open, and can take 10 s to bring one up for a
+	// plugin or a driver. That is as long as a scan may last.
+	Start(t, "wine", "notepad")
+	Eventually(t, "Wine has a desktop", func() bool { return exec.Command("xdotool", "search", "--name", "Notepad").Run() == nil })
+	t.Run("clock", hasAFineClock)
+	t.Run("WASAPI", tutti.playsOnWASAPI)
+	t.Run("ASIO", tutti.playsOnASIO)
+	t.Run("CLAP and MMCSS", tutti.hostsAnIsolatedPlugin)
+	t.Run("microphone", tutti.explainsARefusedMicrophone)
+}
+
+// underWine makes a prefix for the tutti.exe that lies in a home.
+func underWine(t *testing.T, home string) installed {
 	StartDisplay(t)
 	t.Setenv("WINEPREFIX", home+"/wine")
 	t.Setenv("WINEDEBUG", "-all")
 	t.Setenv("WINEDLLOVERRIDES", "mscoree,mshtml=")
 	t.Cleanup(func() { _ = exec.Command("wineserver", "--kill").Run() }) // That of this prefix.
+	// A server that came and went would leave its services holding some later command's output open.
+	OK(t, os.Mkdir(home+"/wine", 0o700))
+	OK(t, exec.Command("wineserver", "--persistent").Run())
 	OK(t, exec.Command("wineboot", "--init").Run())
-	Run(t, "x86_64-w64-mingw32-gcc-posix", "-shared", File(t, home, "shim.c", randomShim), "-o", home+"/wine/drive_c/windows/system32/bcryptprimitives.dll")
-	tutti := installed{"wine", home + "/tutti.exe"}
-	tutti.renders(t, home, true)
-	tutti.plays(t)
-	tutti.opens(t)
+	Run(t, mingw, "-shared", File(t, home, "shim.c", randomShim), "-o", home+"/wine/drive_c/windows/system32/bcryptprimitives.dll")
+	return installed{"wine", home + "/tutti.exe"}
 }

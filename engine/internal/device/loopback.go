@@ -12,6 +12,7 @@ import (
 	"tutti/engine/internal/storage/settings"
 	"tutti/internal/media/midi"
 	"tutti/internal/media/ports"
+	"tutti/internal/platform/realtime"
 	"tutti/internal/platform/userdirs"
 	"tutti/latencycomp"
 )
@@ -49,6 +50,7 @@ type idleDevice struct {
 	driver.Device
 	settings settings.Settings
 	probe    atomic.Pointer[probe.Probe]
+	leader   *realtime.Leader
 }
 
 func openIdle(flags control.Audio) (b *idleDevice, err error) {
@@ -61,7 +63,9 @@ func openIdle(flags control.Audio) (b *idleDevice, err error) {
 	if err != nil {
 		return nil, err
 	}
+	b.leader = newLeader(b.Info())
 	err = b.Start(func(in, out [][]float32, n int, _ latencycomp.HostTime, _ *midi.Cable) {
+		b.leader.Block(n)
 		for _, port := range out {
 			clear(port[:n])
 		}

@@ -131,7 +131,7 @@ func (m *Manager) announce() {
 // will not start, it is closed, and the mixer has none.
 func (m *Manager) attach(d driver.Device, firstHead nodes.Sync) error {
 	c, old := m.controller, m.stream
-	next := &stream{Device: d, probe: &m.probe}
+	next := &stream{Device: d, probe: &m.probe, leader: newLeader(d.Info())}
 	free := old == nil || old.shut()
 	c.Loop.Call(func() {
 		switch info := d.Info(); {
@@ -182,9 +182,9 @@ func (m *Manager) Follow() {
 	}
 	d := m.preferences.Correct(s.Info())
 	d.StandIn = m.standingIn
-	d.Unhurried = s.unhurried.Load() && d.Backend != driver.Null
+	d.Unhurried = s.leader.Refused()
 	if d.Unhurried && !c.Device.Unhurried {
-		c.Inform("the audio thread has no real-time priority, so a busy machine may cause dropouts: allow it (on Linux, join the audio group), or use a larger block")
+		c.Inform(`the audio thread has no real-time priority, so a busy machine may cause dropouts: the audio settings and "tutti doctor" say what to do`)
 	}
 	if d != c.Device {
 		c.Device, c.Changed = d, true

@@ -35,8 +35,8 @@ type stream struct {
 
 	frames, busy atomic.Int64 // played so far, and the nanoseconds that took
 	// times counts blocks by the hundredths of their period that they took.
-	times     [400]atomic.Uint32
-	unhurried atomic.Bool
+	times  [400]atomic.Uint32
+	leader *realtime.Leader
 
 	// Control goroutine.
 	published            ports.Uses
@@ -63,9 +63,7 @@ func (s *stream) process(in, out [][]float32, n int, at latencycomp.HostTime, ca
 		}
 		return
 	}
-	if s.frames.Load() == 0 {
-		s.unhurried.Store(realtime.Current() == 0)
-	}
+	s.leader.Block(n)
 	start := hostclock.Now()
 	if p := s.probe.Load(); p != nil {
 		s.mixer.Process(p.Listen(in, n), out, n, at, cable)

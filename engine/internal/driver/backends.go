@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"tutti/engine/control"
+	"tutti/engine/internal/driver/asio"
 	"tutti/engine/internal/driver/jack"
 	"tutti/engine/internal/driver/malgo"
 	"tutti/engine/internal/driver/pipewire"
@@ -27,7 +28,11 @@ func backends() []entry {
 		all = append(all, entry{name: pipewire.Name, open: pipewire.Open, list: pipewire.List})
 	}
 	for _, b := range malgo.Backends() {
-		all = append(all, entry{name: b.Name, open: b.Open, list: b.List})
+		all = append(all, entry{name: b.Name, open: b.Open, list: b.List, byNameOnly: b.ByNameOnly})
+	}
+	if asio.Supported {
+		// A driver may take its card from every other program, so it has to be asked for.
+		all = append(all, entry{name: asio.Name, open: asio.Open, list: asio.List, byNameOnly: true})
 	}
 	return append(all, entry{name: silent.Name, open: forgetful(silent.Open), list: silent.List, byNameOnly: true})
 }

@@ -26,6 +26,7 @@ type Leader struct {
 
 	// Audio thread.
 	thread    threadID
+	priority  Priority // as it was at the last look
 	untilLook int
 
 	verdict atomic.Int32
@@ -54,10 +55,12 @@ func (l *Leader) Block(frames int) {
 		return
 	}
 	l.untilLook = lookEvery
-	if thread := currentThread(); thread != l.thread {
-		l.thread = thread
-		l.promote()
+	// A library may move to another thread, or get this one a priority of its own choice later.
+	thread, now := currentThread(), Current()
+	if thread != l.thread || now > l.priority {
+		l.promote(now)
 	}
+	l.thread, l.priority = thread, now
 	// An answer may arrive between the two readings, so the priority is read last.
 	waiting := awaitingAnswer()
 	if Current() != 0 {
@@ -67,9 +70,9 @@ func (l *Leader) Block(frames int) {
 	}
 }
 
-func (l *Leader) promote() {
+func (l *Leader) promote(now Priority) {
 	want := l.want
-	if now := Current(); now != 0 && l.ranked {
+	if now != 0 && l.ranked {
 		want = now
 	}
 	if want != 0 {

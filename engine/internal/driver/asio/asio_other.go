@@ -13,7 +13,7 @@ import (
 const Supported = false
 
 // Open fails on this system.
-func Open(control.Audio) (backend.Device, error) { return nil, errors.ErrUnsupported }
+func Open(control.Audio, backend.Memory) (backend.Device, error) { return nil, errors.ErrUnsupported }
 
 // List fails on this system.
 func List() (inputs, outputs []string, err error) { return nil, nil, errors.ErrUnsupported }

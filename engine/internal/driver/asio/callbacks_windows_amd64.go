@@ -52,10 +52,10 @@ func onMessage(message, value int32, _, _ uintptr) uintptr {
 	case d == nil:
 		return no
 	case message == requestReset:
-		d.lost.Store(true)
+		d.outdated.Store(true)
 	case message == changeBlock:
 		// The buffers cannot be resized as they play, but the device can be opened again.
-		d.lost.Store(true)
+		d.outdated.Store(true)
 		return no
 	case message == latencyChanged:
 		d.askToReread()

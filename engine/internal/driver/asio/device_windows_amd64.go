@@ -1,6 +1,7 @@
 package asio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -46,6 +47,7 @@ type channel struct {
 }
 
 type device struct {
+	backend.Mailbox
 	apartment *apartment
 	driver    *object
 	info      control.Device
@@ -62,7 +64,7 @@ type device struct {
 	wantsSignal     bool
 
 	playing, inBlock      atomic.Bool
-	lost                  atomic.Bool
+	outdated              atomic.Bool
 	stale                 atomic.Bool // the rate or the latencies have to be read again
 	panelOpen             atomic.Bool
 	xruns                 atomic.Int64
@@ -75,8 +77,10 @@ func List() (inputs, outputs []string, err error) {
 	return names, names, err
 }
 
-// Open opens the driver that the settings name, or else the first whose hardware is there.
-func Open(a control.Audio) (backend.Device, error) {
+// Open opens the driver that the settings name, or else the first whose hardware is there. After an
+// outage it opens only the one from before.
+func Open(a control.Audio, before backend.Memory) (backend.Device, error) {
+	a.Output = cmp.Or(before.Cards[backend.Out].ID, a.Output)
 	names, err := candidates(a, installed())
 	if err != nil {
 		return nil, err
@@ -135,7 +139,7 @@ func (d *device) open(name string, a control.Audio) (err error) {
 	d.wantsSignal = d.driver.signalOutput()
 	d.readLatencies()
 	// Some drivers answer the change of rate above with a request for a reset, which is done by now.
-	d.lost.Store(false)
+	d.outdated.Store(false)
 	return nil
 }
 
@@ -236,7 +240,7 @@ func (d *device) reread() {
 	}
 	d.readLatencies()
 	if d.driver.rate() != float64(d.info.Rate) {
-		d.lost.Store(true)
+		d.outdated.Store(true)
 	}
 }
 
@@ -288,8 +292,18 @@ func (d *device) Publish(ports.Uses) {}
 func (d *device) MIDI() midi.System  { return nil }
 func (d *device) Xruns() int         { return int(d.xruns.Load()) }
 
-// Lost is true after the driver has asked for a reset, which is to close it and open it again.
-func (d *device) Lost() bool { return d.lost.Load() }
+func (d *device) Abandon() {}
+
+// Lost is always false. A driver whose hardware has gone asks for a reset, or falls silent.
+func (d *device) Lost() bool { return false }
+
+// Outdated is true after the driver has asked for a reset, which is to close it and open it again.
+func (d *device) Outdated() bool { return d.outdated.Load() }
+
+func (d *device) Memory() (m backend.Memory) {
+	m.Cards[backend.Out] = backend.Card{ID: d.info.Output, Name: d.info.Output}
+	return m
+}
 
 func (d *device) Close() {
 	_ = d.apartment.do(func() error {

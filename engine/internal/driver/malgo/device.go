@@ -64,7 +64,13 @@ func (d *device) open(a control.Audio, ends [2]endpoint) error {
 	defer pins.Unpin()
 	ends[backend.In].configure(&config.Capture, &pins)
 	ends[backend.Out].configure(&config.Playback, &pins)
+	d.backend.configureWASAPI(&config)
 	log, err := d.init(config)
+	if err == nil && log.droppedPeriod != 0 {
+		d.raw.Uninit()
+		config.PeriodSizeInFrames = uint32(log.droppedPeriod)
+		log, err = d.init(config)
+	}
 	if err == nil && log.playback.rate != int(d.raw.SampleRate()) {
 		// miniaudio would resample, so open the device again at its own rate.
 		d.raw.Uninit()
@@ -101,14 +107,18 @@ func (d *device) init(config malgo.DeviceConfig) (log deviceLog, err error) {
 	})
 	if err == nil {
 		log = parseDeviceLog(lines, deviceFacts{rate: int(d.raw.SampleRate()), period: int(config.PeriodSizeInFrames), periods: 3})
+		log.droppedPeriod = droppedPeriod(lines, int(config.PeriodSizeInFrames))
 	}
-	return log, err
+	return log, d.backend.explainRefusal(err)
 }
 
 func (d *device) describe(log deviceLog) {
 	rate := latencycomp.Rate(d.raw.SampleRate())
 	d.outChannels = int(d.raw.PlaybackChannels())
 	budget := control.Budget{Output: latencycomp.Frames(log.playback.period * log.playback.periods), Estimated: true}
+	if d.backend == wasapiExclusive {
+		budget.Output *= 2 // The card plays one buffer while the other is filled.
+	}
 	if d.raw.Type() == malgo.Duplex {
 		d.inChannels = int(d.raw.CaptureChannels())
 		budget.Input = backend.Rescale(latencycomp.Frames(log.capture.period), latencycomp.Rate(log.capture.rate), rate)

@@ -7,7 +7,11 @@ import (
 
 // deviceLog is the real format of a device, which malgo has no call for.
 // miniaudio logs it when the device opens.
-type deviceLog struct{ capture, playback deviceFacts }
+type deviceLog struct {
+	capture, playback deviceFacts
+	// droppedPeriod, if it is not 0, is a short one that WASAPI offers and miniaudio has passed over.
+	droppedPeriod int
+}
 
 type deviceFacts struct {
 	name                  string

@@ -15,7 +15,7 @@ func TestTheLogGivesTheRealFormat(t *testing.T) {
 		"  Mic (Capture)\n", "    Sample Rate: 44100 -> 48000\n", "    Buffer Size: 441*2 (882)\n",
 		"  Box (Playback)\n", "    Sample Rate: 48000 -> 96000\n",
 	}, deviceFacts{rate: 1, period: 64, periods: 3})
-	if fmt.Sprint(got) != "{{Mic 44100 441 2} {Box 96000 64 3}}" {
+	if fmt.Sprint(got.capture, got.playback) != "{Mic 44100 441 2} {Box 96000 64 3}" {
 		t.Error(got)
 	}
 }

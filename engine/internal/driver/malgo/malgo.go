@@ -17,6 +17,8 @@ import (
 type Backend struct {
 	// Name is what a user chooses it by.
 	Name string
+	// ByNameOnly means that it is never used unless it is chosen.
+	ByNameOnly bool
 
 	id           malgo.Backend
 	defaultBlock int
@@ -28,7 +30,6 @@ type Backend struct {
 var (
 	pulse     = Backend{Name: "pulse", id: malgo.BackendPulseaudio, defaultBlock: 512, inputRing: true}
 	alsa      = Backend{Name: "alsa", id: malgo.BackendAlsa, defaultBlock: 256}
-	wasapi    = Backend{Name: "wasapi", id: malgo.BackendWasapi, defaultBlock: 256}
 	coreAudio = Backend{Name: "coreaudio", id: malgo.BackendCoreaudio, defaultBlock: 128, inputRing: true}
 )
 
@@ -36,7 +37,7 @@ var (
 func Backends() []Backend {
 	switch runtime.GOOS {
 	case "windows":
-		return []Backend{wasapi}
+		return []Backend{wasapi, wasapiExclusive}
 	case "darwin":
 		return []Backend{coreAudio}
 	default:
