@@ -17,19 +17,19 @@ func hold(reason string) (release func(), err error) {
 	if err == nil {
 		return release, nil
 	}
-	screen, screenErr := holdScreenSaver(reason)
-	sleep, sleepErr := holdByLogind(reason)
-	switch {
-	case screenErr != nil && sleepErr != nil:
+	var releases []func()
+	for _, holdPart := range []func(string) (func(), error){holdScreenSaver, holdByLogind} {
+		if releasePart, err := holdPart(reason); err == nil {
+			releases = append(releases, releasePart)
+		}
+	}
+	if len(releases) == 0 {
 		return nil, errors.New("neither the desktop portal, the screen saver nor logind takes the request")
-	case screenErr != nil:
-		return sleep, nil
-	case sleepErr != nil:
-		return screen, nil
 	}
 	return func() {
-		screen()
-		sleep()
+		for _, releasePart := range releases {
+			releasePart()
+		}
 	}, nil
 }
 
