@@ -43,9 +43,9 @@ func Describe(b native.Bundle, id string, presets []string) (d Description, err 
 		var instance *native.Instance
 		config := native.Config{Rate: 48000, MaxBlock: 1024, Presets: append([]string{}, presets...)}
 		instance, err = adapters[b.Format].Open(b, id, config)
-		defer instance.Folder.Close()
-		d.Title = instance.Title
+		d.Title = instance.Title // There is an instance even after an error.
 		d.PresetFolders = instance.PresetFolders
+		defer instance.Folder.Close()
 		if err != nil {
 			return
 		}
