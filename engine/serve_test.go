@@ -209,8 +209,8 @@ func TestChangingRateOrBlockKeepsTheSession(t *testing.T) {
 	s.playFor(0.1)
 	s.do("undo", "quit").crash()
 	for _, name := range []string{"001-Master", "002-Master", "003-Master"} {
-		if len(s.take(name)) < 4000 {
-			t.Errorf("%s is short", name)
+		if frames := len(s.take(name)); frames < 4000 {
+			t.Errorf("%s has only %d frames", name, frames)
 		}
 	}
 	if status := newStage(t, "", control.Audio{}).status(); status.Rate != 96000 {

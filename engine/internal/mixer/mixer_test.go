@@ -184,6 +184,9 @@ func TestANodeThatCannotBeMadeIsAPlaceholderOrIsRefused(t *testing.T) {
 	}
 
 	OK(t, r.doc.Apply(session.Command{Verb: "copy", Subject: r.doc.Session().Channels[0].ID}, func(*session.Session) error { return nil }))
+	for _, n := range r.doc.Session().Channels[1].Nodes {
+		n.Model = 0 // They stand for new nodes, since the copy of a placeholder is not refused.
+	}
 	var refusal error
 	r.Loop.Call(func() { r.Load(r.doc.Session(), func(cause error) { refusal = cause }) })
 	Refused(t, refusal, `channel "A 2", node 2: it is negative`)
