@@ -60,6 +60,9 @@ func (s Sync) FramesUntil(beat Beats) Frames {
 // its present metre. It is for code that finds bars by dividing the beat. Its beat jumps
 // where the metre changes.
 func (s Sync) InOneMetre() Sync {
+	if s.Origin == (BarLine{}) {
+		return s // That goes for the zero state too, which has no metre.
+	}
 	origin := s.origin()
 	s.Beat += Beats(origin.Bar)*s.Metre.Bar() - origin.Beat
 	if s.Resume.Beat > 0 {

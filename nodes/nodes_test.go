@@ -96,3 +96,9 @@ func TestParse(t *testing.T) {
 		}
 	}
 }
+
+func TestTheZeroStateIsInOneMetreAlready(t *testing.T) {
+	if got := (Sync{}).InOneMetre(); got != (Sync{}) {
+		t.Errorf("%+v", got)
+	}
+}
